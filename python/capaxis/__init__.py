@@ -1,0 +1,1 @@
+"""The cap-axis diagnostic of factor models."""

@@ -1,0 +1,1 @@
+"""The warehouse folder: its raw files, its manifest, its lock and its database."""

@@ -1,0 +1,136 @@
+"""Read the built database. Nothing here holds a lock longer than its `with` block."""
+
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from capaxis._store.engine import connect, literal
+from capaxis._store.folder import Folder
+from capaxis._store.manifest import Source, read_manifest, require_known_format
+from capaxis._store.resources import explaining_exhaustion
+from capaxis.errors import BusyError, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class BuildInfo:
+    """The row of `build_info`."""
+
+    format_version: int
+    product_version: str
+    vars: dict[str, Any]
+    input_checksums: dict[str, str]
+    sources: tuple[Source, ...]
+    load_warnings: tuple[str, ...]
+    is_synthetic: bool
+    is_finished: bool
+    stock_rows_location: str | None  # None when they are in this file; else "snapshot", or Spark's
+
+
+@dataclass(frozen=True)
+class Database:
+    """One build, read-only. A later build does not change what it sees."""
+
+    folder: Folder
+    connection: duckdb.DuckDBPyConnection
+    info: BuildInfo
+
+    def frame(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+        return self.connection.execute(sql, parameters).df()
+
+    def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        return self.connection.execute(sql, parameters).fetchall()
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether data were loaded or undone since this build."""
+        return (
+            self.folder.manifest.exists()
+            and read_manifest(self.folder).current.checksums != self.info.input_checksums
+        )
+
+    def why_no_stock_rows(self) -> str | None:
+        """Where the stock-day rows are, if they are not here."""
+        location = self.info.stock_rows_location
+        if location is None:
+            return None
+        if location == "snapshot":
+            return "This is a snapshot, which holds no stock's rows. Use the original warehouse."
+        return (
+            f"The stock-day rows live in Spark, in {location}. "
+            "Query them there, or run `capaxis build` to build them in DuckDB."
+        )
+
+
+@contextmanager
+def reading(
+    folder: Folder, *, file: Path | None = None, allow_unfinished: bool = False
+) -> Iterator[Database]:
+    """Open the folder's database, or ``file`` in its place. SQL can reach no file outside raw/."""
+    file = file or folder.database
+    if not file.exists():
+        mend = "Run `capaxis build`." if folder.manifest.exists() else _FIRST_STEPS
+        raise InputError(f"Nothing is built in {folder.root}. {mend}")
+    with (
+        tempfile.TemporaryDirectory(prefix="capaxis-") as spill,
+        connect(Path(spill)) as connection,
+        explaining_exhaustion(folder),
+    ):
+        info = _attach(connection, file, folder)
+        if not (info.is_finished or allow_unfinished):
+            raise InputError(_unfinished(folder))
+        connection.execute(f"set allowed_directories = [{literal(folder.raw)}]")
+        connection.execute("set enable_external_access = false")
+        yield Database(folder, connection, info)
+
+
+_FIRST_STEPS = (
+    "Run `capaxis load` on your files and then `capaxis build`, or name another folder with "
+    "--warehouse. `capaxis demo` needs no data."
+)
+
+
+def _unfinished(folder: Folder) -> str:
+    return (
+        f"The last `dbt build` in {folder.root} did not finish, so its tables may disagree. "
+        "Run `capaxis build`."
+    )
+
+
+def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -> BuildInfo:
+    # `connect(file)` could return a cached copy of a file that a build has since replaced.
+    try:
+        connection.execute(f"attach {literal(file)} as capaxis (read_only); use capaxis")
+        cursor = connection.execute("select * from build_info")
+        row = dict(zip((c[0] for c in cursor.description), cursor.fetchall()[0], strict=True))
+    except (duckdb.CatalogException, IndexError) as error:
+        raise InputError(_unfinished(folder)) from error
+    except duckdb.Error as error:
+        if "lock" in str(error).lower().split() or "already" in str(error):
+            raise BusyError(
+                f"{file} is open for writing, by `dbt build` or a notebook ({error}). Wait for "
+                "dbt, or open the notebook's connection with read_only=True."
+            ) from error
+        raise InputError(
+            f"{file} cannot be read ({error}). Run `capaxis build --full-refresh`."
+        ) from error
+    require_known_format(row["format_version"], folder)
+    return BuildInfo(
+        format_version=row["format_version"],
+        product_version=row["product_version"],
+        vars=json.loads(row["vars"]),
+        input_checksums=json.loads(row["input_checksums"]),
+        sources=tuple(Source(**source) for source in json.loads(row["sources"])),
+        load_warnings=tuple(json.loads(row["load_warnings"])),
+        is_synthetic=row["is_synthetic"],
+        is_finished=row["is_finished"],
+        stock_rows_location=row["stock_rows_location"],
+    )

@@ -1,0 +1,36 @@
+"""A bounded DuckDB connection, and quoting for the text that SQL cannot take as a parameter."""
+
+import re
+from pathlib import Path
+
+import duckdb
+
+from capaxis._store.resources import memory_limit, thread_limit
+
+
+def connect(spill_to: Path) -> duckdb.DuckDBPyConnection:
+    """An in-memory connection within the user's limits, which never downloads an extension."""
+    connection = duckdb.connect(
+        config={
+            "memory_limit": memory_limit(),
+            "threads": thread_limit(),
+            "temp_directory": str(spill_to),
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+        }
+    )
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+def literal(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def file_literal(path: Path) -> str:
+    """A path for `read_parquet` or `read_csv`, which would otherwise take it as a pattern."""
+    return literal(re.sub(r"[\[*?]", r"[\g<0>]", str(path)))

@@ -1,0 +1,40 @@
+"""Print results on standard output, and what bears on them on standard error."""
+
+import logging
+import sys
+from pathlib import Path
+
+from capaxis._render.records import records_of, write_csv, write_json
+from capaxis._render.result import Result, chart_of, is_synthetic, main_tables
+from capaxis._render.terminal import result_text
+from capaxis._render.text import SYNTHETIC_NOTICE
+from capaxis.errors import InputError
+
+log = logging.getLogger("capaxis")
+
+
+def print_result(result: Result, output_format: str) -> None:
+    if output_format == "table":
+        print(result_text(main_tables(result), result.findings, is_synthetic(result)))
+    elif output_format == "latex":
+        print(result.to_latex(), end="")
+    else:
+        write = write_csv if output_format == "csv" else write_json
+        write(*records_of(result.table, is_synthetic(result)), sys.stdout)
+    sys.stdout.flush()
+    if is_synthetic(result) and output_format != "table":
+        log.info(SYNTHETIC_NOTICE)
+    for warning in result.warnings:
+        log.warning(warning)
+
+
+def save_plot(result: Result, path: Path) -> None:
+    from capaxis._render.figures import draw, save
+
+    if path.suffix.lower() not in (".pdf", ".png", ".svg"):
+        raise InputError(f"--plot cannot write {path}. Name a .pdf, .png or .svg file.")
+    try:
+        save(draw(chart_of(result, 0), is_synthetic(result)), path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Name another file.") from error
+    log.info("Saved the figure as %s.", path)

@@ -1,0 +1,55 @@
+"""Make a command from a function that takes a warehouse and the options that were given."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import capaxis
+from capaxis._cli import options
+
+if TYPE_CHECKING:
+    from capaxis._render import Result
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    """Leave out what the user did not give, so that the method's defaults hold."""
+    return {name: value for name, value in values.items() if value is not None and value != ()}
+
+
+def warehouse_command(function: Callable[..., None]) -> click.Command:
+    """Add ``--warehouse``, and pass the open warehouse first. `lead_lag` becomes `lead-lag`."""
+
+    @functools.wraps(function)
+    def run(warehouse: Path | None, **values: Any) -> None:
+        function(capaxis.open(warehouse), **given(values))
+
+    command = click.command(run)
+    command.params.append(options.warehouse_option())
+    return command
+
+
+def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) -> click.Command:
+    """Also add ``--format`` and ``--plot``, and print the result that ``function`` returns."""
+
+    @functools.wraps(function)
+    def run(
+        warehouse: "capaxis.Warehouse",
+        output_format: str = "table",
+        plot: Path | None = None,
+        **values: Any,
+    ) -> None:
+        from capaxis._cli.output import print_result, save_plot
+
+        result = function(warehouse, **values)
+        if plot:
+            save_plot(result, plot)
+        print_result(result, output_format)
+
+    command = warehouse_command(run)
+    command.params.append(options.format_option())
+    if has_plot:
+        command.params.append(options.plot_option())
+    return command

@@ -1,0 +1,61 @@
+"""Tables and sentences as HTML, for notebooks and the report."""
+
+import re
+from collections.abc import Sequence
+
+from markupsafe import Markup, escape
+
+from capaxis._render.tables import Cell, Column, Table
+from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
+
+
+def sentence_html(text: str) -> Markup:
+    """Plain text, in which a `command` is set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(printable(text)))))
+
+
+def table_html(table: Table) -> Markup:
+    """The bare `<table>`, without its title and notes."""
+    headings = Markup().join(
+        Markup('<th scope="col"{}>{}</th>').format(_alignment(column), printable(column.heading))
+        for column in table.columns
+    )
+    bodies = Markup().join(_body(heading, rows, table.columns) for heading, rows in table.groups())
+    return Markup("<table><thead><tr>{}</tr></thead>{}</table>").format(headings, bodies)
+
+
+def result_html(
+    tables: Sequence[Table], findings: Sequence[str], warnings: Sequence[str], is_synthetic: bool
+) -> str:
+    blocks = []
+    for table in tables:
+        title = marked(table.title, is_synthetic=is_synthetic)
+        blocks += [
+            Markup("<p><b>{}</b></p>").format(sentence_html(title)),
+            table_html(table),
+            Markup("<p><small>{}</small></p>").format(sentence_html(" ".join(table.notes))),
+        ]
+    sentences = [*findings, *(f"Warning: {warning}" for warning in warnings)]
+    if is_synthetic:
+        sentences.append(SYNTHETIC_NOTICE)
+    blocks += [Markup("<p>{}</p>").format(sentence_html(sentence)) for sentence in sentences]
+    # Without these classes a notebook would typeset the text between two dollar signs.
+    wrapper = Markup('<div class="tex2jax_ignore mathjax_ignore">{}</div>')
+    return str(wrapper.format(Markup("\n").join(blocks)))
+
+
+def _body(heading: str, rows: list[list[Cell]], columns: Sequence[Column]) -> Markup:
+    lines = [Markup("<tr>{}</tr>").format(Markup().join(map(_cell, row, columns))) for row in rows]
+    if heading:
+        group = Markup('<tr><th scope="rowgroup" colspan="{}" style="text-align:left">{}</th></tr>')
+        lines.insert(0, group.format(len(columns), heading))
+    return Markup("<tbody>{}</tbody>").format(Markup().join(lines))
+
+
+def _cell(cell: Cell, column: Column) -> Markup:
+    stars = Markup("<sup>{}</sup>").format(cell.stars) if column.stars else ""
+    return Markup("<td{}>{}{}</td>").format(_alignment(column), cell.text, stars)
+
+
+def _alignment(column: Column) -> Markup:
+    return Markup(' class="number"' if column.is_numeric else ' style="text-align:left"')

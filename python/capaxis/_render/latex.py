@@ -1,0 +1,134 @@
+"""Tables as LaTeX source for pdflatex, in booktabs style."""
+
+import re
+import unicodedata
+
+from capaxis._render.tables import Cell, Column, Table
+from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
+
+_ROWS_ON_A_PAGE = 42
+_NUMBER = re.compile(r"[<+-]?[\d,.]+%?")
+_SYMBOLS = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    # After \\ or a rule, a bracket or a star would be read as that command's argument.
+    **{char: f"{{{char}}}" for char in "[]*"},
+    **{char: f"${char}$" for char in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    '"': "''",
+    "\N{EN DASH}": "--",
+    "\N{EM DASH}": "---",
+    "\N{MINUS SIGN}": "$-$",
+    "\N{MULTIPLICATION SIGN}": r"$\times$",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    "\N{GREEK SMALL LETTER ALPHA}": r"$\alpha$",
+    "β": r"$\beta$",
+    "λ": r"$\lambda$",
+    "Δ": r"$\Delta$",
+    "²": "$^2$",
+    "±": r"$\pm$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "→": r"$\to$",
+}
+
+
+def escape(text: str) -> str:
+    """``text`` as it reads. A character that pdflatex has no glyph for is given by its code."""
+    escaped = "".join(map(_escape_character, printable(text)))
+    escaped = re.sub(r"`([^`]+)`", lambda code: _typewriter(code[1]), escaped)
+    return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", escaped)
+
+
+def latex_table(table: Table, is_synthetic: bool) -> str:
+    """A float that shrinks to the line's width if it must, or a longtable if it needs pages."""
+    title = escape(marked(table.title, is_synthetic=is_synthetic))
+    caption = rf"\caption{{{title}}}" + (rf"\label{{tab:{table.name}}}" if table.name else "")
+    notes = latex_notes(table.notes, is_synthetic)
+    layout = _longtable if len(table.frame) > _ROWS_ON_A_PAGE else _float
+    return "\n".join(layout(table, caption, notes)) + "\n"
+
+
+def latex_notes(notes: tuple[str, ...], is_synthetic: bool) -> list[str]:
+    text = " ".join([SYNTHETIC_NOTICE, *notes] if is_synthetic else notes)
+    if not text:
+        return []
+    return [rf"\par\medskip\parbox{{\linewidth}}{{\footnotesize\emph{{Note:}} {escape(text)}}}"]
+
+
+def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
+    return [
+        r"% Needs \usepackage{booktabs,graphicx}",
+        r"\begin{table}[!htbp]",
+        r"\centering",
+        caption,
+        r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
+        rf"\sbox0{{\begin{{tabular}}{{{_alignment(table)}}}",
+        *_head(table),
+        *_body(table),
+        r"\bottomrule",
+        r"\end{tabular}}",
+        r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
+        *notes,
+        r"\end{table}",
+    ]
+
+
+def _longtable(table: Table, caption: str, notes: list[str]) -> list[str]:
+    return [
+        r"% Needs \usepackage{booktabs,longtable}",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
+        rf"\begin{{longtable}}{{{_alignment(table)}}}",
+        caption + r" \\",
+        *_head(table),
+        r"\endfirsthead",
+        *_head(table),
+        r"\endhead",
+        r"\bottomrule",
+        r"\endfoot",
+        *_body(table),
+        r"\end{longtable}",
+        *(note.replace(r"\medskip", r"\noindent", 1) for note in notes),
+        r"\par\endgroup",
+    ]
+
+
+def _alignment(table: Table) -> str:
+    return "".join("r" if column.is_numeric else "l" for column in table.columns)
+
+
+def _head(table: Table) -> list[str]:
+    headings = (column.tex or escape(column.heading) for column in table.columns)
+    return [r"\toprule", " & ".join(headings) + r" \\", r"\midrule"]
+
+
+def _body(table: Table) -> list[str]:
+    lines: list[str] = []
+    for heading, rows in table.groups():
+        if heading:
+            lines += [r"\addlinespace"] if lines else []
+            width = len(table.columns)
+            lines.append(rf"\multicolumn{{{width}}}{{l}}{{\emph{{{escape(heading)}}}}} \\")
+        lines += [" & ".join(map(_cell, row, table.columns)) + r" \\" for row in rows]
+    return lines
+
+
+def _cell(cell: Cell, column: Column) -> str:
+    text = escape(cell.text)
+    if column.is_numeric and _NUMBER.fullmatch(cell.text):
+        text = "$" + cell.text.replace(",", "{,}").replace("%", r"\%") + "$"
+    elif text.startswith("("):  # booktabs' rules would take it as their trim
+        text = "{}" + text
+    return rf"{text}\makebox[1.4em][l]{{$^{{{cell.stars}}}$}}" if column.stars else text
+
+
+def _escape_character(char: str) -> str:
+    if char in _SYMBOLS:
+        return _SYMBOLS[char]
+    is_accented_letter = char < "\u0100" and unicodedata.normalize("NFD", char)[0].isascii()
+    return char if is_accented_letter or char in "ßøØæÆ" else f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def _typewriter(code: str) -> str:
+    return r"\texttt{" + code.replace("--", "-{}-") + "}"

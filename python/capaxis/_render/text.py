@@ -1,0 +1,25 @@
+"""Wording and cleaning that every format shares."""
+
+import unicodedata
+
+SYNTHETIC = "SYNTHETIC DATA"
+SYNTHETIC_NOTICE = f"{SYNTHETIC}: made from a simulated market. These are not empirical results."
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could otherwise move a cursor or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char.encode("unicode_escape").decode() if _is_control(char) else char for char in text
+    )
+
+
+def marked(title: str, *, is_synthetic: bool) -> str:
+    """A title that says so if its numbers are simulated."""
+    return f"{title} [{SYNTHETIC}]" if is_synthetic else title
+
+
+def _is_control(char: str) -> bool:
+    category = unicodedata.category(char)
+    return category.startswith("C") or category in ("Zl", "Zp")

@@ -74,7 +74,7 @@ class Market:
         is_priced &= ~(self._draw_gaps(day, smallness) & (first_day < day) & (day < last_day))
 
         excess_returns = self._returns.draw_month(self._stocks, dates.size)
-        wealth: Floats = np.cumprod(1 + risk_free + excess_returns, axis=0)
+        wealth = np.cumprod(1 + risk_free + excess_returns, axis=0, dtype=np.float64)
         price_index = wealth * self._after_dividends(dates)
         has_return = is_priced & ~(self._is_new & (day == first_day))
         volume, is_midpoint = self._draw_volume(dates, smallness)

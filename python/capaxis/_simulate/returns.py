@@ -65,6 +65,8 @@ class ReturnProcess:
     def _planted_alpha(self, stocks: Stocks, weights: Floats) -> Floats:
         """Each stock's daily alpha: the curve's slope across its stretch of the July cap axis."""
         order = np.argsort(-stocks.slots.formation_cap)
+        weights = weights * (stocks.slots.formation_cap > 0)
+        weights /= weights.sum()
         edges = np.concatenate([[0], np.cumsum(weights[order])])
         rise = np.empty_like(weights)
         rise[order] = np.diff(planted_curve(edges, self._options)) / 1e4 / _DAYS_A_YEAR

@@ -7,6 +7,7 @@ a label share a legend entry, and an empty label has none.
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 
@@ -33,6 +34,11 @@ class Points:
     model: str | None = None
     names: tuple[str, ...] = ()
     annotated: tuple[str, ...] = ()
+
+    @property
+    def is_cloud(self) -> bool:
+        """Whether there are so many points that they must be drawn small."""
+        return np.size(self.x) > 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,3 +90,27 @@ class Chart:
     panels: tuple[Panel, ...]
     notes: tuple[str, ...] = ()
     shares_y: bool = True
+
+    @property
+    def columns(self) -> int:
+        """Panels in a row of the grid."""
+        count = len(self.panels)
+        return 3 if count % 3 == 0 else min(count, 2)
+
+    @property
+    def heat_limit(self) -> float:
+        """The largest magnitude in any heat map."""
+        marks = (mark for panel in self.panels for mark in panel.marks)
+        values = (np.asarray(mark.z, dtype=float) for mark in marks if isinstance(mark, HeatMap))
+        return max((float(np.nanmax(np.abs(z), initial=0)) for z in values), default=0) or 1
+
+    @property
+    def legend(self) -> list[str]:
+        """The labels that need explaining: none where each panel holds a single series."""
+        labels = [
+            [mark.label for mark in panel.marks if mark.label and not isinstance(mark, HeatMap)]
+            for panel in self.panels
+        ]
+        if all(len(set(own)) < 2 for own in labels) and all(panel.title for panel in self.panels):
+            return []
+        return list(dict.fromkeys(label for own in labels for label in own))

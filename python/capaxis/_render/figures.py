@@ -1,0 +1,195 @@
+"""Charts as matplotlib figures, sized for a manuscript's page."""
+
+import textwrap
+import warnings
+from collections.abc import Callable
+from itertools import cycle
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import dates
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from capaxis._render import colours
+from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
+from capaxis._render.colours import Palette
+from capaxis._render.placement import placed_names
+from capaxis._render.text import SYNTHETIC, printable
+
+_WIDTH_INCHES = 6.5
+_ROW_INCHES = {1: 3.3, 2: 2.4, 3: 1.9}  # by the number of columns
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": colours.GRID,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "text.usetex": False,
+}
+_LINE_STYLES: dict[str, dict[str, Any]] = {
+    "solid": {},
+    "dashed": {"linestyle": "--"},
+    "dotted": {"linestyle": ":"},
+    "markers": {"marker": "o", "markersize": 3},
+    "steps": {"drawstyle": "steps-post"},
+}
+
+
+def draw(
+    chart: Chart,
+    is_synthetic: bool,
+    *,
+    palette: Palette | None = None,
+    has_title: bool = True,
+    new_figure: Callable[..., Figure] = Figure,
+) -> Figure:
+    """Draw ``chart``. Leave the title out where a caption will give it."""
+    palette = palette or Palette()
+    rows = ceil(len(chart.panels) / chart.columns)
+    with matplotlib.rc_context(_STYLE):
+        size = (_WIDTH_INCHES, rows * _ROW_INCHES[chart.columns] + 0.5)
+        figure = new_figure(figsize=size, layout="constrained")
+        grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.shares_y)
+        legend: dict[str, Artist] = {}
+        for axes, panel in zip(grid.flat, chart.panels, strict=False):
+            legend |= _draw_panel(axes, panel, palette, chart.heat_limit)
+            _label(axes, panel, chart)
+        for axes in grid.flat[len(chart.panels) :]:
+            axes.remove()
+        _add_keys(figure, chart, legend)
+        heading = [SYNTHETIC] if is_synthetic else []
+        heading += [_plain(chart.title, 90)] if has_title else []
+        if heading:
+            figure.suptitle("\n".join(heading), fontsize=9)
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a file of the type that its suffix names, with the embedded fonts that journals ask."""
+    with matplotlib.rc_context({**_STYLE, "pdf.fonttype": 42}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, dpi=200)
+
+
+def _draw_panel(axes: Axes, panel: Panel, palette: Palette, heat_limit: float) -> dict[str, Artist]:
+    """Draw the marks, and return an artist for each label."""
+    artists = {}
+    markers = cycle("os^Dv")
+    for mark in panel.marks:
+        if isinstance(mark, Line):
+            artists[mark.label] = _line(axes, mark, palette.of(mark))
+        elif isinstance(mark, Points):
+            artists[mark.label] = _points(axes, mark, palette.of(mark), next(markers))
+        elif isinstance(mark, Bars):
+            artists[mark.label] = _bars(axes, mark, palette.of(mark), panel)
+        else:
+            _heat_map(axes, mark, heat_limit)
+    for height in panel.y_rules:
+        axes.axhline(height, color=colours.RULE, linewidth=0.7, zorder=1.5)
+    if panel.has_diagonal:
+        axes.axline((0, 0), slope=1, color=colours.RULE, linewidth=0.7, zorder=0.9)
+    for name in placed_names(panel):
+        axes.annotate(
+            _plain(name.text),
+            (name.x, name.y),
+            xytext=(4 * name.side, 4.5 * name.rise),
+            textcoords="offset points",
+            ha="left" if name.side > 0 else "right",
+            va="center",
+            fontsize=7,
+        )
+    return artists
+
+
+def _line(axes: Axes, mark: Line, colour: str) -> Artist:
+    x = np.asarray(mark.x)
+    if mark.lower is not None and mark.upper is not None:
+        step: Any = "post" if mark.style == "steps" else None
+        axes.fill_between(x, mark.lower, mark.upper, color=colour, alpha=0.16, lw=0, step=step)
+    axes.set_xmargin(0.03 if mark.style == "markers" else 0)
+    return axes.plot(x, np.asarray(mark.y), color=colour, **_LINE_STYLES[mark.style])[0]
+
+
+def _points(axes: Axes, mark: Points, colour: str, marker: str) -> Artist:
+    return axes.scatter(
+        mark.x,
+        mark.y,
+        s=3 if mark.is_cloud else 18,
+        color=colour,
+        marker=marker,
+        alpha=0.5 if mark.is_cloud else 0.8,
+        linewidths=0,
+        rasterized=mark.is_cloud,
+        zorder=3,
+    )
+
+
+def _bars(axes: Axes, mark: Bars, colour: str, panel: Panel) -> Artist:
+    siblings = [other for other in panel.marks if isinstance(other, Bars)]
+    width = 0.8 / len(siblings)
+    ticks = np.arange(len(mark.categories))
+    x = ticks - 0.4 + width * (siblings.index(mark) + 0.5)
+    bars = axes.bar(x, mark.y, width, color=colour)
+    if mark.lower is not None and mark.upper is not None:
+        axes.vlines(x, mark.lower, mark.upper, color=colours.INK, linewidth=0.8)
+    axes.set_xticks(ticks, [_plain(category, 22) for category in mark.categories])
+    axes.grid(visible=False, axis="x")
+    return bars[0]
+
+
+def _heat_map(axes: Axes, mark: HeatMap, limit: float) -> None:
+    scale = LinearSegmentedColormap.from_list("alpha", colours.DIVERGING)
+    x, y, z = map(np.asarray, (mark.x, mark.y, mark.z))
+    axes.pcolormesh(x, y, z, cmap=scale, vmin=-limit, vmax=limit, rasterized=True)
+    axes.grid(visible=False)
+
+
+def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
+    """Name the axes, but not where a neighbour already does."""
+    index = chart.panels.index(panel)
+    room = 100 // chart.columns
+    below = chart.panels[index + chart.columns :][:1]
+    axes.set_title(_plain(panel.title, room))
+    if not below or below[0].x_label != panel.x_label:
+        axes.set_xlabel(_plain(panel.x_label, room))
+    if index % chart.columns == 0 or chart.panels[index - 1].y_label != panel.y_label:
+        axes.set_ylabel(_plain(panel.y_label, int(16 * _ROW_INCHES[chart.columns])))
+    if isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):
+        locator = dates.AutoDateLocator(minticks=2, maxticks=12 // chart.columns + 1)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
+    categories = next((mark.categories for mark in panel.marks if isinstance(mark, Bars)), ())
+    if max((min(len(text), 22) + 1 for text in categories), default=0) * len(categories) > room:
+        for tick in axes.get_xticklabels():
+            tick.set(rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _add_keys(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
+    """One legend and one colour bar for all panels."""
+    labels = chart.legend
+    if labels:
+        # A legend drops a label that starts with an underscore.
+        texts = [f" {_plain(label, 60)}" for label in labels]
+        columns = max(1, min(len(texts), 100 // (max(map(len, texts)) + 7)))
+        handles = [legend[label] for label in labels]
+        figure.legend(handles, texts, loc="outside lower center", ncols=columns, handletextpad=0.4)
+    heat_map = chart.panels[0].marks[0]
+    if isinstance(heat_map, HeatMap):
+        mesh = figure.axes[0].collections[0]
+        figure.colorbar(mesh, ax=figure.axes, label=_plain(heat_map.label), aspect=30)
+
+
+def _plain(text: str, width: int = 60) -> str:
+    """Wrapped, and never read as mathematics."""
+    return textwrap.fill(printable(text), width).replace("$", r"\$")

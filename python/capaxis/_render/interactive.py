@@ -1,0 +1,190 @@
+"""Panels as the JSON that plotly.js draws, one plot for each so that a page can reflow them."""
+
+import html
+import textwrap
+from itertools import cycle
+from math import ceil
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capaxis._render import colours
+from capaxis._render.charts import Bars, Chart, HeatMap, Line, Mark, Panel, Points
+from capaxis._render.colours import Palette
+from capaxis._render.placement import placed_names
+from capaxis._render.text import SYNTHETIC, printable
+
+Json = dict[str, Any]
+
+_HEAT_CELLS = 120  # along each axis; a screen shows no more, and the page stays small
+_DASHES = {"dashed": "dash", "dotted": "dot"}
+_HOVER_NAME = "<extra>%{fullData.name}</extra>"
+
+
+def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool) -> Json:
+    """``data`` and ``layout``. A trace's ``meta`` is its model, so that a page can hide it."""
+    traces: list[Json] = []
+    symbols = cycle(("circle", "square", "triangle-up", "diamond", "triangle-down"))
+    for mark in panel.marks:
+        if isinstance(mark, HeatMap):
+            traces.append(_heat_map(mark, chart.heat_limit))
+            continue
+        colour = palette.of(mark)
+        if isinstance(mark, Line):
+            own = [*_band(mark, colour), _line(mark, colour)]
+        elif isinstance(mark, Points):
+            own = [_points(mark, colour, next(symbols))]
+        else:
+            own = [_bars(mark, colour)]
+        traces += [{**trace, "name": _plain(mark.label), "meta": mark.model} for trace in own]
+    return {"data": traces, "layout": _layout(panel, chart, is_synthetic)}
+
+
+def _line(mark: Line, colour: str) -> Json:
+    return {
+        "x": _values(mark.x),
+        "y": _values(mark.y),
+        "mode": "lines+markers" if mark.style == "markers" else "lines",
+        "line": {"color": colour, "width": 2, "dash": _DASHES.get(mark.style), **_shape(mark)},
+        "hovertemplate": "%{x}: %{y:,.4~r}" + _HOVER_NAME,
+    }
+
+
+def _band(mark: Line, colour: str) -> list[Json]:
+    if mark.lower is None or mark.upper is None:
+        return []
+    edge = {"x": _values(mark.x), "mode": "lines", "line": {"width": 0, **_shape(mark)}}
+    edge["hoverinfo"] = "skip"
+    return [
+        {**edge, "y": _values(mark.lower)},
+        {**edge, "y": _values(mark.upper), "fill": "tonexty", "fillcolor": f"{colour}29"},
+    ]
+
+
+def _shape(mark: Line) -> Json:
+    return {"shape": "hv" if mark.style == "steps" else "linear"}
+
+
+def _points(mark: Points, colour: str, symbol: str) -> Json:
+    name = "%{text}<br>" if mark.names else ""
+    return {
+        "x": _values(mark.x),
+        "y": _values(mark.y),
+        "text": [_plain(name) for name in mark.names],
+        "mode": "markers",
+        "marker": {"color": colour, "symbol": symbol, "size": 3 if mark.is_cloud else 8},
+        "opacity": 0.8,
+        "hovertemplate": name + "%{x:,.4~r}, %{y:,.4~r}" + _HOVER_NAME,
+    }
+
+
+def _bars(mark: Bars, colour: str) -> Json:
+    trace = {
+        "type": "bar",
+        "x": [_plain(category, 24) for category in mark.categories],
+        "y": _values(mark.y),
+        "marker": {"color": colour},
+        "hovertemplate": "%{x}: %{y:,.4~r}" + _HOVER_NAME,
+    }
+    if mark.lower is not None and mark.upper is not None:
+        trace["error_y"] = {
+            "array": _values(np.subtract(mark.upper, mark.y)),
+            "arrayminus": _values(np.subtract(mark.y, mark.lower)),
+            "color": colours.INK,
+            "thickness": 1,
+            "width": 0,
+        }
+    return trace
+
+
+def _heat_map(mark: HeatMap, limit: float) -> Json:
+    z = np.asarray(mark.z, dtype=float)
+    down, across = (ceil(size / _HEAT_CELLS) for size in z.shape)
+    return {
+        "type": "heatmap",
+        "x": _values(np.asarray(mark.x)[::across]),
+        "y": _values(np.asarray(mark.y)[::down]),
+        "z": [_values(row, digits=3) for row in z[::down, ::across]],
+        "colorscale": list(zip(np.linspace(0, 1, 5).tolist(), colours.DIVERGING, strict=True)),
+        "zmin": -limit,
+        "zmax": limit,
+        "colorbar": {"title": {"text": _plain(mark.label, 36), "side": "right"}, "thickness": 8},
+        "hovertemplate": "%{x}, %{y}: %{z}<extra></extra>",
+    }
+
+
+def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
+    has_bars = any(isinstance(mark, Bars) for mark in panel.marks)
+    annotations = [
+        {
+            "text": _plain(name.text),
+            "x": name.x,
+            "y": name.y,
+            "xanchor": "left" if name.side > 0 else "right",
+            "xshift": 4 * name.side,
+            "yshift": 8 * name.rise,
+        }
+        for name in placed_names(panel)
+    ]
+    if is_synthetic:  # inside the plot, so that it survives a screenshot
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
+        annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
+    return {
+        "xaxis": _axis(panel.x_label, 40) | ({"type": "category"} if has_bars else {}),
+        "yaxis": _axis(panel.y_label, 34) | _shared_range(chart),
+        "shapes": _rules(panel),
+        "annotations": [{**annotation, "showarrow": False} for annotation in annotations],
+    }
+
+
+def _axis(label: str, width: int) -> Json:
+    return {
+        "title": {"text": _plain(label, width), "standoff": 8, "font": {"size": 12}},
+        "automargin": True,
+        "zeroline": False,
+        "gridcolor": colours.GRID,
+        "linecolor": colours.RULE,
+    }
+
+
+def _shared_range(chart: Chart) -> Json:
+    if not chart.shares_y or len(chart.panels) == 1:
+        return {}
+    heights = [_heights(mark) for panel in chart.panels for mark in panel.marks]
+    finite = np.concatenate([values[np.isfinite(values)] for values in heights])
+    if not finite.size or not np.ptp(finite):
+        return {}
+    margin = 0.05 * np.ptp(finite)
+    return {"range": _values([finite.min() - margin, finite.max() + margin])}
+
+
+def _heights(mark: Mark) -> np.ndarray:
+    if isinstance(mark, HeatMap):
+        return np.empty(0)
+    parts = [mark.y] if isinstance(mark, Points) else [mark.y, mark.lower, mark.upper]
+    parts += [[0]] if isinstance(mark, Bars) else []
+    return np.concatenate([np.asarray(part, dtype=float) for part in parts if part is not None])
+
+
+def _rules(panel: Panel) -> list[Json]:
+    rules: list[Json] = [
+        {"xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height} for height in panel.y_rules
+    ]
+    if panel.has_diagonal:
+        x = np.concatenate([np.asarray(m.x) for m in panel.marks if isinstance(m, Points)])
+        low, high = _values([np.nanmin(x), np.nanmax(x)])
+        rules.append({"x0": low, "y0": low, "x1": high, "y1": high, "layer": "below"})
+    return [{**rule, "type": "line", "line": {"color": colours.RULE, "width": 1}} for rule in rules]
+
+
+def _values(values: ArrayLike, digits: int = 5) -> list[Any]:
+    array = np.asarray(values)
+    if array.dtype.kind in "MO":
+        return list(array.astype("datetime64[D]").astype(str).tolist())
+    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in array]
+
+
+def _plain(text: str, width: int = 60) -> str:
+    """plotly.js reads some HTML tags in any text."""
+    return "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(printable(text), width))

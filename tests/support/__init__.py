@@ -1,0 +1,1 @@
+"""What several test folders share: a literal implementation of the method, and awkward markets."""

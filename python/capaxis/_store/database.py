@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class UnusableDatabaseError(InputError):
+    """The file is damaged, or its build never finished. A new build may replace it."""
+
+
 @dataclass(frozen=True)
 class BuildInfo:
     """The row of `build_info`."""
@@ -86,7 +90,7 @@ def reading(
     ):
         info = _attach(connection, file, folder)
         if not (info.is_finished or allow_unfinished):
-            raise InputError(_unfinished(folder))
+            raise UnusableDatabaseError(_unfinished(folder))
         connection.execute(f"set allowed_directories = [{literal(folder.raw)}]")
         connection.execute("set enable_external_access = false")
         yield Database(folder, connection, info)
@@ -112,15 +116,15 @@ def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -
         cursor = connection.execute("select * from build_info")
         row = dict(zip((c[0] for c in cursor.description), cursor.fetchall()[0], strict=True))
     except (duckdb.CatalogException, IndexError) as error:
-        raise InputError(_unfinished(folder)) from error
+        raise UnusableDatabaseError(_unfinished(folder)) from error
     except duckdb.Error as error:
         if "lock" in str(error).lower().split() or "already" in str(error):
             raise BusyError(
                 f"{file} is open for writing, by `dbt build` or a notebook ({error}). Wait for "
                 "dbt, or open the notebook's connection with read_only=True."
             ) from error
-        raise InputError(
-            f"{file} cannot be read ({error}). Run `capaxis build --full-refresh`."
+        raise UnusableDatabaseError(
+            f"{file} cannot be read ({error}). Run `capaxis build`."
         ) from error
     require_known_format(row["format_version"], folder)
     return BuildInfo(

@@ -1,0 +1,57 @@
+{# Expressions that the engines spell differently. #}
+
+{# A string literal that holds any text. #}
+{% macro text(value) -%}
+    {{ adapter.dispatch('text', 'capaxis')(value) }}
+{%- endmacro %}
+
+{% macro duckdb__text(value) -%}
+    '{{ value | replace("'", "''") }}'
+{%- endmacro %}
+
+{# Spark also substitutes ${...} inside strings. #}
+{% macro spark__text(value) -%}
+    '{{ value | replace('\\', '\\\\') | replace("'", "\\'") | replace('$', '\\u0024') }}'
+{%- endmacro %}
+
+
+{# The product of values that are zero or more, as an aggregate or over a window. #}
+{% macro product_of(value, over=none) -%}
+    {{ adapter.dispatch('product_of', 'capaxis')(value, 'over ' ~ over if over else '') }}
+{%- endmacro %}
+
+{% macro duckdb__product_of(value, over) -%}
+    product({{ value }}) {{ over }}
+{%- endmacro %}
+
+{% macro spark__product_of(value, over) -%}
+    exp(sum(case when {{ value }} = 0 then cast('-inf' as double) else ln({{ value }}) end) {{ over }})
+{%- endmacro %}
+
+
+{# The latest value before this row that is not null. #}
+{% macro latest_earlier(value, over) -%}
+    {{ adapter.dispatch('latest_earlier', 'capaxis')(value, over) }}
+{%- endmacro %}
+
+{% macro duckdb__latest_earlier(value, over) -%}
+    lag({{ value }} ignore nulls) over {{ over }}
+{%- endmacro %}
+
+{% macro spark__latest_earlier(value, over) -%}
+    last_value({{ value }}) ignore nulls over {{ over }}
+{%- endmacro %}
+
+
+{# In a select list: one row for each whole number from `first` to `last`. #}
+{% macro each_number(first, last) -%}
+    {{ adapter.dispatch('each_number', 'capaxis')(first, last) }}
+{%- endmacro %}
+
+{% macro duckdb__each_number(first, last) -%}
+    unnest(generate_series({{ first }}, {{ last }}))
+{%- endmacro %}
+
+{% macro spark__each_number(first, last) -%}
+    explode(sequence({{ first }}, {{ last }}))
+{%- endmacro %}

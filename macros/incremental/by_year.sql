@@ -1,0 +1,75 @@
+{# A table that is rebuilt only where its inputs, its SQL or its vars changed.
+
+   With `meta.dated_by`, the model filters on `in_batch()`. It then runs a few years at a time,
+   which bounds memory and stores the rows in order of year, and restarts just before the earliest
+   change. `meta.batch_rows` is the number of stock-days that a batch should span.
+   Without it, any change rebuilds the whole table. #}
+
+{% materialization by_year, adapter='duckdb' %}
+    {% set table = this.incorporate(type='table') %}
+    {% set existing = load_cached_relation(this) %}
+    {% set dated_by = config.meta_get('dated_by') %}
+    {% set lineage = table_lineage(sql) %}
+    {% set restart = restart_year(lineage) if existing and existing.is_table and not should_full_refresh() else 0 %}
+
+    {{ run_hooks(pre_hooks) }}
+    {% if restart is none %}
+        {% do store_raw_result('main', message='unchanged', code='unchanged', rows_affected=0) %}
+    {% else %}
+        {% if config.get('contract').enforced %}
+            {% do get_assert_columns_equivalent(sql) %}
+        {% endif %}
+        {% if existing and not existing.is_table %}
+            {% do adapter.drop_relation(existing) %}
+        {% endif %}
+
+        {% set keeps_the_past = dated_by and restart > 0 %}
+        {% call statement('main') %}
+            {% if keeps_the_past %}
+                delete from {{ table }} where {{ dated_by }} >= date '{{ restart }}-01-01'
+            {% else %}
+                create or replace table {{ table }} as select * from ({{ sql }}
+                ) {{ 'limit 0' if dated_by }}
+            {% endif %}
+        {% endcall %}
+        {% if dated_by %}
+            {% set batches = year_batches(restart or 1001, config.meta_get('batch_rows', 1000000)) %}
+            {% for first_year, last_year in batches %}
+                {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=env_var('_CAPAXIS_DRAFT', '') != '') %}
+                {% call statement() %}
+                    insert into {{ table }} {{ bounded(sql, first_year, last_year) }}
+                {% endcall %}
+            {% endfor %}
+        {% endif %}
+        {% call statement() %}{{ replace_lineage(model.unique_id, lineage) }}{% endcall %}
+        {% do store_raw_result('main', message='from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}
+    {% endif %}
+    {% do persist_docs(table, model) %}
+    {{ run_hooks(post_hooks) }}
+    {% do adapter.commit() %}
+    {{ return({'relations': [table]}) }}
+{% endmaterialization %}
+
+
+{# Spark spreads the work itself, so a model is one statement over all of history. Large tables
+   are stored by year, behind a view that hides the extra column. #}
+{% materialization by_year, adapter='spark' %}
+    {% set view = this.incorporate(type='view') %}
+    {% set dated_by = config.meta_get('dated_by') if config.get('schema') == 'intermediate' %}
+    {% set tables = env_var('_CAPAXIS_SPARK_TABLES', warehouse_folder() ~ '/spark/dbt') %}
+    {% if config.get('contract').enforced %}
+        {% do get_assert_columns_equivalent(sql) %}
+    {% endif %}
+    {% call statement('main') %}
+        create table {{ view }}__stored using parquet
+        {{ 'partitioned by (year)' if dated_by }}
+        location {{ text('file://' ~ tables ~ '/' ~ model.name) }}
+        as select *{{ ', year(' ~ dated_by ~ ') as year' if dated_by }} from ({{ sql }}
+        )
+    {% endcall %}
+    {% call statement() %}
+        create view {{ view }} as select * {{ 'except (year)' if dated_by }} from {{ view }}__stored
+    {% endcall %}
+    {% do store_raw_result('main', message='rebuilt', code='rebuilt', rows_affected=0) %}
+    {{ return({'relations': [view]}) }}
+{% endmaterialization %}

@@ -1,0 +1,27 @@
+with
+formations as (
+    select axis, formation_month, count(*) as n_stocks, sum(formation_cap) as cap
+    from {{ ref('int_formation_ranks') }}
+    group by axis, formation_month
+),
+
+-- The daily schedule is sampled on each month's first day.
+markets as (
+    select schedules.schedule, formations.formation_month, months.first_date, formations.cap
+    from formations
+    inner join {{ ref('int_schedule_months') }} as schedules on formations.formation_month = schedules.month
+    inner join {{ ref('int_months') }} as months on schedules.month = months.month
+    where formations.axis = 'market_cap' and schedules.formation_month = schedules.month
+),
+
+axes as (select distinct axis from {{ ref('stg_characteristics') }})
+
+select
+    markets.schedule,
+    axes.axis,
+    markets.first_date as formation_date,
+    coalesce(formations.n_stocks, 0) as n_stocks,
+    coalesce(formations.cap / markets.cap, 0) as cap_covered
+from markets
+cross join axes
+left join formations on axes.axis = formations.axis and markets.formation_month = formations.formation_month

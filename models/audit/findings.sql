@@ -1,0 +1,105 @@
+with
+months as (select * from {{ ref('int_months') }}),
+
+calendar_gaps as (
+    select date, cast(null as bigint) as stock_id, {{ days_between('previous_date', 'date') }} as value
+    from {{ ref('int_calendar') }}
+    where {{ days_between('previous_date', 'date') }} > 14
+),
+
+dominant_stocks as (
+    select month_end as date, max_by(stock_id, market_cap) as stock_id, max(market_cap) / sum(market_cap) as value
+    from {{ ref('int_base_stocks') }}
+    group by month_end
+    having max(market_cap) > sum(market_cap) / 2
+),
+
+stale_months as (
+    select month, max_by(stock_id, weight) as stock_id, sum(weight) as weight
+    from {{ ref('stale_exits') }}
+    group by schedule, month
+),
+
+stale_exits as (
+    select months.month_end as date, max_by(stale_months.stock_id, stale_months.weight) as stock_id, max(stale_months.weight) as value
+    from stale_months
+    inner join months on stale_months.month = months.month
+    where stale_months.weight > 0.01
+    group by months.month_end
+),
+
+endings as (
+    select stock_id, max(month) as month, min(growth) > 0 as is_unexplained
+    from {{ ref('int_stock_months') }}
+    group by stock_id
+),
+
+no_delistings as (
+    select
+        max(months.month_end) as date,
+        min(case when endings.is_unexplained then endings.stock_id end) as stock_id,
+        count(case when endings.is_unexplained then 1 end) as value
+    from endings
+    inner join months on endings.month = months.month
+    where months.next_month is not null
+    group by year(months.month)
+    having count(case when endings.is_unexplained then 1 end) > greatest(count(*) / 2, 2)
+),
+
+unknown_reasons as (
+    select date, stock_id, ret as value
+    from {{ ref('int_delistings') }}
+    where lacks_return_and_reason and {{ var('impute_delistings') }}
+),
+
+extreme_returns as (
+    select date, stock_id, ret as value from {{ ref('int_stock_days') }} where ret > 10
+),
+
+rows_after_delisting as (
+    select min(daily.date) as date, daily.stock_id, count(*) as value
+    from {{ ref('stg_crsp_legacy__daily') }} as daily
+    inner join {{ ref('int_legacy_delistings') }} as events
+        on daily.stock_id = events.stock_id and daily.date > events.last_trade_date
+    group by daily.stock_id
+),
+
+found as (
+    {% for finding, affects_results, description in [
+        ('calendar_gaps', true,
+            'More than 14 days lie between two dates, and the returns in between count nowhere. '
+            ~ 'Load the missing dates, or keep the sample on one side of the gap.'),
+        ('dominant_stocks', true,
+            'One stock has over half of the market cap at a month-end. '
+            ~ 'Check the units of its price, shares and cap.'),
+        ('stale_exits', true,
+            'Over 1% of the market left at a stale price in one month, so its later returns or '
+            ~ 'delistings count nowhere. Check the extract for missing rows and delistings.'),
+        ('no_delistings', true,
+            'NO DELISTING RETURNS: most stocks that end in a year have no delisting row, which biases '
+            ~ 'returns along the axis. Export again with no filter on share or exchange codes, load the '
+            ~ 'delisting table, or map is_delisting.'),
+        ('unknown_reasons', true,
+            'A missing delisting return was not imputed, because its reason is unknown. '
+            ~ 'Load the delisting table too.'),
+        ('extreme_returns', false,
+            'A daily return is above 1,000%. If it is an error, mend the file and load it again.'),
+        ('rows_after_delisting', false,
+            'Rows dated after a delisting were replaced by its return. Check the date if they show trades.'),
+    ] %}
+        select
+            '{{ finding }}' as finding,
+            date,
+            stock_id,
+            cast(value as double) as value,
+            {{ text(description) }} as description,
+            {{ affects_results }} as affects_results
+        from {{ finding }}
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+)
+
+select found.*, stocks.label
+from found
+left join {{ ref('stocks') }} as stocks on found.stock_id = stocks.stock_id
+order by found.finding, found.date, found.stock_id

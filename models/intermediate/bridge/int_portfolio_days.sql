@@ -1,0 +1,15 @@
+{{ config(meta={'dated_by': 'date', 'batch_rows': 100000000}) }}
+
+select
+    schedule,
+    axis,
+    date,
+    cast(sum(n_stocks) as bigint) as n_stocks,
+    max(total_holding) as total_holding,
+    max(market_return) as market_return,
+    sum(rank_area_contribution) as rank_area_return,
+    max(realized_share) - 1 as weight_residual,
+    max(abs(prefix_return + tail_return - market_return)) as recombination_residual
+from {{ ref('int_schedule_cells') }}
+where {{ in_batch('date') }}
+group by schedule, axis, date

@@ -1,0 +1,68 @@
+with
+calendar as (
+    select date, coalesce(previous_date, date - 1) as previous_date, previous_layout
+    from {{ ref('int_calendar') }}
+),
+
+ciz_events as (select * from {{ ref('stg_crsp_ciz__delistings') }}),
+
+flagged_rows as (
+    select stock_id, date, ret, retx from {{ ref('stg_crsp_ciz__daily') }} where is_delisting
+    union all
+    select stock_id, date, ret, retx from {{ ref('stg_panel__daily') }} where is_delisting
+),
+
+-- A row dated off the calendar moves to its next date. One past the end waits for more data.
+from_rows as (
+    select flagged_rows.stock_id, calendar.date, flagged_rows.ret, flagged_rows.retx
+    from flagged_rows
+    inner join calendar
+        on flagged_rows.date > calendar.previous_date and flagged_rows.date <= calendar.date
+),
+
+from_ciz_events as (
+    select ciz_events.*, calendar.date
+    from ciz_events
+    inner join calendar
+        on ciz_events.last_trade_date >= calendar.previous_date and ciz_events.last_trade_date < calendar.date
+    where
+        calendar.previous_layout = 'ciz'
+        and ciz_events.stock_id in (
+            select daily.stock_id
+            from {{ ref('stg_crsp_ciz__daily') }} as daily
+            where daily.date <= ciz_events.last_trade_date
+        )
+),
+
+candidates as (
+    select *, cast(null as boolean) as is_performance_related, 1 as precedence
+    from from_rows
+    union all
+    select stock_id, date, ret, retx, is_performance_related, 2 as precedence
+    from {{ ref('int_legacy_delistings') }}
+    union all
+    select stock_id, date, ret, ret as retx, is_performance_related, 3 as precedence
+    from from_ciz_events
+),
+
+-- Several tables may tell of one delisting. It counts once.
+chosen as (
+    select
+        stock_id,
+        date,
+        coalesce(ret, retx) as ret,
+        coalesce(retx, ret) as retx,
+        bool_or(is_performance_related) over (partition by stock_id, date) as is_performance_related,
+        row_number() over (partition by stock_id, date order by precedence, ret) as choice
+    from candidates
+)
+
+{% set if_missing = 'case when is_performance_related then -0.3e0 else 0 end' if var('impute_delistings') else 0 %}
+select
+    stock_id,
+    date,
+    coalesce(ret, {{ if_missing }}) as ret,
+    coalesce(retx, {{ if_missing }}) as retx,
+    ret is null and is_performance_related is null as lacks_return_and_reason
+from chosen
+where choice = 1

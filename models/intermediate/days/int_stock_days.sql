@@ -1,0 +1,20 @@
+{{ config(meta={'dated_by': 'date'}) }}
+
+select
+    stock_id,
+    date,
+    month,
+    ret,
+    retx,
+    market_cap,
+    dollar_volume,
+    is_delisting,
+    -- Dividends are reinvested pro rata, which scales every position alike, so weights drift
+    -- with the ex-dividend return alone. A delisting, or a return of -1, closes the position.
+    coalesce({{ product_of(surviving_growth(), over='earlier_in_month') }}, 1) as growth_in_month,
+    {{ latest_earlier('market_cap', over='earlier_in_month') }} as prior_cap_in_month
+from {{ ref('int_stacked_days') }}
+where {{ in_batch('date') }}
+window earlier_in_month as (
+    partition by stock_id, month order by date rows between unbounded preceding and 1 preceding
+)

@@ -1,0 +1,16 @@
+{{ config(materialized='view') }}
+
+select
+    positions.axis,
+    positions.formation_month,
+    positions.month,
+    days.date,
+    days.stock_id,
+    positions.formation_rank,
+    positions.decile,
+    positions.opening_holding * days.growth_in_month as holding,
+    days.ret
+from {{ ref('int_stock_days') }} as days
+inner join {{ ref('int_monthly_positions') }} as positions
+    on days.stock_id = positions.stock_id and days.month = positions.month
+where days.growth_in_month > 0

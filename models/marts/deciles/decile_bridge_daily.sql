@@ -1,0 +1,14 @@
+{{ config(meta={'dated_by': 'date', 'batch_rows': 100000000}) }}
+
+with
+deciles as (
+    select schedules.schedule, sums.*
+    from {{ ref('int_held_sums') }} as sums
+    inner join {{ ref('int_schedule_months') }} as schedules using (formation_month, month)
+    where sums.decile is not null and not schedules.forms_daily and {{ in_batch('sums.date') }}
+),
+
+bridge as ({{ decile_bridge('deciles', keys=['schedule', 'axis', 'date']) }})
+
+select * from bridge
+order by schedule, axis, date, largest_deciles

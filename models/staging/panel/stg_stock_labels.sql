@@ -1,0 +1,5 @@
+select
+    stock_id,
+    label,
+    case when is_identifier then label end as text_identifier
+from {{ source('raw', 'stock_labels') }}

@@ -1,0 +1,29 @@
+capaxis:
+  target: duckdb
+  outputs:
+    duckdb:
+      type: duckdb
+      # `capaxis build` works on a draft, and renames it when every test has passed.
+      path: "{{ env_var('_CAPAXIS_DRAFT', (env_var('CAPAXIS_WAREHOUSE', '') or 'warehouse') ~ '/capaxis.duckdb') }}"
+      keep_open: false
+      threads: 2  # models at once; they share the limits below
+      config_options:
+        memory_limit: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"
+        threads: "{{ env_var('CAPAXIS_THREADS', '') or '2' }}"
+        autoinstall_known_extensions: false
+
+    # Needs the spark extra. Other settings come from spark-defaults.conf in $SPARK_CONF_DIR.
+    spark:
+      type: spark
+      method: session
+      host: unused
+      schema: capaxis
+      threads: 2
+      server_side_parameters:
+        spark.master: "{{ env_var('CAPAXIS_SPARK_MASTER', '') or 'local[*]' }}"
+        spark.app.name: capaxis
+        spark.driver.memory: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"
+        spark.ui.showConsoleProgress: "false"
+        # Tables are Parquet folders, and a build needs no metastore.
+        spark.sql.catalogImplementation: in-memory
+        spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

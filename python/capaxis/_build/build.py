@@ -1,0 +1,99 @@
+"""`capaxis build`."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from capaxis._build.dbt import DbtRun, run_dbt
+from capaxis._build.draft import copy_to_draft, draft_path, publish
+from capaxis._build.project import vars_as_json
+from capaxis._build.spark import build_on_spark, discard_spark_tables
+from capaxis._store.database import BuildInfo, Database, UnusableDatabaseError, reading
+from capaxis._store.folder import Folder
+from capaxis._store.lock import writing
+from capaxis._store.manifest import read_manifest
+from capaxis.errors import InputError
+
+TARGETS = ("duckdb", "spark")
+
+
+@dataclass(frozen=True)
+class BuildSummary:
+    """What a build did."""
+
+    lines: tuple[str, ...]
+    warnings: tuple[str, ...]
+    rebuilt: tuple[str, ...]
+    timings: Mapping[str, float]
+
+
+def build(
+    folder: Folder,
+    *,
+    vars: Mapping[str, object] | None = None,
+    full_refresh: bool = False,
+    target: str = "duckdb",
+) -> BuildSummary:
+    """Bring the database up to the loaded data. If anything fails, it stays as it was."""
+    if target not in TARGETS:
+        raise InputError(f"There is no target {target!r}. Choose {' or '.join(TARGETS)}.")
+    arguments = ["--target", target, "--vars", vars_as_json(vars or {})]
+    started = time.monotonic()
+    with writing(folder, "build"):
+        read_manifest(folder)  # explains a damaged or newer one
+        old = _copy_last_build(folder)
+        if old is not None and old.input_checksums and not folder.manifest.exists():
+            raise InputError(
+                f"{folder.root} has a database but no manifest.json, so a build would empty it. "
+                "Copy manifest.json and raw/ from the original warehouse, or load the files again."
+            )
+        if full_refresh or target == "spark" or old is None or old.stock_rows_location:
+            draft_path(folder).unlink(missing_ok=True)
+        if target == "spark":
+            run = build_on_spark(folder, arguments)
+        else:
+            run = run_dbt(folder, arguments, {"_CAPAXIS_DRAFT": str(draft_path(folder))})
+        with reading(folder, file=draft_path(folder)) as new:
+            lines = _describe(new, run, time.monotonic() - started)
+        publish(folder, keep_previous=old is not None and old.is_finished and old != new.info)
+        discard_spark_tables(folder, keep=new.info.stock_rows_location)
+    return BuildSummary(lines, tuple(run.warnings), tuple(run.rebuilt), run.timings)
+
+
+def _copy_last_build(folder: Folder) -> BuildInfo | None:
+    """Copy the database to the draft and say what it holds, or None if it is absent or unreadable.
+
+    The copy is read, because a notebook that has the original open for writing bars readers.
+    """
+    if not folder.database.exists():
+        return None
+    copy_to_draft(folder)
+    try:
+        with reading(folder, file=draft_path(folder), allow_unfinished=True) as database:
+            info = database.info
+    except UnusableDatabaseError:
+        return None
+    if info.stock_rows_location == "snapshot":
+        raise InputError(
+            f"{folder.root} is a snapshot, which holds results but nothing to build them from. "
+            "Build in the original warehouse, or load into a new folder."
+        )
+    return info
+
+
+def _describe(database: Database, run: DbtRun, seconds: float) -> tuple[str, ...]:
+    [(n_days, first, last)] = database.rows(
+        "select count(distinct date), min(date), max(date) from rank_area_daily"
+    )
+    work = f"{len(run.rebuilt)} tables built" if run.rebuilt else "Every table was up to date"
+    lines = [f"{work}, and {run.n_tests} data tests run, in {seconds:.0f} s."]
+    if n_days:
+        schedules = ", ".join(database.info.vars["schedules"])
+        lines.append(f"Bridges: {n_days:,} days from {first} to {last}, for {schedules}.")
+    elif any("_daily/" in part for part in database.info.input_checksums):
+        lines.append("No stock bridges: they begin after the data's first month-end.")
+    else:
+        lines.append("No stock bridges: no stock data are loaded.")
+    if database.info.is_synthetic:
+        lines.append("The data are SYNTHETIC.")
+    return tuple(lines)

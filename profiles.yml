@@ -11,6 +11,8 @@ capaxis:
         memory_limit: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"
         threads: "{{ env_var('CAPAXIS_THREADS', '') or '2' }}"
         autoinstall_known_extensions: false
+        # Grouping before a join hashes every stock-day, and blocks the join's date filter.
+        disabled_optimizers: partial_aggregate_pushdown
 
     # Needs the spark extra. Other settings come from spark-defaults.conf in $SPARK_CONF_DIR.
     spark:

@@ -4,38 +4,32 @@
    exactly when the stocks before it fall short of p. A cell holds the stocks that first appear at
    the same grid point, and its prefix serves every point until the next cell begins.
 
-   `positions` has `keys`, `stock_id`, `holding`, `ret` and the columns of `order_by`.
-   `sums` has `keys`, `holding` and `gain`, summed over those positions in a pass of its own.
-   Both are dated by `month`. #}
+   `positions` has `keys`, `stock_id`, `holding`, `ret`, and the columns of `order_by`, whose first
+   term must be `axis_value desc`. `sums` has `keys`, `holding` and `gain`, summed over the same
+   positions in a pass of its own. Both are dated by `month`. #}
 {% macro cut_into_cells(positions, sums, keys, order_by) %}
     {% set keys = keys | join(', ') %}
+    {% set sort_columns = order_by | replace(' desc', '') %}
     with
-    totals as (
-        select {{ keys }}, sum(holding) as total_holding, sum(gain) / sum(holding) as market_return
+    portfolios as (
+        select
+            {{ keys }},
+            cast(row_number() over (order by {{ keys }}) as int) as portfolio_number,
+            sum(holding) as total_holding,
+            sum(gain) / sum(holding) as market_return
         from {{ sums }}
         where {{ in_batch('month') }}
         group by {{ keys }}
     ),
 
     weights as (
-        select *, holding / total_holding as weight
+        select portfolio_number, {{ sort_columns }}, stock_id, holding / total_holding as weight, ret
         from {{ positions }} as positions
-        inner join totals using ({{ keys }})
+        inner join portfolios using ({{ keys }})
         where {{ in_batch('positions.month') }}
     ),
 
-    accumulated as (
-        select
-            {{ keys }},
-            stock_id,
-            weight,
-            weight * ret as contribution,
-            sum(weight) over (
-                partition by {{ keys }} order by {{ order_by }}
-                rows between unbounded preceding and current row
-            ) as cum_share
-        from weights
-    ),
+    accumulated as ({{ with_running_share('weights', 'portfolios', order_by) }}),
 
     placed as (
         select
@@ -49,35 +43,44 @@
 
     cells as (
         select
-            {{ keys }},
+            portfolio_number,
             first_point,
             cast(count(*) as int) as n_stocks,
             max_by(stock_id, cum_share) as boundary_stock_id,
-            max(cum_share) as realized_share,
-            sum(contribution) as contribution,
-            sum(contribution * ({{ rank_area_loading('cum_share', 'weight') }})) as rank_area_contribution
+            max(cum_share) as cum_share,
+            max(axis_value) as highest_value,
+            min(axis_value) as lowest_value,
+            sum(weight) as weight,
+            sum(weight * ret) as contribution,
+            sum(weight * ret * ({{ rank_area_loading('cum_share', 'weight') }})) as rank_area_contribution
         from placed
-        group by {{ keys }}, first_point
+        group by portfolio_number, first_point
     )
 
     select
         {{ keys }},
         first_point,
-        lead(first_point, 1, {{ grid_steps() }} + 1) over (partition by {{ keys }} order by first_point) - 1 as last_point,
+        lead(first_point, 1, {{ grid_steps() }} + 1) over along_axis - 1 as last_point,
         n_stocks,
         boundary_stock_id,
-        realized_share,
+        sum(weight) over prefix as realized_share,
+        sum(contribution) over prefix as prefix_return,
+        coalesce(sum(contribution) over tail, 0) as tail_return,
         rank_area_contribution,
-        sum(contribution) over (
-            partition by {{ keys }} order by first_point rows between unbounded preceding and current row
-        ) as prefix_return,
-        coalesce(sum(contribution) over (
-            partition by {{ keys }} order by first_point rows between 1 following and unbounded following
-        ), 0) as tail_return,
         total_holding,
-        market_return
+        market_return,
+        abs(sum(weight) over prefix - cum_share) < {{ share_tolerance() }}
+        and coalesce(lowest_value >= lead(highest_value) over along_axis, true) as is_in_order
     from cells
-    inner join totals using ({{ keys }})
+    inner join portfolios using (portfolio_number)
+    window
+        along_axis as (partition by portfolio_number order by first_point),
+        prefix as (
+            partition by portfolio_number order by first_point rows between unbounded preceding and current row
+        ),
+        tail as (
+            partition by portfolio_number order by first_point rows between 1 following and unbounded following
+        )
 {% endmacro %}
 
 

@@ -30,18 +30,19 @@
 {% endmacro %}
 
 
-{# [first year, last year] pairs from `first_year` on, each with at least `batch_rows` stock-days. #}
-{% macro year_batches(first_year, batch_rows) %}
+{# [first year, last year] pairs from `first_year` on, each ending once it has `batch_rows`
+   stock-days or `batch_years` years of them. #}
+{% macro year_batches(first_year, batch_rows, batch_years) %}
     {% set years = run_query(
         'select year, n_rows from meta.stock_years where year >= ' ~ first_year ~ ' order by year'
     ) %}
     {% set batches = [] %}
-    {% set open = namespace(first_year=first_year, rows=0) %}
+    {% set open = namespace(first_year=first_year, rows=0, years=0) %}
     {% for year, n_rows in years.rows %}
-        {% set open.rows = open.rows + n_rows %}
-        {% if open.rows >= batch_rows and not loop.last %}
+        {% set open.rows, open.years = open.rows + n_rows, open.years + 1 %}
+        {% if (open.rows >= batch_rows or open.years == batch_years) and not loop.last %}
             {% do batches.append([open.first_year, year | int]) %}
-            {% set open.first_year, open.rows = year | int + 1, 0 %}
+            {% set open.first_year, open.rows, open.years = year | int + 1, 0, 0 %}
         {% endif %}
     {% endfor %}
     {{ return(batches + [[open.first_year, 8999]]) }}

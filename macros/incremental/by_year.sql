@@ -2,7 +2,7 @@
 
    With `meta.dated_by`, the model filters on `in_batch()`. It then runs a few years at a time,
    which bounds memory and stores the rows in order of year, and restarts just before the earliest
-   change. `meta.batch_rows` is the number of stock-days that a batch should span.
+   change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch.
    Without it, any change rebuilds the whole table. #}
 
 {% materialization by_year, adapter='duckdb' %}
@@ -33,7 +33,9 @@
             {% endif %}
         {% endcall %}
         {% if dated_by %}
-            {% set batches = year_batches(restart or 1001, config.meta_get('batch_rows', 1000000)) %}
+            {% set batches = year_batches(
+                restart or 1001, config.meta_get('batch_rows', 1000000), config.meta_get('batch_years')
+            ) %}
             {% for first_year, last_year in batches %}
                 {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=env_var('_CAPAXIS_DRAFT', '') != '') %}
                 {% call statement() %}

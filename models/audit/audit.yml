@@ -11,6 +11,10 @@ models:
             otherwise run `capaxis build --full-refresh`, and report a bug if it fails again.
           arguments: {condition: abs(weight_residual) <= 1e-10, showing: weight_residual}
       - holds_every_day:
+          name: stocks_accumulate_in_order
+          description: *broken
+          arguments: {condition: is_in_order, showing: is_in_order}
+      - holds_every_day:
           name: bridges_close_at_both_ends
           description: *broken
           arguments: {condition: closure_residual = 0, showing: closure_residual}

@@ -24,6 +24,7 @@ select
     date,
     portfolios.weight_residual,
     portfolios.recombination_residual,
+    portfolios.is_in_order,
     grids.closure_residual,
     grids.min_share_excess,
     grids.max_share_excess,

@@ -9,7 +9,8 @@ select
     max(market_return) as market_return,
     sum(rank_area_contribution) as rank_area_return,
     max(realized_share) - 1 as weight_residual,
-    max(abs(prefix_return + tail_return - market_return)) as recombination_residual
+    max(abs(prefix_return + tail_return - market_return)) as recombination_residual,
+    bool_and(is_in_order) as is_in_order
 from {{ ref('int_schedule_cells') }}
 where {{ in_batch('date') }}
 group by schedule, axis, date

@@ -1,4 +1,4 @@
-{{ config(meta={'dated_by': 'date'}) }}
+{{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
 
 {{ cut_into_cells(
     positions=ref('int_reformed_positions'),

@@ -3,6 +3,7 @@
 {% set columns = [
     'axis', 'date', 'first_point', 'last_point', 'n_stocks', 'boundary_stock_id', 'realized_share',
     'rank_area_contribution', 'prefix_return', 'tail_return', 'total_holding', 'market_return',
+    'is_in_order',
 ] | join(', ') %}
 
 select schedules.schedule, {{ columns }}

@@ -5,7 +5,7 @@ select
     positions.formation_month,
     positions.month,
     positions.stock_id,
-    positions.formation_rank,
+    -positions.formation_rank as axis_value,
     positions.decile,
     positions.opening_holding as holding,
     stock_months.compound_ret as ret

@@ -6,7 +6,7 @@ select
     positions.month,
     days.date,
     days.stock_id,
-    positions.formation_rank,
+    -positions.formation_rank as axis_value,
     positions.decile,
     positions.opening_holding * days.growth_in_month as holding,
     days.ret

@@ -6,7 +6,7 @@ select
     held.date,
     held.stock_id,
     -- The formation's rank has settled every tie already.
-    cast(-held.formation_rank as double) as axis_value,
+    cast(held.axis_value as double) as axis_value,
     0 as identifier_rank,
     held.holding,
     held.ret

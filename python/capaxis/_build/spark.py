@@ -36,7 +36,7 @@ def build_on_spark(folder: Folder, arguments: Sequence[str]) -> DbtRun:
 
 
 def discard_spark_tables(folder: Folder, *, keep: str | None) -> None:
-    """Delete this warehouse's Spark builds, finished or not, but for the one that holds ``keep``."""
+    """Delete this warehouse's Spark builds, finished or not, but for the one with ``keep``."""
     for tables in _shared_folder(folder).glob(f"{_prefix(folder)}*"):
         if keep is None or not Path(keep).is_relative_to(tables):
             shutil.rmtree(tables, ignore_errors=True)

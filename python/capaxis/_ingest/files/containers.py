@@ -1,0 +1,111 @@
+"""Tell what a file is from its first bytes, and unpack archives within the limits."""
+
+import bz2
+import gzip
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from capaxis._ingest.limits import EXPANSION_ALLOWANCE_BYTES, MAX_ARCHIVE_MEMBERS, MAX_EXPANSION
+from capaxis._ingest.workspace import Workspace
+from capaxis.errors import InputError
+
+_SIGNATURES = {
+    "gzip": (b"\x1f\x8b",),
+    "bzip2": tuple(b"BZh%d" % level for level in range(1, 10)),
+    "xz": (b"\xfd7zXZ",),
+    "zip": (b"PK\x03\x04", b"PK\x05\x06"),
+    "parquet": (b"PAR1",),
+    "sas": (bytes(12) + b"\xc2\xea\x81\x60",),
+    "stata": (
+        b"<stata_dta>",
+        *(bytes([v, order, 1, 0]) for v in (113, 114, 115) for order in (1, 2)),
+    ),
+    "xls": (b"\xd0\xcf\x11\xe0",),
+}
+DECOMPRESSORS: dict[str, Callable[[Path], BufferedIOBase]] = {
+    "gzip": gzip.GzipFile,
+    "bzip2": bz2.BZ2File,
+    "xz": lzma.LZMAFile,
+}
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile)
+
+
+def format_of(stream: IO[bytes] | BufferedIOBase) -> str:
+    start = stream.read(16)
+    return next((name for name, marks in _SIGNATURES.items() if start.startswith(marks)), "text")
+
+
+@contextmanager
+def explaining_damage(name: str) -> Iterator[None]:
+    """Turn a decompressor's complaint into a message with the mend."""
+    try:
+        yield
+    except (*_DAMAGE, OSError) as error:
+        if getattr(error, "errno", None):  # the system's error, such as a full disk
+            raise
+        raise damaged(name, error) from error
+
+
+def damaged(name: str, error: Exception) -> InputError:
+    cause = (str(error).splitlines() or [type(error).__name__])[0][:200]
+    return InputError(f"{name} is damaged or cut off ({cause!r}). Download or export it again.")
+
+
+def require_modest_expansion(name: str, packed_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > max(EXPANSION_ALLOWANCE_BYTES, MAX_EXPANSION * packed_bytes):
+        raise InputError(
+            f"{name} expands to over {MAX_EXPANSION} times its size, which is the limit. "
+            "If it is real data, unpack it yourself and load the result."
+        )
+
+
+def is_gzipped_text(path: Path, name: str) -> bool:
+    """Whether DuckDB can read this gzip file in place. Its expansion is judged by its start."""
+    with path.open("rb") as packed, gzip.GzipFile(fileobj=packed) as stream:
+        inner_format = format_of(stream)
+        stream.read(EXPANSION_ALLOWANCE_BYTES)
+        require_modest_expansion(name, packed.tell(), stream.tell())
+    return inner_format == "text"
+
+
+def unpack(stream: IO[bytes] | BufferedIOBase, name: str, packed_bytes: int, target: Path) -> Path:
+    with stream, target.open("wb") as output:
+        while block := stream.read(2**20):
+            output.write(block)
+            require_modest_expansion(name, packed_bytes, output.tell())
+    return target
+
+
+@contextmanager
+def open_zip(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+            if len(members) > MAX_ARCHIVE_MEMBERS:
+                raise InputError(
+                    f"{name} holds over {MAX_ARCHIVE_MEMBERS:,} files, which is the limit. "
+                    "Unpack it yourself and load the folder."
+                )
+            require_modest_expansion(name, path.stat().st_size, sum(m.file_size for m in members))
+            yield archive
+    except (RuntimeError, UnicodeError) as error:  # a password, or a method that zipfile lacks
+        raise InputError(
+            f"{name} cannot be unpacked ({error}). Unpack it yourself and load the result."
+        ) from error
+
+
+def zip_members(
+    archive: zipfile.ZipFile, name: str, workspace: Workspace
+) -> Iterator[tuple[str, Path]]:
+    """Each member's name, and a copy under a name of our own: a member's path is never used."""
+    for member in archive.infolist():
+        inner = PurePosixPath(member.filename)
+        if not (member.is_dir() or inner.name.startswith(".") or "__MACOSX" in inner.parts):
+            target = workspace.new_path("member")
+            yield inner.name, unpack(archive.open(member), name, member.compress_size, target)

@@ -1,0 +1,109 @@
+"""Pick the data out of a text file that also holds blank rows, titles, notes or totals."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice
+
+from capaxis._ingest.account import counted, quoted
+from capaxis._ingest.files.dialect import Dialect, could_be_date, could_be_number, split_rows
+from capaxis._ingest.files.table import Header, name_key
+from capaxis._ingest.limits import MAX_NOTE_LINES
+from capaxis.errors import InputError
+
+_is_date = lru_cache(maxsize=2**16)(could_be_date)
+
+
+class Tidier:
+    """One pass over a file's lines.
+
+    A row without a date is a note. Notes may stand above the data, below them, or above a repeated
+    header, where they are the next block's title. Anywhere else one may be a damaged row.
+    """
+
+    def __init__(self, header: Header, dialect: Dialect, date_column: int) -> None:
+        self._header, self._dialect, self._date_column = header, dialect, date_column
+        self._left_out: list[tuple[int, str]] = []
+        self._line = dialect.header_line
+        self._is_last_line_whole = True
+
+    def data_rows(self, lines: Iterable[str]) -> Iterator[list[object]]:
+        """Each row of data, behind its line number and its block's title."""
+        width = len(self._header.names)
+        section = (self._header.preamble.strip().splitlines() or [""])[-1]
+        pending: list[tuple[int, str]] = []
+        is_inside_block = False
+        for cells in self._rows(lines):
+            if self._is_data(cells):
+                if pending:
+                    if is_inside_block:
+                        raise self._stray(*pending[0])
+                    self._left_out += pending
+                    pending = []
+                is_inside_block = True
+                yield [
+                    self._line,
+                    section,
+                    *(cells if len(cells) == width else self._fitted(cells)),
+                ]
+            elif list(filter(None, map(name_key, cells))) == list(filter(None, self._header.keys)):
+                section = " ".join(text for _, text in pending)[:200] or section
+                pending, is_inside_block = [], False
+            elif text := " ".join(" ".join(cells).split()):
+                pending.append((self._line, text))
+                if len(pending) > MAX_NOTE_LINES:
+                    raise self._stray(*pending[0])
+        self._left_out += pending
+
+    def notes(self) -> tuple[str, ...]:
+        """What was left out, once the pass is over. A provider's copyright goes without saying."""
+        left_out = [note for note in self._left_out if not note[1].startswith("Copyright")]
+        if not left_out:
+            return ()
+        line, text = left_out[0]
+        return (
+            f"left out {counted(len(left_out), 'line')} with no date (line {line}: {quoted(text)})",
+        )
+
+    def _rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        try:
+            yield from split_rows(self._counting(lines), self._dialect.delimiter)
+        except csv.Error as error:
+            raise InputError(
+                f"{self._header.file_name}, line {self._line} or above: a quotation mark is out of "
+                f"place or never closed ({error}). Mend the line; a file that ends there is cut off."
+            ) from error
+
+    def _counting(self, lines: Iterable[str]) -> Iterator[str]:
+        for line in islice(lines, self._dialect.header_line, None):
+            self._line += 1
+            self._is_last_line_whole = line.endswith("\n")
+            yield line
+
+    def _is_data(self, cells: list[str]) -> bool:
+        if len(cells) > self._date_column and _is_date(cells[self._date_column]):
+            return True
+        # A row that opens with a number is data with a bad date, for the cells' reader to refuse.
+        return bool(cells) and could_be_number(cells[0])
+
+    def _fitted(self, cells: list[str]) -> list[str]:
+        """Add or remove empty cells at the end, where no named column is concerned."""
+        names = self._header.names
+        if not any(names[len(cells) :]) and not "".join(cells[len(names) :]).strip():
+            return (cells + [""] * len(names))[: len(names)]
+        mend = (
+            "Mend the line; a cell that holds the delimiter needs quotes."
+            if self._is_last_line_whole or len(cells) > len(names)
+            else "The file is cut off. Download or export it again."
+        )
+        raise InputError(
+            f"{self._header.file_name}, line {self._line}: {counted(len(cells), 'cell')}, "
+            f"where the header has {len(names)}. {mend}"
+        )
+
+    def _stray(self, line: int, text: str) -> InputError:
+        column = quoted(self._header.names[self._date_column])
+        return InputError(
+            f"{self._header.file_name}, line {line}: {quoted(text)} has no date in column "
+            f"{column}. Mend or remove the line."
+        )

@@ -1,0 +1,239 @@
+"""Factor returns: French's, global-q's, Global Factor Data's, and a user's own."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.cells.expressions import compile_expression
+from capaxis._ingest.cells.fields import Date, Field, Name, select
+from capaxis._ingest.cells.numbers import marks_that_fit
+from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.files.table import Header, name_key
+from capaxis._ingest.layouts import periods
+from capaxis._ingest.layouts.layout import Extract, Layout
+from capaxis._store.engine import literal
+from capaxis.errors import InputError
+
+# Each provider's columns, in the order in which a header is tried against them.
+_WIDE_PROVIDERS = {
+    "q5": ("global-q's q5 factors", ("R_F", "R_MKT", "R_ME", "R_IA", "R_ROE", "R_EG")),
+    "ff5": ("French's five factors", ("Mkt-RF", "SMB", "HML", "RMW", "CMA", "RF")),
+    "ff3": ("French's three factors", ("Mkt-RF", "SMB", "HML", "RF")),
+    "mom": ("French's momentum factor", ("Mom",)),
+}
+_Q5_NAMES = {
+    "R_F": "rf",
+    "R_MKT": "mkt_rf",
+    "R_ME": "me",
+    "R_IA": "ia",
+    "R_ROE": "roe",
+    "R_EG": "eg",
+}
+_JKP_COLUMNS = ("location", "name", "freq", "weighting", "date", "ret")
+_FACTOR_NAMES = ("factor", "name", "variable", "signalname", "series")
+_RETURN_NAMES = ("ret", "return", "returns", "value")
+_PART_OF_A_SET = {"q5": "R_MKT", "ff5": "RMW", "ff3": "Mkt-RF"}
+
+KNOWN_NAMES = (
+    *(name for _, names in _WIDE_PROVIDERS.values() for name in names),
+    *(*_JKP_COLUMNS, *_FACTOR_NAMES, *_RETURN_NAMES),
+)
+
+
+def recognise(header: Header, provider: str | None) -> Layout | None:
+    """A provider's file; with ``provider``, any file of factors, to be stored under that name."""
+    known = "jkp" if header.has(*_JKP_COLUMNS) else _wide_provider(header)
+    if provider is None and known is None:
+        _refuse_part_of_a_set(header)
+        return None
+    provider = (provider or known or "").strip().lower()
+    if provider != known and provider in (*_WIDE_PROVIDERS, "jkp"):
+        raise InputError(
+            f"--provider {provider} is kept for that provider's own file, which "
+            f"{header.file_name} is not. Choose another name."
+        )
+    if known == "jkp":
+        kind = f"Global Factor Data's {'themes' if header.has('n_factors') else 'factors'}"
+        return Layout(kind, "factors", ("date",), partial(_read_jkp, provider))
+    if known == provider:
+        return Layout(
+            _WIDE_PROVIDERS[provider][0],
+            "factors",
+            periods.DATE_NAMES,
+            partial(_read_distributed, provider),
+        )
+    read = partial(_read_own, provider, "percent" if _is_frenchs(header) or known == "q5" else None)
+    return Layout("a user's factors", "factors", periods.DATE_NAMES, read, takes_map=True)
+
+
+def vintage_of(header: Header) -> str | None:
+    found = re.search(r"(\d{6}) (CRSP|Bloomberg)", header.preamble)
+    return f"{found[2]} {found[1]}" if found else None
+
+
+def _is_frenchs(header: Header) -> bool:
+    return "This file was created" in header.preamble
+
+
+def _wide_provider(header: Header) -> str | None:
+    # French's files for other regions have the same columns.
+    if "Bloomberg" in header.preamble or re.search(
+        "developed|emerging|europe|japan|asia_pacific|north_america", header.file_name.lower()
+    ):
+        return None
+    for provider, (_, names) in _WIDE_PROVIDERS.items():
+        if header.has(*names):
+            is_part_of_more = provider in ("ff3", "mom") and (
+                header.has("RMW") or header.has("CMA")
+            )
+            return None if is_part_of_more else provider
+        if provider == "ff3" and header.has("SMB"):
+            return None
+    return None
+
+
+def _refuse_part_of_a_set(header: Header) -> None:
+    for provider, sign in _PART_OF_A_SET.items():
+        if header.has(sign):
+            kind, names = _WIDE_PROVIDERS[provider]
+            missing = [name for name in names if not header.has(name)]
+            why = f"has no column {listed(missing)}" if missing else "is not for the US"
+            raise InputError(
+                f"{header.file_name} looks like {kind}, but {why}. Load the US file as it is "
+                "distributed, or load this one with --provider NAME --units percent|fraction."
+            )
+
+
+def _read_distributed(provider: str, cells: CellReader) -> Extract:
+    names = _WIDE_PROVIDERS[provider][1]
+    columns = {_Q5_NAMES.get(name, name): column for name in names if (column := cells.find(name))}
+    if others := [
+        name for name in _factor_columns(cells) if name_key(name) not in map(name_key, names)
+    ]:
+        cells.notes.append(
+            f"left out {listed(map(quoted, others))}, which --provider NAME would load"
+        )
+    rows = _wide_rows(cells, columns, periods.series_return(cells, "percent"))
+    return replace(_finish(cells, provider, rows), vintage=vintage_of(cells.header))
+
+
+def _read_jkp(provider: str, cells: CellReader) -> Extract:
+    """The returns are fractions, and already signed by `direction`."""
+    fields = {"factor": (Name(), cells.find("name")), "date": (Date(), cells.find("date"))}
+    fields |= {name: (Name(), cells.find(name)) for name in ("location", "weighting", "freq", "pf")}
+    fields["ret"] = (periods.series_return(cells, "fraction"), cells.find("ret"))
+    rows = cells.workspace.keep(select(cells, fields))
+    selection = {}
+    for name in ("location", "weighting", "freq", "pf"):
+        values = cells.workspace.values(f"select distinct {name} from {rows} order by all")
+        if len(values) > 1:
+            raise InputError(
+                f"{cells.header.file_name} has several values of {name} ({listed(map(quoted, values))}). "
+                f'Choose one, as in --where "{name} = {quoted(values[0])}".'
+            )
+        selection[name] = values[0] if values else ""
+    extract = _finish(cells, provider, rows, is_theme=cells.header.has("n_factors"))
+    doubts = extract.doubts
+    if selection["location"].lower() != "usa":
+        doubts += (f"these factors are for {quoted(selection['location'])}, not for the US.",)
+    return replace(
+        extract, vintage=f"{selection['location']} {selection['weighting']}", doubts=doubts
+    )
+
+
+def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
+    """Long if there are columns for the factor's name and its return, and otherwise wide."""
+    field = periods.series_return(cells, units)
+    mapped = {
+        name: compile_expression(
+            cells, sql, f"--map {name}", "text" if name == "factor" else "number"
+        )
+        for name, sql in cells.options.map.items()
+        if name != "date"
+    }
+    factor = mapped.get("factor") or cells.find(*_FACTOR_NAMES)
+    if factor and ("factor" in mapped or not _holds_numbers(cells, factor)):
+        ret = mapped.get("ret") or cells.find(*_RETURN_NAMES)
+        if ret is None:
+            raise InputError(
+                f"{cells.header.file_name} names factors in {quoted(factor.name)}, but has no "
+                f"column ret. {cells.header.describe()} Name it with --map ret=COLUMN."
+            )
+        dated = (Date(), periods.period_column(cells))
+        rows = select(cells, {"date": dated, "factor": (Name(), factor), "ret": (field, ret)})
+        rows = cells.workspace.keep(rows)
+    else:
+        rows = _wide_rows(cells, mapped or _numeric_columns(cells), field)
+    return replace(_finish(cells, provider, rows), vintage=vintage_of(cells.header))
+
+
+def _factor_columns(cells: CellReader) -> dict[str, Column]:
+    """A wide file's columns, less those that date or number its rows."""
+    header = cells.header
+    others = {periods.date_position(header), *periods.index_positions(header)}
+    ignored = {*periods.DATE_NAMES, "synthetic"}
+    return {
+        name: column
+        for position, name in enumerate(header.names)
+        if position not in others
+        and header.keys[position] not in ignored
+        and (column := cells.find(name))
+    }
+
+
+def _numeric_columns(cells: CellReader) -> dict[str, Column]:
+    columns = _factor_columns(cells)
+    numeric = {name: column for name, column in columns.items() if _holds_numbers(cells, column)}
+    if not numeric:
+        raise InputError(
+            f"{cells.header.file_name} has no column of returns. {cells.header.describe()} "
+            "Give a date and a column for each factor, or the columns date, factor and ret."
+        )
+    if texts := [name for name in columns if name not in numeric]:
+        cells.notes.append(f"left out {listed(map(quoted, texts))}, which holds no numbers")
+    return numeric
+
+
+def _holds_numbers(cells: CellReader, column: Column) -> bool:
+    sample = cells.sample(column)
+    return not sample or any(map(marks_that_fit, sample))
+
+
+def _wide_rows(cells: CellReader, columns: Mapping[str, Column], field: Field) -> str:
+    """Stack the columns into a table of date, factor and ret."""
+    fields = {f"r{number}": (field, column) for number, column in enumerate(columns.values())}
+    rows = select(cells, {"date": (Date(), periods.period_column(cells)), **fields})
+    return cells.workspace.keep(
+        f"select date, unnest([{', '.join(map(literal, columns))}]) as factor, "
+        f"unnest([{', '.join(fields)}]) as ret from ({rows})"
+    )
+
+
+def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = False) -> Extract:
+    """Name the factors as --model can spell them, and check their dates and scale."""
+    frequency = periods.frequency_of(cells, rows)
+    named = f"""(
+        select {literal(provider)} as provider, '{frequency}' as frequency,
+            {periods.period_start(frequency)} as date,
+            regexp_replace(lower(factor), '[\\s.+-]+', '_', 'g') as factor,
+            ret, {is_theme} as is_theme
+        from {rows}
+    )"""
+    doubts = periods.check_scale(cells, named, "factor", frequency)
+    spacings = cells.workspace.rows(
+        f"select factor, (max(date) - min(date)) / (count(*) - 1) > 20 and count(*) > 3 "
+        f"from {named} where ret is not null group by all order by all"
+    )
+    names = [name for name, _ in spacings]
+    if frequency == "daily" and (sparse := [name for name, is_sparse in spacings if is_sparse]):
+        raise InputError(
+            f"{cells.header.file_name} is daily, but {quoted(sparse[0])} has about one value a "
+            "month or fewer. Load monthly factors from a file of their own."
+        )
+    cells.notes.insert(
+        0,
+        f"{counted(len(names), frequency + ' factor')} of provider {provider}: {listed(names, 8)}",
+    )
+    return Extract(f"select * from {named}", f"{provider} {frequency}", doubts=doubts)

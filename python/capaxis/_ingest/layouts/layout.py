@@ -1,0 +1,70 @@
+"""What all layouts share."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+
+from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.cells.expressions import Kind, compile_expression
+from capaxis._ingest.cells.fields import Date, Field, Number, Truth
+from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis.errors import InputError
+
+
+@dataclass(frozen=True)
+class Extract:
+    """A query for one file's rows of a raw table. It may have further columns."""
+
+    select: str
+    series: str  # what a later load must hold to replace them, such as "stocks" or "ff3 daily"
+    vintage: str | None = None
+    has_delistings: bool = False  # a legacy export with the delisting table merged in
+    doubts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str  # in words, for the account
+    table: str
+    date_names: tuple[str, ...]  # what the column that dates a row may be called
+    read: Callable[[CellReader], Extract]
+    takes_map: bool = False
+
+
+def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ...] = ()) -> Number:
+    """A stock's return, in the units that the user stated."""
+    return Number(
+        minimum=-1,
+        too_low="is a loss of over 100%. If the returns are in percent, give --units percent. "
+        "If it is a code for a missing value, empty the cell.",
+        letters=letters,
+        codes=codes,
+        per_unit=100 if cells.options.units == "percent" else 1,
+    )
+
+
+def mapped_columns(
+    cells: CellReader, fields: Mapping[str, Field], *, required: Collection[str]
+) -> dict[str, tuple[Field, Column | None]]:
+    """Each field's column: what --map computes, or else the one that has its name."""
+    expressions = {name.strip().lower(): sql for name, sql in cells.options.map.items()}
+    if unknown := sorted(expressions.keys() - fields.keys()):
+        raise InputError(
+            f"--map has no column {quoted(unknown[0])}. Choose from: {', '.join(fields)}."
+        )
+    columns = {
+        name: compile_expression(cells, expressions[name], f"--map {name}", _kind(field))
+        if name in expressions
+        else cells.find(name)
+        for name, field in fields.items()
+    }
+    if missing := [name for name in required if columns[name] is None]:
+        raise InputError(
+            f"{cells.header.file_name} has no column {listed(missing)}. {cells.header.describe()} "
+            f"Say where to find it, as in --map {missing[0]}=COLUMN."
+        )
+    return {name: (field, columns[name]) for name, field in fields.items()}
+
+
+def _kind(field: Field) -> Kind:
+    kinds: dict[type[Field], Kind] = {Number: "number", Date: "date", Truth: "boolean"}
+    return kinds.get(type(field), "text")

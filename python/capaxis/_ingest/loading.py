@@ -1,0 +1,108 @@
+"""`load` from end to end: find the files, stage them, merge them, commit."""
+
+import logging
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from capaxis._ingest.account import Account, LoadSummary
+from capaxis._ingest.discovery import Finder, Found
+from capaxis._ingest.merging import Merger
+from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.staging import Batch, stage
+from capaxis._ingest.vintages import history
+from capaxis._ingest.vintages.draft import Draft
+from capaxis._ingest.vintages.duplicates import collapse_batches
+from capaxis._ingest.workspace import Workspace, open_workspace
+from capaxis._progress import Update, progress_bar
+from capaxis._store.folder import Folder
+from capaxis._store.lock import writing
+from capaxis._store.manifest import read_manifest
+from capaxis.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_READING_SHARE = 0.8  # of a large load's time
+
+
+def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSummary:
+    """Load files and folders as one vintage. If anything is refused, nothing stored changes."""
+    account = Account()
+    with (
+        writing(folder, "load"),
+        open_workspace(folder.scratch) as workspace,
+        progress_bar() as update,
+    ):
+        manifest = read_manifest(folder)
+        history.remove_unnamed_files(folder, manifest)
+        draft = Draft(folder, manifest.current.files, workspace)
+        update("Opening the files", 0)
+        found = Finder(workspace, options, account).find(paths)
+        batches = _stage_all(found, workspace, options, update)
+
+        update("Checking and storing", _READING_SHARE)
+        merger = Merger(draft, manifest.current, account, allow_gaps=options.allow_gaps)
+        inputs = merger.merge(batches)
+        stored = manifest.current
+        has_changed = (inputs.checksums, inputs.is_synthetic) != (
+            stored.checksums,
+            stored.is_synthetic,
+        )
+        if has_changed:
+            draft.move_into_place()
+            merger.registry.save()
+            history.commit(folder, manifest, inputs)
+        else:
+            account.lines.append("All of this was loaded already, so nothing changed.")
+    return account.close(has_changed=has_changed)
+
+
+def read_factor_file(path: Path, *, units: str | None) -> "pd.DataFrame":
+    """A user's factors in the raw `factors` columns, as provider `file`. Nothing is stored."""
+    account, options = Account(), LoadOptions(provider="file", units=units)
+    with (
+        tempfile.TemporaryDirectory(prefix="capaxis-") as scratch,
+        open_workspace(Path(scratch)) as workspace,
+    ):
+        batches = [
+            stage(found, workspace, options)
+            for found in Finder(workspace, options, account).find([path])
+        ]
+        rows = collapse_batches(workspace, batches, account)
+        frame = workspace.connection.execute(f"from {rows} where ret is not null order by all").df()
+    doubts = [f"{batch.source.name}: {doubt}" for batch in batches for doubt in batch.doubts]
+    for warning in (*account.warnings, *doubts):
+        logging.getLogger("capaxis").warning(warning)
+    return frame
+
+
+def _stage_all(
+    found: Sequence[Found], workspace: Workspace, options: LoadOptions, update: Update
+) -> list[Batch]:
+    has_users_file = any(item.layout.takes_map for item in found)
+    if options.map and not has_users_file:
+        raise InputError(
+            f"--map does not apply to {found[0].sheet.header.file_name}, which is "
+            f"{found[0].layout.kind}. Load it without --map."
+        )
+    # Beside a user's own file, a provider's is taken as it is distributed.
+    providers_options = (
+        replace(options, map={}, units=None, where=None) if has_users_file else options
+    )
+    total, done, batches = sum(item.size for item in found), 0, []
+    for item in found:
+        step, size = f"Reading {item.sheet.header.file_name}", item.size
+
+        def report(fraction: float, step: str = step, done: int = done, size: int = size) -> None:
+            update(step, _READING_SHARE * (done + fraction * size) / total)
+
+        report(0)
+        with workspace.watching(report):
+            batches.append(
+                stage(item, workspace, options if item.layout.takes_map else providers_options)
+            )
+        done += size
+    return batches

@@ -1,0 +1,116 @@
+"""Stocks' identifiers and labels. A text identifier's number is given once, for good."""
+
+from collections.abc import Callable, Sequence
+
+from capaxis._ingest.account import Account, counted, listed, quoted
+from capaxis._ingest.shapes import date_column_of
+from capaxis._ingest.staging import Batch
+from capaxis._ingest.vintages.draft import WHOLE, Draft
+from capaxis._ingest.workspace import parquet, union
+from capaxis._store.engine import literal
+from capaxis._store.folder import replace_durably
+from capaxis.errors import InputError
+
+_IS_NUMBER = r"regexp_full_match(label, '0|[1-9]\d{0,17}')"  # 007 is text, or it would become 7
+
+
+class Registry:
+    """Every number ever given. It lies beside the manifest, where `undo` does not reach."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._path = draft, draft.folder.root / "identifiers.parquet"
+        self._extended: str | None = None
+
+    def number(self, batches: Sequence[Batch]) -> Callable[[str], str]:
+        """Number a panel's stocks. Returns what turns a staged relation's identifiers into numbers."""
+        draft, workspace = self._draft, self._draft.workspace
+        every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
+        labels = workspace.keep(f"select distinct label from {every}")
+        if not self._are_text(labels, batches[0].source.name):
+            return lambda rows: rows
+
+        stored = f"select stock_id, label from {draft.rows('stock_labels')} where is_identifier"
+        known = (
+            f"({stored} union from {parquet(self._path)})" if self._path.exists() else f"({stored})"
+        )
+        self._extended = numbers = workspace.keep(
+            f"""from {known} union all
+            select (select coalesce(max(stock_id), 0) from {known}) + row_number() over (order by label), label
+            from {labels} anti join {known} using (label)"""
+        )
+        in_use = f"({stored} union select stock_id, label from {numbers} semi join {labels} using (label))"
+        draft.put("stock_labels", WHOLE, f"(select *, true as is_identifier from {in_use})")
+        return lambda rows: (
+            f"(select days.* replace (numbers.stock_id as stock_id) from {rows} as days "
+            f"join {numbers} as numbers on numbers.label = days.stock_id)"
+        )
+
+    def save(self) -> None:
+        if self._extended:
+            copy = self._draft.workspace.new_path("identifiers")
+            self._draft.workspace.run(f"copy {self._extended} to {literal(copy)} (format parquet)")
+            replace_durably(copy, self._path)
+
+    def _are_text(self, labels: str, file_name: str) -> bool:
+        draft = self._draft
+        stored = f"(from {draft.rows('stock_labels')} where is_identifier)"
+        text, is_any_known, is_stored_text = draft.workspace.row(
+            f"select min(label) filter (not {_IS_NUMBER}), "
+            f"bool_or(label in (select label from {stored})), exists {stored} from {labels}"
+        )
+        if not draft.parts("panel_daily"):
+            return text is not None
+        if is_stored_text != (text is not None or is_any_known):
+            new, old = (
+                ("numbers", "text")
+                if is_stored_text
+                else (f"text, such as {quoted(text)}", "numbers")
+            )
+            raise InputError(
+                f"{file_name} identifies stocks by {new}, and the loaded panel by {old}. A folder "
+                "holds one market: map the same identifier, or give another --warehouse."
+            )
+        return bool(is_stored_text)
+
+
+def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
+    """Keep each CRSP stock's latest ticker or name, to show beside its PERMNO."""
+    named = union(
+        f"select permno, label, {date_column_of(batch.table)} as day from {batch.rows} "
+        "where label is not null"
+        for batch in batches
+    )
+    new = draft.workspace.keep(
+        f"select permno as stock_id, arg_max(label, day) as label, false as is_identifier "
+        f"from {named} group by permno"
+    )
+    kept = f"select * from {draft.rows('stock_labels')} anti join {new} using (stock_id)"
+    draft.put("stock_labels", WHOLE, union([kept, f"from {new}"]))
+
+
+def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
+    """Refuse a characteristic none of whose identifiers is a loaded stock's."""
+    name = batch.source.name
+    known = draft.workspace.keep(
+        f"""select coalesce(label, stock::varchar) as identifier
+        from (select distinct stock from {draft.days()})
+        left join (from {draft.rows("stock_labels")} where is_identifier) on stock_id = stock"""
+    )
+    examples = draft.workspace.values(f"from {known} order by all limit 3")
+    if not examples:
+        account.warnings.append(
+            f"{name}: no stocks are loaded yet, so its identifiers are unchecked."
+        )
+        return
+    count, matched, example = draft.workspace.row(
+        f"select count(*), count(*) filter (identifier in (from {known})), min(identifier) "
+        f"from (select distinct identifier from {batch.rows})"
+    )
+    if not matched:
+        raise InputError(
+            f"{name}: none of its identifiers, such as {quoted(example)}, matches a loaded stock, "
+            f"such as {listed(map(quoted, examples))}. Name the right column with --map stock_id=COLUMN."
+        )
+    account.lines.append(
+        f"{name}: {matched:,} of {counted(count, 'identifier')} match a loaded stock."
+    )

@@ -1,0 +1,87 @@
+"""One load's DuckDB connection and scratch folder."""
+
+import itertools
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from capaxis._store.engine import connect, file_literal
+
+PARQUET_OPTIONS = "format parquet"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    connection: duckdb.DuckDBPyConnection
+    directory: Path
+    _serial: Iterator[int] = field(default_factory=itertools.count)
+
+    def new_name(self, stem: str) -> str:
+        """A name that no table, type or scratch file has yet."""
+        return f"{stem}_{next(self._serial)}"
+
+    def new_path(self, stem: str) -> Path:
+        return self.directory / self.new_name(stem)
+
+    def run(self, sql: str, *parameters: object) -> None:
+        self.connection.execute(sql, parameters)
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        return self.connection.execute(sql).fetchall()
+
+    def row(self, sql: str) -> tuple[Any, ...]:
+        return self.rows(sql)[0]
+
+    def values(self, sql: str) -> list[Any]:
+        return [row[0] for row in self.rows(sql)]
+
+    def keep(self, select: str) -> str:
+        """Store a query's rows in a temporary table, and return its name."""
+        name = self.new_name("kept")
+        self.run(f"create temporary table {name} as {select}")
+        return name
+
+    @contextmanager
+    def watching(self, report: Callable[[float], None]) -> Iterator[None]:
+        """Keep telling ``report`` what fraction of the running query is done."""
+        finished = threading.Event()
+
+        def watch() -> None:
+            while not finished.wait(0.2):
+                report(max(self.connection.query_progress(), 0) / 100)
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            watcher.join()
+
+
+@contextmanager
+def open_workspace(directory: Path) -> Iterator[Workspace]:
+    with connect(directory / "spill") as connection:
+        connection.execute(
+            """
+            set preserve_insertion_order = false;
+            set timezone = 'UTC';
+            set enable_progress_bar_print = false;
+            set enable_progress_bar = true;
+            """
+        )
+        yield Workspace(connection, directory)
+
+
+def parquet(*paths: Path, options: str = "hive_partitioning = false") -> str:
+    """A relation of these files. By default a `key=value` folder above them adds no column."""
+    return f"read_parquet([{', '.join(map(file_literal, paths))}], {options})"
+
+
+def union(selects: Iterable[str]) -> str:
+    return "(" + " union all ".join(selects) + ")"

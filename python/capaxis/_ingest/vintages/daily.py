@@ -42,9 +42,6 @@ def _one_file(
     table = batches[0].table
     staged = [(b.source.name, b.files[year]) for b in batches if year in b.files]
     rows, repeats = collapse(draft.workspace, table, [(n, parquet(*paths)) for n, paths in staged])
-    paths = [path for _, paths in staged for path in paths]
-    if len(paths) == 1 and not repeats and numbered is None:
-        return paths[0], 0
     return draft.write(table, numbered(rows) if numbered else rows), repeats
 
 

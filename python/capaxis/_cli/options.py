@@ -97,3 +97,16 @@ def plot_option() -> click.Option:
         metavar="FILE",
         help="Also save the main figure, as .pdf, .png or .svg.",
     )
+
+
+def assignments(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    """Read a repeatable NAME=VALUE option."""
+    values: dict[str, str] = {}
+    for pair in pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not (name and equals and value):
+            raise click.BadParameter(f"{pair!r} is not of the form NAME=VALUE.")
+        if name in values:
+            raise click.BadParameter(f"{name!r} is given twice. Give it once.")
+        values[name] = value
+    return values

@@ -187,4 +187,6 @@ def _values(values: ArrayLike, digits: int = 5) -> list[Any]:
 
 def _plain(text: str, width: int = 60) -> str:
     """plotly.js reads some HTML tags in any text."""
-    return "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(printable(text), width))
+    return "<br>".join(
+        html.escape(line, quote=False) for line in textwrap.wrap(printable(text), width)
+    )

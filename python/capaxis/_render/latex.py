@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from capaxis._render.charts import Chart
 from capaxis._render.tables import Cell, Column, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
 
@@ -43,14 +44,30 @@ def escape(text: str) -> str:
 
 def latex_table(table: Table, is_synthetic: bool) -> str:
     """A float that shrinks to the line's width if it must, or a longtable if it needs pages."""
-    title = escape(marked(table.title, is_synthetic=is_synthetic))
-    caption = rf"\caption{{{title}}}" + (rf"\label{{tab:{table.name}}}" if table.name else "")
-    notes = latex_notes(table.notes, is_synthetic)
+    caption = _caption(table.title, f"tab:{table.name}", is_synthetic)
+    notes = _notes(table.notes, is_synthetic)
     layout = _longtable if len(table.frame) > _ROWS_ON_A_PAGE else _float
     return "\n".join(layout(table, caption, notes)) + "\n"
 
 
-def latex_notes(notes: tuple[str, ...], is_synthetic: bool) -> list[str]:
+def latex_figure(chart: Chart, path: str, is_synthetic: bool) -> str:
+    """A float for the picture at ``path``, with the chart's title and notes."""
+    lines = [
+        r"\begin{figure}[!htbp]",
+        r"\centering",
+        rf"\includegraphics[width=\linewidth,height=0.8\textheight,keepaspectratio]{{{path}}}",
+        _caption(chart.title, f"fig:{chart.name}", is_synthetic),
+        *_notes(chart.notes, is_synthetic),
+        r"\end{figure}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _caption(title: str, label: str, is_synthetic: bool) -> str:
+    return rf"\caption{{{escape(marked(title, is_synthetic=is_synthetic))}}}\label{{{label}}}"
+
+
+def _notes(notes: tuple[str, ...], is_synthetic: bool) -> list[str]:
     text = " ".join([SYNTHETIC_NOTICE, *notes] if is_synthetic else notes)
     if not text:
         return []

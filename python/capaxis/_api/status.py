@@ -1,0 +1,99 @@
+"""What is loaded and what is built."""
+
+from dataclasses import asdict, fields
+
+import pandas as pd
+
+from capaxis._render import Column, Result, Table
+from capaxis._store.database import BuildInfo, Database, reading
+from capaxis._store.folder import Folder
+from capaxis._store.manifest import Source, read_manifest
+from capaxis._version import VERSION
+from capaxis.errors import BusyError, InputError
+
+
+def status(folder: Folder) -> Result:
+    """One record for each series of each source file. Works before a build, and on a snapshot."""
+    manifest = read_manifest(folder)
+    info, build_findings = _build_state(folder)
+    if folder.manifest.exists() or info is None:
+        sources, warnings = manifest.current.sources, manifest.current.warnings
+    else:
+        sources, warnings = info.sources, info.load_warnings
+    table = pd.DataFrame(map(asdict, sources), columns=[field.name for field in fields(Source)])
+    table["is_built"] = [bool(info and info.is_finished and s in info.sources) for s in sources]
+
+    findings = [f"Warehouse: {folder.root}"]
+    if not sources:
+        findings.append("Nothing is loaded. Run `capaxis load` on your files, or `capaxis demo`.")
+    if sources or info:
+        findings += build_findings
+    if manifest.earlier:
+        findings.append("`capaxis undo` can take back the last load.")
+    return Result(
+        table=table,
+        findings=tuple(findings),
+        warnings=warnings,
+        provenance={
+            "version": VERSION,
+            "vars": info.vars if info else {},
+            "is_synthetic": any(source.is_synthetic for source in sources),
+        },
+        exhibits=(_by_series(table),) if sources else (),
+    )
+
+
+def _build_state(folder: Folder) -> tuple[BuildInfo | None, list[str]]:
+    if not folder.database.exists():
+        return None, ["Nothing is built yet. Run `capaxis build`."]
+    try:
+        with reading(folder, allow_unfinished=True) as database:
+            return database.info, _describe(database)
+    except BusyError as error:
+        return None, [str(error)]
+    except InputError as error:
+        if not folder.manifest.exists():  # there is nothing else to tell
+            raise
+        return None, [str(error)]
+
+
+def _describe(database: Database) -> list[str]:
+    info = database.info
+    if not info.is_finished:
+        return ["The last `dbt build` did not finish. Run `capaxis build`."]
+    n_days, first, last = database.rows(
+        "select count(distinct date), min(date), max(date) from rank_area_daily"
+    )[0]
+    bridges = f"bridges on {n_days:,} days, {first} to {last}" if n_days else "no stock bridge"
+    settings = (f"{name}={_setting(value)}" for name, value in info.vars.items())
+    findings = [
+        "The build is stale: the loaded data have changed since. Run `capaxis build`."
+        if database.is_stale
+        else "The build is up to date.",
+        f"Built by capaxis {info.product_version}: {bridges}.",
+        f"Vars: {', '.join(settings)}.",
+        database.why_no_stock_rows(),
+    ]
+    if n_odd := database.rows("select count(*) from audit.findings")[0][0]:
+        findings.append(f'Odd values: {n_odd:,}. See `capaxis query "from audit.findings"`.')
+    return [finding for finding in findings if finding]
+
+
+def _setting(value: object) -> str:
+    return "+".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _by_series(sources: pd.DataFrame) -> Table:
+    rows = [
+        {
+            "series": series,
+            "files": files["name"].iloc[0] if len(files) == 1 else f"{len(files)} files",
+            "first_date": min(files["first_date"].dropna(), default=None),
+            "last_date": max(files["last_date"].dropna(), default=None),
+            "vintage": ", ".join(files["vintage"].dropna().unique()) or None,
+            "is_built": files["is_built"].all(),
+        }
+        for series, files in sources.groupby("series")
+    ]
+    headings = ("Series", "File", "From", "To", "Vintage", "Built")
+    return Table("status", "Loaded data", pd.DataFrame(rows), tuple(map(Column, rows[0], headings)))

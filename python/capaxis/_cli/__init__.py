@@ -1,0 +1,83 @@
+"""The command line: parse, call, print."""
+
+import logging
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from capaxis._cli import analyses, data, questions
+from capaxis._cli.notices import show_notices
+from capaxis._version import VERSION
+from capaxis.errors import CapaxisError
+
+_INTERRUPTED = 130  # as a shell reports SIGINT
+
+log = logging.getLogger("capaxis")
+
+
+class _Commands(click.Group):
+    """Lists commands in the order in which they are used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[*data.COMMANDS, *analyses.COMMANDS, *questions.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit codes: 1 a build or a download failed, 2 bad input, 3 another writer is busy.",
+)
+@click.version_option(VERSION, prog_name="capaxis", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Test factor models along the market's cap axis (Shin's diagnostic).
+
+    Try `capaxis demo`, which needs no data. With your own: `load`, `build`, then `diagnose`.
+    """
+
+
+def main() -> NoReturn:
+    """Run a command, and turn any failure into a message and an exit code."""
+    with show_notices():
+        try:
+            cli(prog_name="capaxis", standalone_mode=False)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has left. Without this, Python complains when it flushes on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("CAPAXIS_DEBUG"):
+                raise
+            sys.exit(_explain(error))
+    sys.exit(0)
+
+
+def _explain(error: BaseException) -> int:
+    if _was_interrupted(error):
+        log.info("Interrupted.")
+        return _INTERRUPTED
+    if isinstance(error, click.ClickException):
+        error.show()
+        return error.exit_code
+    if isinstance(error, CapaxisError):
+        log.error(error)
+        return error.exit_code
+    if isinstance(error, OSError):
+        log.error("%s. Check the path, its permissions and the disk's free space.", error)
+    else:
+        log.error(
+            "capaxis failed in a way that it should not (%s: %s). Run the command again with "
+            "CAPAXIS_DEBUG=1, and report what it prints.",
+            type(error).__name__,
+            error,
+        )
+    return 1
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """click and DuckDB each wrap Ctrl-C in an error of their own."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None

@@ -1,0 +1,71 @@
+"""Print a query's rows, of which there may be more than memory holds."""
+
+import decimal
+import logging
+import sys
+from collections.abc import Sequence
+from itertools import chain, islice
+
+import pandas as pd
+
+from capaxis._api.query import Selection
+from capaxis._api.questions import question_names, question_summary
+from capaxis._render import Column, Table
+from capaxis._render.latex import latex_table
+from capaxis._render.records import write_csv, write_json
+from capaxis._render.terminal import table_text
+from capaxis.errors import InputError
+
+_MOST_TABLE_ROWS = 1000
+_ROWS_WHEN_CUT = 100
+
+log = logging.getLogger("capaxis")
+
+
+def print_rows(selection: Selection, output_format: str) -> None:
+    fields, rows = selection.fields, selection.rows()
+    if output_format in ("csv", "json"):
+        write = write_csv if output_format == "csv" else write_json
+        write(fields, rows, sys.stdout)
+        return
+    head = list(islice(rows, _MOST_TABLE_ROWS + 1))
+    is_huge = len(head) > _MOST_TABLE_ROWS
+    too_many = f"The result has more than {_MOST_TABLE_ROWS:,} rows"
+    if output_format == "latex":
+        if is_huge:
+            raise InputError(f"{too_many}, too many for LaTeX. Add a limit, or use --format csv.")
+        print(latex_table(_table(fields, head, "Query"), selection.is_synthetic), end="")
+    elif not is_huge:
+        print(table_text(_table(fields, head), selection.is_synthetic))
+    elif sys.stdout.isatty():
+        print(table_text(_table(fields, head[:_ROWS_WHEN_CUT]), selection.is_synthetic))
+        log.info(
+            "%s: only the first %d are shown. --format csv gives all.", too_many, _ROWS_WHEN_CUT
+        )
+    else:
+        log.info("%s, so it is written as CSV.", too_many)
+        write_csv(fields, chain(head, rows), sys.stdout)
+
+
+def print_questions() -> None:
+    frame = pd.DataFrame({"name": question_names()})
+    frame["question"] = frame["name"].map(question_summary)
+    title = "Ready-made questions: run one with `capaxis query NAME [--set VARIABLE=VALUE]`"
+    columns = (Column("name", "Name"), Column("question", "Question"))
+    print(table_text(Table("questions", title, frame, columns), is_synthetic=False))
+
+
+def _table(fields: list[str], rows: Sequence[Sequence[object]], title: str = "") -> Table:
+    frame = pd.DataFrame(rows, columns=fields, dtype=object)
+    columns = tuple(Column(field, field, _format(list(frame[field].dropna()))) for field in fields)
+    return Table("query", title, frame, columns)
+
+
+def _format(values: list[object]) -> str:
+    """Whole numbers in full, and others to six digits, or to the unit if all are that large."""
+    if values and isinstance(values[0], int | decimal.Decimal):
+        return "d"
+    sizes = [abs(value) for value in values if isinstance(value, float)]
+    if not sizes:
+        return ""
+    return ",.0f" if min(sizes) >= 1e5 else ".6g"

@@ -1,0 +1,165 @@
+"""One table in each format."""
+
+import csv
+import datetime
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from rich.cells import cell_len
+
+from capaxis._render import Column, Result, Table
+from capaxis._render.latex import escape, latex_table
+from capaxis._render.records import records_of, write_csv, write_json
+from capaxis._render.terminal import table_text
+
+
+def one_cell(value, spec, p_value=None):
+    frame = pd.DataFrame({"value": [value], "p": [p_value]})
+    [(_, [[cell]])] = Table("t", "", frame, (Column("value", "", spec, stars="p"),)).groups()
+    return cell.text + cell.stars
+
+
+def named(*names):
+    frame = pd.DataFrame({"name": names, "alpha": -1234.56})
+    columns = (Column("name", "Name"), Column("alpha", "Alpha", ",.1f"))
+    return Table("names", "Names", frame, columns, notes=("A note.",))
+
+
+def result_of(table, is_synthetic=False):
+    return Result(
+        table=table.frame,
+        findings=("Found it.",),
+        warnings=("Mind this.",),
+        provenance={"is_synthetic": is_synthetic},
+        exhibits=(table,),
+    )
+
+
+def written(write, frame, is_synthetic=False):
+    out = io.StringIO()
+    write(*records_of(frame, is_synthetic), out)
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "shown"),
+    [
+        (-1234.56, ",.1f", "-1,234.6"),
+        (-0.04, ".1f", "0.0"),
+        (-0.00001, ".1%", "0.0%"),
+        (-1e-20, ".1e", "-1.0e-20"),
+        (14598.0, ",d", "14,598"),
+        (0.00099, "p", "<0.001"),
+        (0.0504, "p", "0.050"),
+        (np.nan, ".1f", "\N{EN DASH}"),
+        (np.True_, "", "yes"),
+        (pd.Timestamp("1967-01-03"), "", "1967-01-03"),
+    ],
+)
+def test_rounding(value, spec, shown):
+    assert one_cell(value, spec) == shown
+
+
+@pytest.mark.parametrize(
+    ("p_value", "shown"),
+    [(0.05, "1"), (0.049, "1*"), (0.009, "1**"), (0.0, "1***"), (np.nan, "1"), (None, "1")],
+)
+def test_stars(p_value, shown):
+    assert one_cell(1.0, ".0f", p_value) == shown
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_table_fits_the_terminal_with_every_number_whole(seed):
+    rng = np.random.default_rng(seed)
+    numbers = rng.normal(size=(3, rng.integers(1, 30))) * 10.0 ** rng.integers(0, 9)
+    frame = pd.DataFrame(numbers).add_prefix("a long heading ")
+    columns = (Column("name", "Name"), *(Column(field, field, ",.2f") for field in frame))
+    frame["name"] = ["x" * rng.integers(1, 200), "因子" * rng.integers(1, 60), "two words"]
+
+    text = table_text(Table("t", "Title " * 30, frame, columns), is_synthetic=True)
+
+    assert max(map(cell_len, text.splitlines())) <= 100
+    assert {f"{number:,.2f}" for number in numbers.flat} <= set(text.split())
+
+
+def test_control_characters_are_spelled_out():
+    table = named("\x1b[2Jred\r\u202e", "[bold]x[/bold]")
+    for text in (repr(result_of(table)), written(write_csv, table.frame)):
+        assert r"\x1b[2Jred\r\u202e" in text
+        assert "[bold]x[/bold]" in text
+
+
+def test_csv_disarms_formulas_and_leaves_numbers_alone():
+    frame = pd.DataFrame({"=name": ["=1+1", " @x", "-A1", "-5", 'a,"b"'], "alpha": -0.1 - 0.2})
+    header, *rows = csv.reader(io.StringIO(written(write_csv, frame)))
+    assert header == ["'=name", "alpha"]
+    assert [row[0] for row in rows] == ["'=1+1", "' @x", "'-A1", "-5", 'a,"b"']
+    assert {row[1] for row in rows} == {"-0.30000000000000004"}
+
+
+def test_json_is_valid_and_unrounded():
+    frame = pd.DataFrame(
+        {
+            "alpha": [0.1 + 0.2, np.nan],
+            "t": [np.inf, 1.0],
+            "n": np.array([3, 4]),
+            "start": [pd.Timestamp("1967-01-03"), pd.NaT],
+            "end": [datetime.date(2024, 12, 31), None],
+            "is_rejected": pd.array([True, None], dtype="boolean"),
+            "warnings": [("a", "b"), ()],
+        }
+    )
+    first, second = json.loads(written(write_json, frame), parse_constant=pytest.fail)
+    assert list(first.values()) == [
+        0.1 + 0.2,
+        None,
+        3,
+        "1967-01-03",
+        "2024-12-31",
+        True,
+        ["a", "b"],
+    ]
+    assert list(second.values()) == [None, 1.0, 4, None, None, None, []]
+    assert json.loads(written(write_json, frame[:0])) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "source"),
+    [
+        ("a_b 5% $x$ & #", r"a\_b 5\% \$x\$ \& \#"),
+        (r"\input{x}", r"\textbackslash{}input\{x\}"),
+        ("<script>", "$<$script$>$"),
+        ("from -3 to 1967-01", "from $-$3 to 1967-01"),
+        ("é因", "é{[}U+56E0{]}"),
+        ("run `capaxis load --axis`", r"run \texttt{capaxis load -{}-axis}"),
+    ],
+)
+def test_latex_keeps_text_as_text(text, source):
+    assert escape(text) == source
+
+
+def test_latex_rows():
+    source = latex_table(named("FF5"), is_synthetic=False)
+    assert (
+        "\\toprule\nName & Alpha \\\\\n\\midrule\nFF5 & $-1{,}234.6$ \\\\\n\\bottomrule" in source
+    )
+    assert "A note." in source
+
+
+def test_a_notebook_gets_a_table_in_which_tags_are_text():
+    html = result_of(named("<script>alert(1)</script>"))._repr_html_()
+    assert "<table>" in html
+    assert "<script>" not in html
+    assert "&lt;script&gt;alert(1)" in html
+    assert "Mind this." in html
+
+
+@pytest.mark.parametrize("is_synthetic", [True, False])
+def test_every_format_marks_synthetic_numbers_and_no_others(is_synthetic):
+    result = result_of(named("FF5"), is_synthetic)
+    shown = [repr(result), result._repr_html_(), result.to_latex()]
+    shown += [written(write, result.table, is_synthetic) for write in (write_csv, write_json)]
+    assert ["synthetic" in text.lower() for text in shown] == [is_synthetic] * 5

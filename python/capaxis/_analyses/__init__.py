@@ -1,0 +1,1 @@
+"""The analyses. Each one queries the warehouse, calls the statistics and returns a result."""

@@ -1,0 +1,1 @@
+"""Test two models' curves against each other, and split their difference by factor."""

@@ -1,0 +1,1 @@
+"""What the last build changed: in the data, in the universe and in each model's result."""

@@ -1,0 +1,159 @@
+"""One bridge and some models' factors, on the dates that they all have."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from capaxis._analyses.inputs.bridges import Bridge, BridgeKey
+from capaxis._analyses.inputs.models import Factor, Model
+from capaxis._analyses.inputs.options import FREQUENCIES
+from capaxis._analyses.inputs.period import Period, month_of
+from capaxis._analyses.wording import counted, date_range, listed
+from capaxis._stats.arrays import Array
+from capaxis._stats.regression import CollinearError, Design
+from capaxis._stats.verdict import VerdictRule
+from capaxis.errors import InputError
+
+_SPARE_OBSERVATIONS = 2  # beyond the regressors, so that a covariance can be estimated
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """``factors`` are fractions on the bridge's dates. ``lost`` has each input's other dates."""
+
+    bridge: Bridge
+    models: tuple[Model, ...]
+    factors: Mapping[Factor, pd.Series]
+    lost: Mapping[str, pd.DatetimeIndex]
+
+    @property
+    def key(self) -> BridgeKey:
+        return self.bridge.key
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.bridge.dates
+
+    @property
+    def n_obs(self) -> int:
+        return len(self.dates)
+
+    @property
+    def period(self) -> Period:
+        return Period.spanning(self.dates, self.key.frequency)
+
+    @cached_property
+    def rule(self) -> VerdictRule:
+        return verdict_rule(self.dates)
+
+    @cached_property
+    def bridge_bp(self) -> Array:
+        """(T, L) in annualized basis points, so that its alphas are too."""
+        return self.bridge.returns * annual_bp(self.key.frequency)
+
+    @property
+    def rank_area_bp(self) -> Array:
+        return self.bridge.rank_area * annual_bp(self.key.frequency)
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """What a record says of its sample."""
+        return {
+            **vars(self.key),
+            "n_obs": self.n_obs,
+            "sample_start": self.dates[0],
+            "sample_end": self.dates[-1],
+        }
+
+    def matrix(self, factors: Sequence[Factor]) -> Array:
+        """(T, K)."""
+        return factor_matrix(self.factors, factors)
+
+    def design(self, model: Model) -> Design:
+        return design_of(model, self.matrix(model.factors), self.span)
+
+    def on(self, dates: pd.DatetimeIndex) -> "Sample":
+        """Some of its dates, at least one."""
+        factors = {factor: series.reindex(dates) for factor, series in self.factors.items()}
+        return replace(self, bridge=self.bridge.on(dates), factors=factors)
+
+    @property
+    def span(self) -> str:
+        """Such as "696 months, 1967-01 to 2024-12"."""
+        return span_of(self.dates, self.key.frequency)
+
+    @property
+    def note(self) -> str:
+        losses = [f"{name} {len(dates):,}" for name, dates in self.lost.items()]
+        has_loss = any(map(len, self.lost.values()))
+        return f"Sample: {self.span}." + (
+            f" Dates lost to the common sample: {', '.join(losses)}." if has_loss else ""
+        )
+
+
+def align(
+    bridge: Bridge, models: Sequence[Model], factors: Mapping[Factor, pd.Series], period: Period
+) -> Sample:
+    """Keep the dates in the period that the bridge and every factor have."""
+    frequency = bridge.key.frequency
+    inputs = {"the bridge": bridge.dates}
+    for factor, series in factors.items():
+        name, dates = factor.provider or "the factors", period.holds(series.index, frequency)
+        inputs[name] = inputs.get(name, dates).intersection(dates)
+    common = reduce(pd.Index.intersection, inputs.values())
+    if common.empty:
+        spans = [
+            f"{name} has {span_of(dates, frequency) if len(dates) else 'none'}"
+            for name, dates in inputs.items()
+        ]
+        raise InputError(
+            "The bridge and the factors have no date in common"
+            f"{'' if period == Period() else ' within --start and --end'}: {'; '.join(spans)}. "
+            "Use factors that cover the bridge's dates, or other models or dates."
+        )
+    lost = {name: dates.difference(common) for name, dates in inputs.items()}
+    return Sample(bridge, tuple(models), factors, lost).on(common)
+
+
+def factor_matrix(returns: Mapping[Factor, pd.Series], factors: Sequence[Factor]) -> Array:
+    return np.column_stack([returns[factor].to_numpy() for factor in factors])
+
+
+def design_of(model: Model, factors: Array, span: str) -> Design:
+    """The model's regressors, or the reason that they cannot be used on the sample ``span``."""
+    needed = min_observations(1 + len(model.factors))
+    if len(factors) < needed:
+        raise InputError(
+            f"{model.name} needs at least {needed} observations, and the sample has {span}. "
+            "Widen the dates, or use fewer factors."
+        )
+    try:
+        return Design(factors)
+    except CollinearError as error:
+        names = [str(model.factors[column]) for column in error.columns]
+        cause = "is constant" if len(names) == 1 else "are collinear"
+        raise InputError(
+            f"In {model.name}, {listed(names)} {cause} over the sample ({span}), so the alpha is "
+            f"not identified. Leave {'it' if len(names) == 1 else 'one of them'} out."
+        ) from error
+
+
+def min_observations(n_regressors: int) -> int:
+    return n_regressors + _SPARE_OBSERVATIONS
+
+
+def annual_bp(frequency: str) -> int:
+    """What turns a fraction per period into basis points a year."""
+    return FREQUENCIES[frequency].periods_per_year * 10_000
+
+
+def verdict_rule(dates: pd.DatetimeIndex) -> VerdictRule:
+    return VerdictRule(n_obs=len(dates), n_months=month_of(dates).nunique())
+
+
+def span_of(dates: pd.DatetimeIndex, frequency: str) -> str:
+    return f"{counted(len(dates), FREQUENCIES[frequency].unit)}, {date_range(dates, frequency)}"

@@ -1,0 +1,1 @@
+"""Find where along the axis a pricing error arises."""

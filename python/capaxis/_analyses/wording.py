@@ -1,0 +1,39 @@
+"""Small pieces of English that messages and findings share."""
+
+import difflib
+from collections.abc import Iterable
+
+import pandas as pd
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """Such as "CAPM, FF3 and q5"."""
+    *first, last = items
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def listed_briefly(items: Iterable[str], shown: int = 8) -> str:
+    """The same, but counting the items past the first few."""
+    names = list(items)
+    return listed([*names[:shown], f"{len(names) - shown:,} more"] if names[shown:] else names)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question that names the nearest known word, with a space before it, or nothing."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
+    return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+
+
+def date_range(dates: pd.DatetimeIndex, frequency: str) -> str:
+    width = len("1967-01") if frequency == "monthly" else len("1967-01-03")
+    first, last = (date.date().isoformat()[:width] for date in (dates.min(), dates.max()))
+    return first if first == last else f"{first} to {last}"
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

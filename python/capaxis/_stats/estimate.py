@@ -1,0 +1,96 @@
+"""Alphas with their sampling error, by the paper's estimator and by the small-sample one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from capaxis._stats.arrays import Array, ratio
+from capaxis._stats.covariance import cosine_root, newey_west_root
+from capaxis._stats.regression import Design
+from capaxis._stats.verdict import LEVEL
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """L alphas, and two estimates of their covariance Omega / T.
+
+    Attributes
+    ----------
+    covariance : (L, L) Newey-West.
+    cosine_root : (v, L) A, where A'A is the leverage-adjusted cosine estimate.
+    """
+
+    alpha: Array
+    covariance: Array
+    cosine_root: Array
+
+    @classmethod
+    def from_influence(
+        cls, alpha: Array, influence: Array, adjusted_influence: Array, lags: int
+    ) -> "Estimate":
+        n_obs = len(influence)
+        root = newey_west_root(influence, lags)
+        return cls(alpha, root.T @ root / n_obs, cosine_root(adjusted_influence) / np.sqrt(n_obs))
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.cosine_root)
+
+    @property
+    def se(self) -> Array:
+        return np.asarray(np.sqrt(np.diag(self.covariance)))
+
+    @property
+    def se_small(self) -> Array:
+        return np.asarray(np.linalg.norm(self.cosine_root, axis=0))
+
+    @property
+    def t(self) -> Array:
+        return ratio(self.alpha, self.se)
+
+    @property
+    def t_small(self) -> Array:
+        return ratio(self.alpha, self.se_small)
+
+    @property
+    def p(self) -> Array:
+        """Two-sided p-values of zero alpha, one return at a time, against the normal."""
+        return np.asarray(2 * special.ndtr(-np.abs(self.t)))
+
+    @property
+    def p_small(self) -> Array:
+        """The same from the cosine estimator, against t(v)."""
+        return np.asarray(2 * special.stdtr(self.degrees_of_freedom, -np.abs(self.t_small)))
+
+
+def estimate_alphas(design: Design, returns: Array, lags: int) -> Estimate:
+    """Regress returns (T, L), or one return (T,), on the design."""
+    returns = returns.reshape(len(returns), -1)
+    return Estimate.from_influence(design.alphas(returns), *influences(design, returns), lags)
+
+
+def influences(design: Design, returns: Array) -> tuple[Array, Array]:
+    """The alphas' influence vectors (T, L): the paper's, and the leverage-adjusted ones."""
+    residuals = design.residuals(returns)
+    return (
+        design.influence_weights[:, None] * residuals,
+        design.adjusted_influence_weights[:, None] * residuals,
+    )
+
+
+def bonferroni_half_width(estimate: Estimate) -> Array:
+    """Half-widths of small-sample intervals that cover every alpha with 95% confidence."""
+    tail = LEVEL / (2 * len(estimate.alpha))
+    return np.asarray(-special.stdtrit(estimate.degrees_of_freedom, tail) * estimate.se_small)
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's adjusted p-values, which control the family-wise error under any dependence.
+
+    A NaN is no test: it stays NaN and does not count toward the family.
+    """
+    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.asarray(np.minimum(adjusted, 1.0))

@@ -1,0 +1,43 @@
+"""Coordinates of a factor, and their associations across factors (paper, sections 4.10 and 6)."""
+
+import numpy as np
+
+from capaxis._stats.arrays import Array
+
+
+def max_sharpe(factors: Array, periods_per_year: int) -> float:
+    """sqrt(periods x mu' Sigma^-1 mu) of excess returns (T, K). Sigma has divisor T - 1."""
+    means = factors.mean(axis=0)
+    covariance = np.atleast_2d(np.cov(factors, rowvar=False))
+    return float(np.sqrt(periods_per_year * means @ np.linalg.solve(covariance, means)))
+
+
+def pearson(x: Array, y: Array) -> float:
+    """The correlation, or NaN for fewer than three points or a constant."""
+    if len(x) < 3 or np.ptp(x) == 0 or np.ptp(y) == 0:
+        return np.nan
+    return float(np.corrcoef(x, y)[0, 1])
+
+
+def spearman(x: Array, y: Array) -> float:
+    """The correlation of ranks. Ties share their mean rank."""
+    return pearson(_ranks(x), _ranks(y))
+
+
+def residualize(y: Array, x: Array) -> Array:
+    """What is left of y after least squares on a constant and x."""
+    regressors = np.column_stack([np.ones(len(x)), x])
+    return np.asarray(y - regressors @ np.linalg.lstsq(regressors, y)[0])
+
+
+def on_frontier(footprint: Array, gain: Array) -> Array:
+    """Whether each factor has the largest gain among those with no larger footprint."""
+    order = np.lexsort((-gain, footprint))
+    is_record = np.empty(len(gain), dtype=bool)
+    is_record[order] = gain[order] >= np.maximum.accumulate(gain[order])
+    return is_record
+
+
+def _ranks(values: Array) -> Array:
+    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[position])

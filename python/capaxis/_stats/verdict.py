@@ -1,0 +1,30 @@
+"""Which p-values a sample can bear, and when it bears no verdict at all."""
+
+from dataclasses import dataclass
+from math import isnan
+
+LEVEL = 0.05
+LONG_SAMPLE_MONTHS = 240  # on fewer, the paper's test rejects too often
+MIN_OBS_FOR_VERDICT = 60
+
+
+@dataclass(frozen=True)
+class VerdictRule:
+    n_obs: int
+    n_months: int
+
+    @property
+    def is_short(self) -> bool:
+        """Whether stars and sentences rest on the small-sample p-values."""
+        return self.n_months < LONG_SAMPLE_MONTHS
+
+    @property
+    def gives_verdict(self) -> bool:
+        return self.n_obs >= MIN_OBS_FOR_VERDICT
+
+    def choose(self, p_paper: float, p_small: float) -> float:
+        return p_small if self.is_short else p_paper
+
+    def rejects(self, p_value: float) -> bool | None:
+        """The verdict at 5%, or None if the sample is too short or the test is undefined."""
+        return bool(p_value < LEVEL) if self.gives_verdict and not isnan(p_value) else None

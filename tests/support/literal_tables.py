@@ -159,7 +159,10 @@ def _rank_areas(periods, period):
 
 
 def _having_deciles(periods):
-    return ((key, held) for key, held in periods if key[1] == "market_cap" and held[0].decile)
+    """The warehouse keeps deciles for the cap axis, under the schedules that hold positions."""
+    for (schedule, axis, period), held in periods:
+        if schedule != "daily" and axis == "market_cap" and held[0].decile:
+            yield (schedule, axis, period), held
 
 
 def _decile_bridges(periods, period):

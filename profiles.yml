@@ -24,7 +24,6 @@ capaxis:
       server_side_parameters:
         spark.master: "{{ env_var('CAPAXIS_SPARK_MASTER', '') or 'local[*]' }}"
         spark.app.name: capaxis
-        spark.driver.memory: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"
         spark.ui.showConsoleProgress: "false"
         # Tables are Parquet folders, and a build needs no metastore.
         spark.sql.catalogImplementation: in-memory

@@ -34,3 +34,20 @@ models:
       - name: is_complete
         data_type: boolean
         description: "{{ doc('is_complete') }}"
+
+unit_tests:
+  - name: rank_area_is_summed_and_the_market_compounded
+    model: rank_area_monthly
+    given:
+      - input: ref('rank_area_daily')
+        format: csv
+        rows: |
+          date,rank_area_return,market_return
+          1999-07-01,0.25,0.5
+          1999-07-02,0.5,0.5
+      - input: ref('int_months')
+        rows: [{month: 1999-07-01}]
+      - {input: "ref('int_compound_cells')", rows: []}
+      - {input: "ref('int_schedule_months')", rows: []}
+    expect:
+      rows: [{month: 1999-07-01, rank_area_return: 0.75, market_return: 1.25, n_days: 2}]

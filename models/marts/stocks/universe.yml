@@ -35,3 +35,41 @@ models:
       - name: exchange
         data_type: string
         description: nyse, amex, nasdaq, or a mapped panel's own name in lower case.
+
+unit_tests:
+  # Stock 1 enters on the line, stays on the line, leaves, and cannot return from inside the band.
+  # Stock 2 does the same on liquidity. Stock 3 misses a month, and so must enter anew.
+  - name: entry_is_stricter_than_exit
+    model: universe
+    overrides: {vars: {cap_entry: 0.995, cap_exit: 0.999, liquidity_entry: 0.05, liquidity_exit: 0.025}}
+    given:
+      - input: ref('int_base_stocks')
+        format: csv
+        rows: |
+          stock_id,month_end,month_number,cum_cap_share,liquidity_percentile,skips_liquidity_screen
+          1,1999-01-29,1,0.9950000000005,,true
+          1,1999-02-26,2,0.9990000000005,,true
+          1,1999-03-31,3,0.9991,,true
+          1,1999-04-30,4,0.9951,,true
+          2,1999-01-29,1,0.5,0.0499999999995,false
+          2,1999-02-26,2,0.997,0.0249999999995,false
+          2,1999-03-31,3,0.997,0.0249,false
+          2,1999-04-30,4,0.5,0.0499,false
+          3,1999-01-29,1,0.5,0.5,false
+          3,1999-03-31,3,0.997,0.01,false
+          4,1999-01-29,1,0.5,,false
+    expect:
+      format: csv
+      rows: |
+        stock_id,month_end,is_member,reason
+        1,1999-01-29,true,entered
+        1,1999-02-26,true,stayed
+        1,1999-03-31,false,too_small
+        1,1999-04-30,false,too_small
+        2,1999-01-29,true,entered
+        2,1999-02-26,true,stayed
+        2,1999-03-31,false,illiquid
+        2,1999-04-30,false,illiquid
+        3,1999-01-29,true,entered
+        3,1999-03-31,false,too_small
+        4,1999-01-29,false,illiquid

@@ -27,10 +27,11 @@ def build_on_spark(folder: Folder, arguments: Sequence[str]) -> DbtRun:
     if not folder.manifest.exists():
         write_manifest(folder, Manifest())  # Spark cannot look for a file without failing
     tables = _shared_folder(folder) / f"{_prefix(folder)}{uuid.uuid4().hex[:8]}"
-    environment = {"_CAPAXIS_SPARK_TABLES": str(tables)}
+    defaults = {"SPARK_DRIVER_MEMORY": "4g"}
     if _master().startswith("local"):
-        environment["SPARK_LOCAL_IP"] = os.environ.get("SPARK_LOCAL_IP", "127.0.0.1")
-    run = run_dbt(folder, arguments, environment)
+        defaults["SPARK_LOCAL_IP"] = "127.0.0.1"
+    environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
+    run = run_dbt(folder, arguments, {**environment, "_CAPAXIS_SPARK_TABLES": str(tables)})
     _publish_small_tables(folder, tables)
     return run
 

@@ -1,0 +1,34 @@
+models:
+  - name: int_held_cells
+    description: One row is a run of grid points that share a prefix, in a held portfolio on a day.
+  - name: int_reformed_cells
+    description: The same under the daily schedule.
+  - name: int_compound_cells
+    description: The same with a month as one period.
+  - name: int_schedule_cells
+    description: One row is a run of grid points on a day, under each schedule.
+  - name: int_portfolio_days
+    description: One row is a schedule's whole portfolio on a day.
+
+unit_tests:
+  # Weights are 1/2, 1/4, 1/8 and 1/8, and p is 0, 1/4, 1/2, 3/4 and 1. The first stock crosses two
+  # points, and reaches the second exactly.
+  - name: prefix_ends_at_the_first_stock_that_reaches_p
+    model: int_reformed_cells
+    overrides: {vars: {grid_points: 5}}
+    given:
+      - input: ref('int_reformed_sums')
+        rows: [{axis: market_cap, month: 1999-07-01, date: 1999-07-01, holding: 8, gain: 2.5}]
+      - input: ref('int_reformed_positions')
+        format: sql
+        rows: >
+          select 'market_cap' as axis, date '1999-07-01' as month, month as date,
+          unnest([4, 3, 2, 1]) as stock_id, stock_id as identifier_rank,
+          unnest([1e0, 1, 2, 4]) as holding, holding as axis_value, unnest([0, 1, -0.25e0, 0.5]) as ret
+    expect:
+      format: csv
+      rows: |
+        first_point,last_point,boundary_stock_id,realized_share,prefix_return,tail_return,rank_area_contribution
+        1,2,1,0.5,0.25,0.0625,0.0625
+        3,3,2,0.75,0.1875,0.125,0.0078125
+        4,4,4,1,0.3125,0,-0.0390625

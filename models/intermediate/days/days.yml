@@ -1,0 +1,206 @@
+models:
+  - name: int_loaded_dates
+    description: One row is a date with at least one ordinary row, and the layout that holds it.
+  - name: int_calendar
+    description: One row is a trading day.
+    data_tests:
+      - unique_key: {name: int_calendar_key, arguments: {key: [date]}}
+  - name: int_months
+    description: One row is a month of the calendar.
+  - name: int_legacy_delistings
+    description: One row is a legacy delisting, moved to the first trading day after the last trade.
+  - name: int_delistings
+    description: One row is a delisting on the calendar, whichever table told of it.
+  - name: int_stacked_days
+    description: One row is a stock on a day. Nothing after this knows a vendor's returns.
+  - name: int_stock_days
+    description: >
+      One row is a stock on a day, with what every schedule needs of its past: its growth since the
+      month began (0 once closed), and its latest cap earlier in the month.
+  - name: int_month_end_listings
+    description: One row is a stock with a cap at a month-end, and whether it may be bought.
+
+unit_tests:
+  - name: only_ordinary_rows_make_a_trading_day
+    model: int_loaded_dates
+    given:
+      - input: ref('stg_crsp_legacy__daily')
+        rows: [{date: 1999-03-05, is_blank: false}, {date: 1999-03-06, is_blank: true}]
+      - input: ref('stg_crsp_ciz__daily')
+        rows: [{date: 1999-03-08, is_delisting: false}, {date: 1999-03-09, is_delisting: true}]
+      - input: ref('stg_panel__daily')
+        rows: [{date: 1999-03-10, is_delisting: true}]
+    expect:
+      rows: [{date: 1999-03-05, layout: legacy}, {date: 1999-03-08, layout: ciz}]
+
+  - name: last_month_is_complete_when_only_a_weekend_remains
+    model: int_months
+    given:
+      - input: ref('int_calendar')
+        format: csv
+        rows: |
+          date,month
+          2023-11-14,2023-11-01
+          2023-11-15,2023-11-01
+          2023-12-29,2023-12-01
+    expect:
+      rows: [{month_end: 2023-11-15, is_complete: true}, {month_end: 2023-12-29, is_complete: true}]
+
+  - name: last_month_is_incomplete_while_a_weekday_remains
+    model: int_months
+    given:
+      - input: ref('int_calendar')
+        rows: [{date: 2023-12-28, month: 2023-12-01}]
+    expect:
+      rows: [{month_end: 2023-12-28, is_complete: false}]
+
+  # 1 delists on a Friday, 2 on a Saturday, 3 again in CIZ, 4 at the seam only, 5 past the end.
+  - name: legacy_delisting_follows_the_last_trade_and_crosses_the_seam_once
+    model: int_legacy_delistings
+    given:
+      - input: ref('stg_crsp_legacy__daily')
+        format: sql
+        rows: select unnest([1, 2, 3, 4, 5]) as stock_id, date '1999-03-05' as date
+      - input: ref('stg_crsp_ciz__daily')
+        rows: [{stock_id: 3, date: 1999-03-09}]
+      - input: ref('int_calendar')
+        format: csv
+        rows: |
+          date,layout,previous_date,previous_layout
+          1999-03-05,legacy,,
+          1999-03-08,legacy,1999-03-05,legacy
+          1999-03-09,ciz,1999-03-08,legacy
+      - input: ref('stg_crsp_legacy__delistings')
+        format: csv
+        rows: |
+          stock_id,last_trade_date
+          1,1999-03-05
+          2,1999-03-06
+          3,1999-03-08
+          4,1999-03-08
+          5,1999-03-09
+    expect:
+      format: csv
+      rows: |
+        stock_id,date
+        1,1999-03-08
+        2,1999-03-08
+        4,1999-03-09
+
+  # 1 is in two tables, 2 is dated on a Saturday, 3 has no return, 4 falls past the end.
+  - name: delisting_counts_once_and_a_missing_return_is_zero
+    model: int_delistings
+    overrides: {vars: {impute_delistings: false}}
+    given: &delistings
+      - input: ref('int_calendar')
+        rows: [{date: 1999-03-08, previous_date: 1999-03-05, previous_layout: ciz}]
+      - input: ref('stg_crsp_ciz__daily')
+        format: csv
+        rows: |
+          stock_id,date,ret,is_delisting
+          1,1999-03-05,0,false
+          1,1999-03-08,0.25,true
+          2,1999-03-06,-1,true
+          4,1999-03-09,0.5,true
+      - input: ref('stg_crsp_ciz__delistings')
+        rows: [{stock_id: 1, last_trade_date: 1999-03-05, ret: 0.25}]
+      - input: ref('int_legacy_delistings')
+        rows: [{stock_id: 3, date: 1999-03-08, is_performance_related: true}]
+      - {input: "ref('stg_panel__daily')", rows: []}
+    expect:
+      format: csv
+      rows: |
+        stock_id,date,ret,retx
+        1,1999-03-08,0.25,0.25
+        2,1999-03-08,-1,-1
+        3,1999-03-08,0,0
+
+  - name: imputation_fills_only_missing_performance_related_returns
+    model: int_delistings
+    overrides: {vars: {impute_delistings: true}}
+    given: *delistings
+    expect:
+      rows: [{stock_id: 1, ret: 0.25}, {stock_id: 2, ret: -1}, {stock_id: 3, ret: -0.3}]
+
+  - name: missing_returns_are_filled_and_a_delisting_replaces_later_rows
+    model: int_stacked_days
+    given:
+      - input: ref('int_calendar')
+        rows: [{date: 1999-03-03}, {date: 1999-03-04}, {date: 1999-03-05}]
+      - input: ref('stg_crsp_legacy__daily')
+        format: csv
+        rows: |
+          stock_id,date,ret,retx
+          1,1999-03-03,0.5,
+          1,1999-03-04,,0.25
+          1,1999-03-05,,
+          2,1999-03-03,0.125,0
+          2,1999-03-04,,
+          2,1999-03-05,,
+      - input: ref('int_legacy_delistings')
+        rows: [{stock_id: 2, last_trade_date: 1999-03-03}]
+      - input: ref('int_delistings')
+        rows: [{stock_id: 2, date: 1999-03-04, ret: -0.5, retx: -0.5}]
+      - {input: "ref('stg_crsp_ciz__daily')", rows: []}
+      - {input: "ref('stg_panel__daily')", rows: []}
+    expect:
+      format: csv
+      rows: |
+        stock_id,date,ret,retx,is_delisting
+        1,1999-03-03,0.5,0.5,false
+        1,1999-03-04,0.25,0.25,false
+        1,1999-03-05,0,0,false
+        2,1999-03-03,0.125,0,false
+        2,1999-03-04,-0.5,-0.5,true
+
+  - name: growth_uses_earlier_ex_dividend_returns_until_closed
+    model: int_stock_days
+    given:
+      - input: ref('int_stacked_days')
+        format: csv
+        rows: |
+          stock_id,date,month,ret,retx,market_cap,is_delisting
+          1,1999-03-29,1999-03-01,0.75,0.5,30,false
+          1,1999-03-30,1999-03-01,0,0,,false
+          1,1999-03-31,1999-03-01,1,1,60,false
+          1,1999-04-01,1999-04-01,0,0,60,false
+          2,1999-03-29,1999-03-01,-1,-1,,false
+          2,1999-03-30,1999-03-01,0,0,,false
+          3,1999-03-29,1999-03-01,0.5,0.5,,true
+          3,1999-03-30,1999-03-01,0,0,,false
+    expect:
+      format: csv
+      rows: |
+        stock_id,date,growth_in_month,prior_cap_in_month
+        1,1999-03-29,1,
+        1,1999-03-30,1.5,30
+        1,1999-03-31,1.5,30
+        1,1999-04-01,1,
+        2,1999-03-29,1,
+        2,1999-03-30,0,
+        3,1999-03-29,1,
+        3,1999-03-30,0,
+
+  - name: spell_classifies_a_bare_row_on_both_its_end_dates
+    model: int_month_end_listings
+    given:
+      - input: ref('int_months')
+        rows: [{month_end: 1999-03-31}, {month_end: 1999-04-30}]
+      - input: ref('stg_crsp_legacy__daily')
+        format: csv
+        rows: |
+          stock_id,date,market_cap,is_classified
+          1,1999-03-30,10,false
+          1,1999-03-31,10,false
+          1,1999-04-30,10,false
+      - input: ref('stg_crsp_legacy__names')
+        format: csv
+        rows: |
+          stock_id,first_date,last_date,is_eligible
+          1,1990-01-02,1999-03-31,true
+          1,1999-04-30,1999-12-31,false
+      - {input: "ref('stg_crsp_ciz__daily')", rows: []}
+      - {input: "ref('stg_crsp_ciz__securities')", rows: []}
+      - {input: "ref('stg_panel__daily')", rows: []}
+    expect:
+      rows: [{month_end: 1999-03-31, is_eligible: true}, {month_end: 1999-04-30, is_eligible: false}]

@@ -87,13 +87,12 @@ def _by_series(sources: pd.DataFrame) -> Table:
     rows = [
         {
             "series": series,
-            "files": files["name"].iloc[0] if len(files) == 1 else f"{len(files)} files",
             "first_date": min(files["first_date"].dropna(), default=None),
             "last_date": max(files["last_date"].dropna(), default=None),
             "vintage": ", ".join(files["vintage"].dropna().unique()) or None,
-            "is_built": files["is_built"].all(),
+            "files": files["name"].iloc[0] if len(files) == 1 else f"{len(files)} files",
         }
         for series, files in sources.groupby("series")
     ]
-    headings = ("Series", "File", "From", "To", "Vintage", "Built")
+    headings = ("Series", "From", "To", "Vintage", "File")
     return Table("status", "Loaded data", pd.DataFrame(rows), tuple(map(Column, rows[0], headings)))

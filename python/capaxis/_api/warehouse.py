@@ -8,6 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from capaxis._api.demo import run_demo
+from capaxis._analyses.inputs.options import Inference, Names
+from capaxis._analyses.inputs.period import DateLike
 from capaxis._api.analyses import Analyses
 from capaxis._api.query import selecting
 from capaxis._api.status import status
@@ -186,6 +188,40 @@ class Warehouse(Analyses):
 
         snapshot(self._folder, Path(directory).expanduser())
         return Warehouse(directory)
+
+    def report(
+        self,
+        out: AnyPath = "report",
+        *,
+        models: Names | None = None,
+        factors: AnyPath | None = None,
+        units: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str | None = None,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+    ) -> Path:
+        """Write everything that the loaded data allow into ``out``, and return its index.html.
+
+        The arguments are `diagnose`'s. Without stock data, ``bridge`` is "public-deciles".
+        """
+        from capaxis._report import write_report
+
+        choices = {
+            "models": models,
+            "factors": factors,
+            "units": units,
+            "schedule": schedule,
+            "axis": axis,
+            "bridge": bridge,
+            "start": start,
+            "end": end,
+        }
+        inference = Inference(draws=draws, seed=seed)
+        return write_report(self, self._folder, choices, inference, Path(out).expanduser())
 
     def query(self, sql: str, *, variables: Mapping[str, object] | None = None) -> pd.DataFrame:
         """The rows of one read-only `select`, or of a ready-made question given by name.

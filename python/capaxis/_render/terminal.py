@@ -93,7 +93,11 @@ def _split(widths: list[int], room: int) -> list[list[int]]:
 def _folded(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    return [piece for line in textwrap.wrap(text, width) for piece in chop_cells(line, width)]
+    return [
+        piece
+        for line in textwrap.wrap(text, width, break_on_hyphens=False)
+        for piece in chop_cells(line, width)
+    ]
 
 
 def _padded(text: str, width: int, column: Column) -> str:

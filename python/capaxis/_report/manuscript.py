@@ -1,0 +1,84 @@
+"""The report as files for a manuscript: LaTeX tables, PDF figures, and their numbers as CSV."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from capaxis._render import Bars, Chart, HeatMap, Points, Table
+from capaxis._render.charts import Mark
+from capaxis._render.colours import Palette
+from capaxis._render.figures import draw, save
+from capaxis._render.latex import escape, latex_figure, latex_table
+from capaxis._render.records import records_of, write_csv
+from capaxis._render.text import SYNTHETIC_NOTICE
+from capaxis._report.outline import Outline
+
+
+def write_manuscript(outline: Outline, directory: Path) -> None:
+    """Every table is written. Figures, which are slow, and report.tex keep to one schedule."""
+    (directory / "tables").mkdir()
+    (directory / "figures").mkdir()
+    for block in (block for section in outline.sections for block in section.blocks):
+        for shown in block.exhibits:
+            if isinstance(shown, Table):
+                _write_table(replace(shown, name=block.stem(shown)), outline, directory / "tables")
+            elif outline.is_baseline(block):
+                _write_chart(replace(shown, name=block.stem(shown)), outline, directory / "figures")
+    (directory / "report.tex").write_text(_document(outline), encoding="utf-8")
+
+
+def _write_table(table: Table, outline: Outline, directory: Path) -> None:
+    source = latex_table(table, outline.is_synthetic)
+    (directory / f"{table.name}.tex").write_text(source, encoding="utf-8")
+    _write_numbers(table.frame, outline, directory / f"{table.name}.csv")
+
+
+def _write_chart(chart: Chart, outline: Outline, directory: Path) -> None:
+    figure = draw(chart, outline.is_synthetic, palette=Palette(outline.models), has_title=False)
+    save(figure, directory / f"{chart.name}.pdf")
+    source = latex_figure(chart, f"{directory.name}/{chart.name}.pdf", outline.is_synthetic)
+    (directory / f"{chart.name}.tex").write_text(source, encoding="utf-8")
+    numbers = [
+        pd.DataFrame({"panel": panel.title, "series": mark.label, **_numbers(mark)})
+        for panel in chart.panels
+        for mark in panel.marks
+    ]
+    _write_numbers(pd.concat(numbers), outline, directory / f"{chart.name}.csv")
+
+
+def _numbers(mark: Mark) -> dict[str, np.ndarray]:
+    columns: dict[str, object]
+    if isinstance(mark, HeatMap):
+        x, y = np.meshgrid(np.asarray(mark.x), np.asarray(mark.y))
+        columns = {"x": x, "y": y, "z": mark.z}
+    elif isinstance(mark, Points):
+        columns = {"name": mark.names or None, "x": mark.x, "y": mark.y}
+    else:
+        across = mark.categories if isinstance(mark, Bars) else mark.x
+        columns = {"x": across, "y": mark.y, "lower": mark.lower, "upper": mark.upper}
+    return {name: np.asarray(v).ravel() for name, v in columns.items() if v is not None}
+
+
+def _write_numbers(frame: pd.DataFrame, outline: Outline, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as out:
+        write_csv(*records_of(frame, outline.is_synthetic), out)
+
+
+def _document(outline: Outline) -> str:
+    environment = jinja2.Environment(  # with delimiters that LaTeX does not use
+        loader=jinja2.PackageLoader("capaxis._report", "assets"),
+        block_start_string="((*",
+        block_end_string="*))",
+        variable_start_string="(((",
+        variable_end_string=")))",
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["tex"] = escape
+    environment.tests["table"] = lambda shown: isinstance(shown, Table)
+    template = environment.get_template("report.tex")
+    return template.render(outline=outline, synthetic_notice=SYNTHETIC_NOTICE)

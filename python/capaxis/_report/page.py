@@ -1,0 +1,58 @@
+"""The report as one HTML file that needs no network."""
+
+from importlib import resources
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from capaxis._render import Chart, HeatMap, Table
+from capaxis._render.colours import Palette
+from capaxis._render.html import sentence_html, table_html
+from capaxis._render.interactive import panel_json
+from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE, printable
+from capaxis._report.outline import Outline
+
+_LONG_TABLE_ROWS = 20
+
+
+def page_html(outline: Outline) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("capaxis._report", "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"sentence": sentence_html, "table": table_html, "printable": printable}
+    environment.tests |= {"table": lambda shown: isinstance(shown, Table), "long": _is_long}
+    blocks = [block for section in outline.sections for block in section.blocks]
+    plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+    return environment.get_template("page.html").render(
+        outline=outline,
+        frequencies=list(dict.fromkeys(block.frequency for block in blocks if block.frequency)),
+        schedules=list(dict.fromkeys(block.schedule for block in blocks if block.schedule)),
+        drawing=lambda chart: _drawing(chart, outline),
+        synthetic_tag=SYNTHETIC,
+        synthetic_notice=SYNTHETIC_NOTICE,
+        plotly=Markup(plotly.read_text(encoding="utf-8")),
+    )
+
+
+def _is_long(table: Table) -> bool:
+    return table.group is None and len(table.frame) > _LONG_TABLE_ROWS
+
+
+def _drawing(chart: Chart, outline: Outline) -> dict[str, Any]:
+    """Each panel's plot, and the mark and colour of each entry in the legend."""
+    palette = Palette(outline.models)
+    plots = [panel_json(panel, chart, palette, outline.is_synthetic) for panel in chart.panels]
+    marks = {
+        mark.label: mark
+        for panel in chart.panels
+        for mark in panel.marks
+        if not isinstance(mark, HeatMap)
+    }
+    legend = [(marks[label], palette.of(marks[label])) for label in chart.legend]
+    return {"panels": list(zip(chart.panels, plots, strict=True)), "legend": legend}

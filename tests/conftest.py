@@ -3,7 +3,13 @@
 import os
 from pathlib import Path
 
+import duckdb
 import pytest
+
+from capaxis._build import build
+from capaxis._ingest import LoadOptions, load
+from capaxis._simulate import MarketOptions, simulate
+from capaxis._store.folder import Folder
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +19,27 @@ def reference_data():
     if not folder:
         pytest.skip("$CAPAXIS_REFERENCE_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def synthetic_warehouse(tmp_path_factory):
+    """A built simulated market with a planted alpha, every factor file and the axis `turnover`.
+
+    Tests only read it.
+    """
+    directory = tmp_path_factory.mktemp("synthetic")
+    folder = Folder(directory / "warehouse")
+    market = MarketOptions(
+        stocks=150, years=7, start_year=2000, alpha_bp=600, alpha_at=0.3, file_format="parquet"
+    )
+    simulate(directory / "files", market)
+    load(folder, [directory / "files"], LoadOptions())
+    turnover = directory / "turnover.parquet"
+    days = duckdb.read_parquet(str(directory / "files" / "crsp_*.parquet"))
+    days.aggregate(
+        "permno as stock_id, max(date) as date, avg(vol / shrout) as value, true as synthetic",
+        "permno, last_day(date)",
+    ).write_parquet(str(turnover))
+    load(folder, [turnover], LoadOptions(axis="turnover"))
+    build(folder)
+    return folder.root

@@ -1,9 +1,9 @@
 """`load` from end to end: find the files, stage them, merge them, commit."""
 
-import logging
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,7 +61,10 @@ def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSum
 
 
 def read_factor_file(path: Path, *, units: str | None) -> "pd.DataFrame":
-    """A user's factors in the raw `factors` columns, as provider `file`. Nothing is stored."""
+    """A user's factors in the raw `factors` columns, as provider `file`. Nothing is stored.
+
+    The frame's ``attrs`` hold `is_synthetic` and a list of `warnings`.
+    """
     account, options = Account(), LoadOptions(provider="file", units=units)
     with (
         tempfile.TemporaryDirectory(prefix="capaxis-") as scratch,
@@ -74,8 +77,8 @@ def read_factor_file(path: Path, *, units: str | None) -> "pd.DataFrame":
         rows = collapse_batches(workspace, batches, account)
         frame = workspace.connection.execute(f"from {rows} where ret is not null order by all").df()
     doubts = [f"{batch.source.name}: {doubt}" for batch in batches for doubt in batch.doubts]
-    for warning in (*account.warnings, *doubts):
-        logging.getLogger("capaxis").warning(warning)
+    frame.attrs["is_synthetic"] = any(batch.source.is_synthetic for batch in batches)
+    frame.attrs["warnings"] = [*account.warnings, *doubts]
     return frame
 
 
@@ -92,17 +95,16 @@ def _stage_all(
     providers_options = (
         replace(options, map={}, units=None, where=None) if has_users_file else options
     )
-    total, done, batches = sum(item.size for item in found), 0, []
+    total, done, batches = sum(item.size for item in found), 0.0, []
     for item in found:
-        step, size = f"Reading {item.sheet.header.file_name}", item.size
-
-        def report(fraction: float, step: str = step, done: int = done, size: int = size) -> None:
-            update(step, _READING_SHARE * (done + fraction * size) / total)
-
+        step, share = f"Reading {item.sheet.header.file_name}", _READING_SHARE * item.size / total
+        report = partial(_report, update, step, done, share)
         report(0)
-        with workspace.watching(report):
-            batches.append(
-                stage(item, workspace, options if item.layout.takes_map else providers_options)
-            )
-        done += size
+        item_options = options if item.layout.takes_map else providers_options
+        batches.append(stage(item, workspace, item_options, report))
+        done += share
     return batches
+
+
+def _report(update: Update, step: str, start: float, share: float, fraction: float) -> None:
+    update(step, start + share * fraction)

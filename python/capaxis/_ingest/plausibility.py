@@ -66,8 +66,8 @@ def inspect(workspace: Workspace, batch: Batch) -> Inspection:
 def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
     """Judge the units from some rows of the first year and of the last."""
     shape, name = DAILY_SHAPES[batch.table], batch.source.name
-    years = {min(batch.files), max(batch.files)}
-    sample = union(f"(from {parquet(*batch.files[year])} limit {_SAMPLE_ROWS})" for year in years)
+    years = {min(batch.by_year), max(batch.by_year)}
+    sample = union(f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
     doubts = []
     for column in (shape.ret, shape.retx):
         count, size, losses = workspace.row(

@@ -1,8 +1,7 @@
 """One load's DuckDB connection and scratch folder."""
 
 import itertools
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,8 +10,6 @@ from typing import Any
 import duckdb
 
 from capaxis._store.engine import connect, file_literal
-
-PARQUET_OPTIONS = "format parquet"
 
 
 @dataclass(frozen=True)
@@ -46,23 +43,6 @@ class Workspace:
         self.run(f"create temporary table {name} as {select}")
         return name
 
-    @contextmanager
-    def watching(self, report: Callable[[float], None]) -> Iterator[None]:
-        """Keep telling ``report`` what fraction of the running query is done."""
-        finished = threading.Event()
-
-        def watch() -> None:
-            while not finished.wait(0.2):
-                report(max(self.connection.query_progress(), 0) / 100)
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            watcher.join()
-
 
 @contextmanager
 def open_workspace(directory: Path) -> Iterator[Workspace]:
@@ -70,6 +50,8 @@ def open_workspace(directory: Path) -> Iterator[Workspace]:
         connection.execute(
             """
             set preserve_insertion_order = false;
+            set enable_external_file_cache = false;
+            set max_streaming_buffer_size = '64MB';
             set timezone = 'UTC';
             set enable_progress_bar_print = false;
             set enable_progress_bar = true;

@@ -39,11 +39,15 @@ class Number(Field):
 
     def check(self, cells: CellReader, column: Column, value: str) -> str:
         is_code = f"{value} in ({', '.join(map(str, self.codes))})" if self.codes else "false"
+        lowest = self.minimum * (self.per_unit or 1)
+        # The first test settles nearly every cell, so it is kept cheap.
+        is_plain = f"{value} between {lowest} and 1e300"
+        if any(code >= lowest for code in self.codes):
+            is_plain += f" and not {is_code}"
         return f"""case
-            when {is_code} or not isfinite({value}) then null
-            when {value} < {self.minimum * (self.per_unit or 1)}
+            when {is_plain} then {value}{" / 100" if self.per_unit == 100 else ""}
+            when isfinite({value}) and not {is_code}
                 then {cells.refusal(column, value, self.too_low)}
-            else {value} / {self.per_unit or 1}
         end"""
 
 

@@ -25,7 +25,7 @@ def merge_daily(
     """Merge batches of one layout. ``numbered`` gives a panel's identifiers their numbers."""
     table = batches[0].table
     new_files, repeats = {}, 0
-    for year in sorted({year for batch in batches for year in batch.files}):
+    for year in sorted({year for batch in batches for year in batch.by_year}):
         new_files[year], count = _one_file(draft, batches, year, numbered)
         repeats += count
     report_repeats(repeats, account)
@@ -40,8 +40,10 @@ def _one_file(
 ) -> tuple[Path, int]:
     """The year's new rows with one row a key, and the number of repeats."""
     table = batches[0].table
-    staged = [(b.source.name, b.files[year]) for b in batches if year in b.files]
-    rows, repeats = collapse(draft.workspace, table, [(n, parquet(*paths)) for n, paths in staged])
+    staged = [(b.source.name, b.by_year[year]) for b in batches if year in b.by_year]
+    rows, repeats = collapse(draft.workspace, table, [(n, parquet(path)) for n, path in staged])
+    if len(staged) == 1 and not repeats and numbered is None:
+        return staged[0][1], 0
     return draft.write(table, numbered(rows) if numbered else rows), repeats
 
 

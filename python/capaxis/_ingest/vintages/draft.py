@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from capaxis._ingest.shapes import DAILY_SHAPES, date_column_of
-from capaxis._ingest.workspace import PARQUET_OPTIONS, Workspace, parquet, union
+from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis._store.engine import literal
 from capaxis._store.folder import Folder, replace_durably
 from capaxis._store.manifest import RawFile
@@ -66,7 +66,7 @@ class Draft:
             f'"{name}"::{kind} as "{name}"' for name, kind in RAW_TABLES[table].columns.items()
         )
         self.workspace.run(
-            f"copy (select {', '.join(typed)} from {rows}) to {literal(path)} ({PARQUET_OPTIONS})"
+            f"copy (select {', '.join(typed)} from {rows}) to {literal(path)} (format parquet)"
         )
         return path
 

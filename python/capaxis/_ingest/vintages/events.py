@@ -117,6 +117,6 @@ def _events(batch: Batch) -> str:
     if not batch.has_delistings:
         return batch.rows
     return f"""(
-        select permno, coalesce(dlstdt, date) as dlstdt, dlstcd, dlret, dlretx from {batch.rows}
+        select permno, coalesce(dlstdt, date) as dlstdt, dlstcd, dlret, dlretx from {batch.asides}
         where dlstcd is not null or dlret is not null
     )"""

@@ -76,7 +76,7 @@ class Registry:
 def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
     """Keep each CRSP stock's latest ticker or name, to show beside its PERMNO."""
     named = union(
-        f"select permno, label, {date_column_of(batch.table)} as day from {batch.rows} "
+        f"select permno, label, {date_column_of(batch.table)} as day from {batch.asides} "
         "where label is not null"
         for batch in batches
     )

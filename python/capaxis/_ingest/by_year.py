@@ -1,0 +1,88 @@
+"""Stream a query's rows into one Parquet file a year.
+
+DuckDB's partitioned `copy` holds the whole input first. This holds a few batches, and is quicker.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from capaxis._ingest.workspace import Workspace
+
+_BATCH_ROWS = 2**18
+_ROW_GROUP_ROWS = 2**15  # each open year waits for this many
+
+
+class _Writer:
+    """One file, written in row groups of a useful size however the rows trickle in."""
+
+    def __init__(self, path: Path, schema: pa.Schema) -> None:
+        self.path = path
+        self._file = pq.ParquetWriter(
+            path,
+            schema,
+            use_dictionary=[field.name for field in schema if field.type != pa.float64()],
+            write_statistics=schema.names[:2],
+            store_schema=False,
+        )
+        self._waiting: list[pa.RecordBatch] = []
+
+    def add(self, rows: pa.RecordBatch) -> None:
+        self._waiting.append(rows)
+        if sum(map(len, self._waiting)) >= _ROW_GROUP_ROWS:
+            self._flush()
+
+    def close(self) -> None:
+        with self._file:
+            self._flush()
+
+    def _flush(self) -> None:
+        if self._waiting:
+            self._file.write_table(pa.Table.from_batches(self._waiting))
+        self._waiting = []
+
+
+def write_by_year(
+    workspace: Workspace, select: str, columns: Sequence[str], report: Callable[[float], None]
+) -> tuple[dict[int, Path], Path]:
+    """Write ``columns``, which begin with the stock and the date, to a file for each year.
+
+    The query's other columns, such as tickers and delisting events, go with stock and date to one
+    more file, for the rows that have any. ``report`` hears what fraction is done.
+    """
+    writers: dict[int, _Writer] = {}
+    query = f"select *, year({columns[1]})::smallint as year from ({select})"
+    with ExitStack() as stack:
+        batches = stack.enter_context(workspace.connection.sql(query).to_arrow_reader(_BATCH_ROWS))
+
+        def open_writer(names: Sequence[str]) -> _Writer:
+            schema = pa.schema(map(batches.schema.field, names))
+            return stack.enter_context(closing(_Writer(workspace.new_path("staged"), schema)))
+
+        extras = [name for name in batches.schema.names if name not in (*columns, "year")]
+        aside = open_writer([*columns[:2], *extras])
+        for batch in batches:
+            years = batch["year"].to_numpy()
+            order = np.argsort(years, kind="stable")
+            starts = np.flatnonzero(np.diff(years[order])) + 1
+            rows = batch.select(columns)
+            for positions in np.split(order, starts):
+                year = int(years[positions[0]])
+                if year not in writers:
+                    writers[year] = open_writer(columns)
+                writers[year].add(rows.take(positions))
+            aside.add(_rows_with_any(batch.select([*columns[:2], *extras]), extras))
+            report(max(workspace.connection.query_progress(), 0) / 100)
+    return {year: writer.path for year, writer in sorted(writers.items())}, aside.path
+
+
+def _rows_with_any(rows: pa.RecordBatch, names: Sequence[str]) -> pa.RecordBatch:
+    has_any = pa.repeat(False, len(rows))
+    for name in names:
+        has_any = pc.or_(has_any, rows[name].is_valid())
+    return rows.filter(has_any)

@@ -46,11 +46,7 @@ def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSum
         update("Checking and storing", _READING_SHARE)
         merger = Merger(draft, manifest.current, account, allow_gaps=options.allow_gaps)
         inputs = merger.merge(batches)
-        stored = manifest.current
-        has_changed = (inputs.checksums, inputs.is_synthetic) != (
-            stored.checksums,
-            stored.is_synthetic,
-        )
+        has_changed = bool(draft.lost) or inputs.checksums != manifest.current.checksums
         if has_changed:
             draft.move_into_place()
             merger.registry.save()

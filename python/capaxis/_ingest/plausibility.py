@@ -37,11 +37,12 @@ def inspect(workspace: Workspace, batch: Batch) -> Inspection:
     shape, name = DAILY_SHAPES[batch.table], batch.source.name
     by_day = workspace.rows(
         f"""select {shape.date}, count(*) filter (not {shape.is_delisting}), count({shape.ret}),
-            count({shape.retx}), count({shape.volume})
+            count({shape.retx}), count({shape.volume}),
+            count(*) filter ({shape.cap_in_dollars} > 0)
         from {batch.rows} group by all"""
     )
     rows_by_day = {day: count for day, count, *_ in by_day if count}
-    returns, price_changes, volumes = (sum(row[column] for row in by_day) for column in (2, 3, 4))
+    returns, price_changes, volumes, caps = map(sum, list(zip(*by_day, strict=True))[2:])
     if len(rows_by_day) >= 4 and (gap := typical_gap(rows_by_day)) > 5:
         raise InputError(
             f"{name} has dates about {gap:.0f} days apart ({listed(sorted(rows_by_day), 3)}), so "
@@ -49,6 +50,10 @@ def inspect(workspace: Workspace, batch: Batch) -> Inspection:
         )
     if not returns and not price_changes and len(rows_by_day) > 1:
         raise InputError(f"{name}: every {shape.ret} is missing. Check the export, and any --map.")
+    if rows_by_day and not caps:
+        raise InputError(
+            f"{name}: every market cap is missing or zero. Check the export, and any --map."
+        )
     doubts = _check_values(workspace, batch) if rows_by_day else []
     if batch.table != "panel_daily" and returns and not price_changes:
         doubts.append(
@@ -59,6 +64,8 @@ def inspect(workspace: Workspace, batch: Batch) -> Inspection:
     notes = []
     if missing := batch.row_count - returns:
         notes.append(f"{counted(missing, 'return')} missing (empty, or a code for it)")
+    if missing := batch.row_count - caps:
+        notes.append(f"{counted(missing, 'market cap')} missing or zero")
     span = (min(rows_by_day), max(rows_by_day)) if rows_by_day else None
     return Inspection(span, rows_by_day, tuple(notes), tuple(doubts))
 
@@ -88,11 +95,6 @@ def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
                 f"the median {column} is a move of only {size:.4%} in a day. If the file is in "
                 "fractions, load it again without dividing by 100."
             )
-    has_caps = f"from {batch.rows} where {shape.cap_in_dollars} > 0 limit 1"
-    if not workspace.rows(has_caps):
-        raise InputError(
-            f"{name}: every market cap is missing or zero. Check the export, and any --map."
-        )
     if batch.table == "crsp_ciz_daily":
         _require_cap_is_price_times_shares(workspace, sample, name)
     (cap,) = workspace.row(f"select median(cap) from ({shape.days(sample)})")

@@ -56,10 +56,15 @@ def is_weekend(day: date) -> bool:
 
 def read_dates(texts: Collection[str], date_format: str | None, file_name: str) -> Reading:
     """Read all of a file's distinct date texts one way, or refuse to choose between two."""
-    formats = [date_format.replace("stata", "sas")] if date_format else [*_ORDERS, *_EPOCHS]
-    readings = [Reading(_read_all(texts, name), name) for name in formats]
+    if date_format:
+        days = _read_all(texts, date_format.replace("stata", "sas"))
+        if days:  # else the option is meant for another file of the call
+            return Reading(days, date_format)
+    readings = [Reading(_read_all(texts, name), name) for name in (*_ORDERS, *_EPOCHS)]
     most = max(len(reading.days) for reading in readings)
     best = [reading for reading in readings if len(reading.days) == most]
+    # If no reading fits every text, any will do: the caller refuses a text that it lacks.
+    best = [reading for reading in best if reading.days.keys() == best[0].days.keys()]
     if len(best) > 1 and all(reading.days == best[0].days for reading in best):
         return Reading(best[0].days, None)
     if len(best) > 1:
@@ -77,7 +82,8 @@ def _is_regular(reading: Reading) -> bool:
         return False
     if all(day.day == 1 for day in days) or all(Day(day, True).last == day for day in days):
         return True
-    return sum(map(is_weekend, days)) <= 0.02 * len(days)
+    has_mondays = any(day.weekday() == 0 for day in days)  # a day late, old weeks end on Saturday
+    return has_mondays and sum(map(is_weekend, days)) <= 0.02 * len(days)
 
 
 def _ambiguous(readings: list[Reading], file_name: str) -> InputError:

@@ -7,6 +7,7 @@ a number in `pct / 100`, a date in `day >= '2020-01-01'`, text in `upper(symbol)
 import logging
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Literal
 
 import duckdb
@@ -82,6 +83,9 @@ def _parse(sql: str, option: str) -> exp.Expression:
     too_deep = InputError(
         f"{option} is nested over {MAX_EXPRESSION_DEPTH} deep, which is the limit. Simplify it."
     )
+    nesting = accumulate((char == "(") - (char == ")") for char in sql)
+    if max(nesting, default=0) > MAX_EXPRESSION_DEPTH:  # before the parser recurses
+        raise too_deep
     logging.getLogger("sqlglot").setLevel(logging.ERROR)
     try:
         (tree,) = sqlglot.parse(sql, read="duckdb")

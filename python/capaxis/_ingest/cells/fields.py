@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from capaxis._ingest.cells.dates import EARLIEST, LATEST
 from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._store.engine import literal
 
 _NEEDED = "is missing, and every row needs it. Mend the row, or leave it out with --where."
 
@@ -104,11 +105,21 @@ class Name(Field):
         end"""
 
 
+@dataclass(frozen=True)
 class Flag(Field):
-    """One of CIZ's codes. `N/A` is a value, not a missing one."""
+    """One of CIZ's codes. `N/A` is a value, not a missing one. The ``usual`` ones pass quickly."""
+
+    usual: tuple[str, ...] = ("N/A",)
+    pattern: str = "[A-Z0-9/]+"
 
     def read(self, cells: CellReader, column: Column) -> str:
-        return f"upper({cells.text(column)})"
+        code = f"upper({cells.text(column)})"
+        problem = "is not one of CRSP's codes. Mend the cell, or export the file again."
+        return f"""case
+            when {column.as_text} in ({", ".join(map(literal, self.usual))}) then {column.as_text}
+            when regexp_full_match({code}, '{self.pattern}') then {code}
+            when {code} not in ('.', 'NA', 'NAN') then {cells.refusal(column, column.sql, problem)}
+        end"""
 
 
 class Truth(Field):

@@ -114,6 +114,8 @@ class CellReader:
             "is not a number. Mend the cell, or empty it if the value is missing. "
             "(--decimal point|comma sets the decimal mark.)"
         )
+        if percent is None and any("%" in text for text in self.sample(column)):
+            problem = "is not a plain number. In --map, write replace(COLUMN, '%', '')::double."
         otherwise = self.refusal(column, column.sql, problem)
         mark = self._decimal_mark(column)
         return number_sql(

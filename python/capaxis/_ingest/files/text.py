@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import io
+import re
 from collections.abc import Generator, Iterator, Set
 from contextlib import closing
 from itertools import islice
@@ -17,6 +18,8 @@ from capaxis._ingest.limits import MAX_HEADER_LINE, MAX_LINE_CHARACTERS
 from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import file_literal, literal
 from capaxis.errors import InputError
+
+_WITNESSES = 60  # rows that must agree before a short last cell counts as cut off
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -44,6 +47,8 @@ class TextSheet(Sheet):
         self.header = Header(name, dialect.names, preamble, dialect.delimiter)
 
     def readings(self, date_column: int) -> Iterator[Table]:
+        if not self._is_gzip:  # gzip has a checksum
+            _require_whole_last_cell(self._path, self._name, self._dialect.delimiter)
         dialect, types = self._dialect, ("VARCHAR",) * len(self.header.names)
         columns = [f"c{position}" for position in range(len(types))]
         if (
@@ -88,6 +93,27 @@ class TextSheet(Sheet):
                 if number % 100 == 0:
                     require_modest_expansion(self._name, size, characters)
                 yield line.lstrip("\ufeff\x1a")
+
+
+def _require_whole_last_cell(path: Path, name: str, delimiter: str) -> None:
+    """A file cut off in its last cell still has every cell, but fewer decimals than all above."""
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - 2**16, 0))
+        tail = stream.read().decode("latin-1")
+    *above, last = (
+        line.rpartition(delimiter)[2].strip() for line in tail.split("\n")[-_WITNESSES - 1 :]
+    )
+    decimals = {len(cell.partition(".")[2]) for cell in above}
+    if (
+        len(above) == _WITNESSES
+        and len(decimals) == 1
+        and re.fullmatch(r"-|-?\d+\.?\d*", last)
+        and len(last.partition(".")[2]) < decimals.pop()
+    ):
+        raise InputError(
+            f"{name} ends in the middle of a number ({last!r}), so it is cut off. "
+            "Download or export it again. If it is whole, end its last line."
+        )
 
 
 def _read_csv(path: Path, columns: list[str], delimiter: str, *, is_gzip: bool) -> str:

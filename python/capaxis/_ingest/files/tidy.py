@@ -46,7 +46,7 @@ class Tidier:
                     section,
                     *(cells if len(cells) == width else self._fitted(cells)),
                 ]
-            elif list(filter(None, map(name_key, cells))) == list(filter(None, self._header.keys)):
+            elif self._repeats_header(cells):
                 section = " ".join(text for _, text in pending)[:200] or section
                 pending, is_inside_block = [], False
             elif text := " ".join(" ".join(cells).split()):
@@ -85,6 +85,12 @@ class Tidier:
             return True
         # A row that opens with a number is data with a bad date, for the cells' reader to refuse.
         return bool(cells) and could_be_number(cells[0])
+
+    def _repeats_header(self, cells: list[str]) -> bool:
+        """A column that the user added at the right may be missing from a later block."""
+        keys = list(filter(None, map(name_key, cells)))
+        named = list(filter(None, self._header.keys))
+        return len(keys) >= len(named) / 2 and keys == named[: len(keys)]
 
     def _fitted(self, cells: list[str]) -> list[str]:
         """Add or remove empty cells at the end, where no named column is concerned."""

@@ -77,7 +77,7 @@ def convert_to_parquet(path: Path, name: str, file_format: str, workspace: Works
             else pd.read_stata(path, convert_categoricals=False, iterator=True)
         )
         with reader:
-            chunk_rows = _CHUNK_CELLS // MAX_COLUMNS
+            chunk_rows = 1  # until the width is known
             while True:
                 try:
                     chunk = reader.read(chunk_rows)

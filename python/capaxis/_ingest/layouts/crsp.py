@@ -9,10 +9,6 @@ from capaxis._ingest.files.table import Header
 from capaxis._ingest.layouts.layout import Extract, Layout, return_field
 from capaxis.errors import InputError
 
-_CLASSIFICATION = (
-    *("sharetype", "securitytype", "securitysubtype", "usincflg", "issuertype"),
-    *("primaryexch", "conditionaltype", "tradingstatusflg"),
-)
 _SPELLINGS = {
     "nameendt": ("nameendt", "nameenddt"),
     "secinfostartdt": ("secinfostartdt", "namedt"),
@@ -31,7 +27,16 @@ _CONSEQUENCES = {
 _PERMNO = {"permno": Whole(is_key=True)}
 _LABEL = {"label": Field()}
 _CODES = {"shrcd": Whole(), "exchcd": Whole()}
-_FLAGS = dict.fromkeys(_CLASSIFICATION, Flag())
+_FLAGS = {
+    "sharetype": Flag(("NS", "N/A")),
+    "securitytype": Flag(("EQTY", "FUND")),
+    "securitysubtype": Flag(("COM", "ETF")),
+    "usincflg": Flag(("Y", "N"), pattern="[A-Z]|N/A"),
+    "issuertype": Flag(("CORP", "ACOR")),
+    "primaryexch": Flag(("Q", "N", "A")),
+    "conditionaltype": Flag(("RW",)),
+    "tradingstatusflg": Flag(("A",)),
+}
 _AMOUNT = Number(minimum=0, too_low="is negative. Mend the cell.", codes=(-99,))
 
 
@@ -106,7 +111,7 @@ def _ciz_daily(cells: CellReader) -> Extract:
     size = "shrout" if cells.header.has("shrout") else "dlycap"
     required = {
         **_PERMNO,
-        **{"dlycaldt": Date(), "dlydelflg": Flag(), "dlyprc": Number()},
+        **{"dlycaldt": Date(), "dlydelflg": Flag(("N", "Y"), pattern="[NY]"), "dlyprc": Number()},
         **{size: _AMOUNT, "dlyvol": _AMOUNT},
         **dict.fromkeys(("dlyret", "dlyretx"), _return(cells)),
         **_all_or_none(cells, _FLAGS),

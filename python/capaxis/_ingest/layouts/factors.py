@@ -127,7 +127,7 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
     rows = cells.workspace.keep(select(cells, fields))
     selection = {}
     for name in ("location", "weighting", "freq", "pf"):
-        values = cells.workspace.values(f"select distinct {name} from {rows} order by all")
+        values = cells.workspace.values(f"select distinct lower({name}) from {rows} order by all")
         if len(values) > 1:
             raise InputError(
                 f"{cells.header.file_name} has several values of {name} ({listed(map(quoted, values))}). "
@@ -136,7 +136,7 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
         selection[name] = values[0] if values else ""
     extract = _finish(cells, provider, rows, is_theme=cells.header.has("n_factors"))
     doubts = extract.doubts
-    if selection["location"].lower() != "usa":
+    if selection["location"] != "usa":
         doubts += (f"these factors are for {quoted(selection['location'])}, not for the US.",)
     return replace(
         extract, vintage=f"{selection['location']} {selection['weighting']}", doubts=doubts
@@ -172,7 +172,15 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
 def _factor_columns(cells: CellReader) -> dict[str, Column]:
     """A wide file's columns, less those that date or number its rows."""
     header = cells.header
-    others = {periods.date_position(header), *periods.index_positions(header)}
+    others = {periods.date_position(header)} | {
+        position
+        for position in periods.index_positions(header)
+        if not header.names[position]
+        or all(
+            re.fullmatch(r"\d+([.,]0+)?", text.strip())
+            for text in cells.sample(cells.columns[position])
+        )
+    }
     ignored = {*periods.DATE_NAMES, "synthetic"}
     return {
         name: column
@@ -217,7 +225,7 @@ def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = Fal
     named = f"""(
         select {literal(provider)} as provider, '{frequency}' as frequency,
             {periods.period_start(frequency)} as date,
-            regexp_replace(lower(factor), '[\\s.+-]+', '_', 'g') as factor,
+            regexp_replace(trim(nfc_normalize(lower(factor)), ' .'), '[\\s.+-]+', '_', 'g') as factor,
             ret, {is_theme} as is_theme
         from {rows}
     )"""
@@ -227,6 +235,9 @@ def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = Fal
         f"from {named} where ret is not null group by all order by all"
     )
     names = [name for name, _ in spacings]
+    empty = cells.workspace.values(f"select factor from {named} group by all having count(ret) = 0")
+    if empty:
+        doubts += (f"every value of {listed(map(quoted, sorted(empty)))} is missing.",)
     if frequency == "daily" and (sparse := [name for name, is_sparse in spacings if is_sparse]):
         raise InputError(
             f"{cells.header.file_name} is daily, but {quoted(sparse[0])} has about one value a "

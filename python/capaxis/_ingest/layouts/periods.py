@@ -30,12 +30,13 @@ def index_positions(header: Header) -> list[int]:
 
 
 def date_position(header: Header, names: Collection[str] = DATE_NAMES) -> int:
-    """The column with a date's name; else the last before the first named one; else the first."""
+    """The column with a date's name; else an unnamed one, behind any row numbers; else the first."""
     position = header.find(*names)
     if position is not None:
         return position
     unnamed = index_positions(header)
-    return max((p for p in unnamed if unnamed[: p + 1] == list(range(p + 1))), default=0)
+    leading = [p for rank, p in enumerate(unnamed) if rank == p]
+    return (leading[-1:] or unnamed or [0])[0]
 
 
 def period_column(cells: CellReader) -> Column:

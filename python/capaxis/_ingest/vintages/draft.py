@@ -29,12 +29,13 @@ def columns_of(table: str) -> str:
 class Draft:
     def __init__(self, folder: Folder, files: Collection[RawFile], workspace: Workspace) -> None:
         self.workspace, self.folder = workspace, folder
-        self._held = {(f.table, f.part): _Held(f, folder.root / f.path) for f in files}
-        if lost := [held.entry.path for held in self._held.values() if not held.location.is_file()]:
-            raise InputError(
-                f"{folder.root / lost[0]} is missing. Restore it from a backup, or load the "
-                "files again into a new folder."
-            )
+        # A file that was deleted by hand may be loaded again.
+        self.lost = [file for file in files if not (folder.root / file.path).is_file()]
+        self._held = {
+            (file.table, file.part): _Held(file, folder.root / file.path)
+            for file in files
+            if file not in self.lost
+        }
 
     @property
     def files(self) -> tuple[RawFile, ...]:
@@ -89,6 +90,12 @@ class Draft:
 
     def move_into_place(self) -> None:
         """Put the new files under raw/, where nothing reads them until a manifest names them."""
+        for file in self.lost:
+            if (file.table, file.part) not in self._held:
+                raise InputError(
+                    f"{self.folder.root / file.path} is missing. Load the files that it came from "
+                    "again, or restore it from a backup."
+                )
         for held in self._held.values():
             target = self.folder.root / held.entry.path
             if not target.exists():

@@ -1,0 +1,141 @@
+"""CRSP's codes and traps, and data that parse but are wrong."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ingest.samples import SAMPLES, ciz, legacy, market, panel
+
+MERGED = """PERMNO,date,TICKER,SHRCD,EXCHCD,DLSTCD,DLRETX,DLRET,PRC,VOL,RET,SHROUT,RETX,DIVAMT
+900001,1999-03-01,OLD,11,3,,,,20.00000,5000,C,1000,C,
+900001,1999-03-02,OLD,11,3,,,,-20.50000,-99,0.025000,1000,0.025000,
+900001,1999-03-03,NA,11,3,,,,,,-99,1000,-66.0,
+900001,1999-03-04,NA,11,3,233,0.04,0.05,22.0,900,0.0,1000,-0.02439,0.25
+900001,1999-03-04,NA,11,3,233,0.04,0.05,22.0,900,0.0,1000,-0.02439,0.30
+900002,1999-03-04,B,11,3,552,S,S,1,3000000000,-1,1000,-1,
+900003,1999-03-04,C,11,3,100,A,A,1,0,B,1000,B,
+"""
+ROWS = market()
+
+
+def test_a_merged_export(store):
+    summary = store.load(MERGED)
+    days = store.table("crsp_legacy_daily")
+    np.testing.assert_array_equal(days["ret"], [np.nan, 0.025, np.nan, 0, -1, np.nan])
+    np.testing.assert_array_equal(days["prc"], [20, -20.5, np.nan, 22, 1, 1])
+    np.testing.assert_array_equal(days["vol"], [5000, np.nan, np.nan, 900, 3e9, 0])
+    assert store.table("crsp_legacy_delistings").fillna(9).to_numpy().tolist() == [
+        [900001, pd.Timestamp("1999-03-04"), 233, 0.05, 0.04],
+        [900002, pd.Timestamp("1999-03-04"), 552, 9, 9],
+    ]
+    assert store.table("stock_labels")["label"].tolist() == ["NA", "B", "C"]
+    assert "Left out 1 repeated row." in summary.lines
+    assert "  3 returns missing (empty, or a code for it)" in summary.lines
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "0.0,1000,-0.02439,0.30",
+            "0.1,1000,-0.02439,0.30",
+            "900001, date 1999-03-04 disagree on ret",
+        ),
+        ("0.025000,1000", "-1.5,1000", "line 3: '-1.5' in 'RET' is a loss of over 100%"),
+        ("0.025000,1000", "Z,1000", "line 3: 'Z' in 'RET' is not a number"),
+        ("900003,", ",", "line 8: an empty cell in 'PERMNO'"),
+        ("900003,", "9.5,", "line 8: '9.5' in 'PERMNO' is not a whole"),
+        (",RETX,", ",OTHER,", "no column RETX. Without it, dividends"),
+        ("EXCHCD", "HEXCD", "no column EXCHCD. HEXCD cannot stand in"),
+        (",DLRET,", ",OTHER,", "no column DLRET"),
+        ("DIVAMT", "MthRet", "monthly file"),
+    ],
+)
+def test_a_bad_export(store, old, new, message):
+    store.refuses(message, MERGED.replace(old, new))
+
+
+def test_ciz_flags_are_trimmed_and_in_upper_case(store):
+    store.load(ciz(ROWS).assign(ShareType=" ns ", SecurityType="N/A"))
+    days = store.table("crsp_ciz_daily")
+    assert {*days["sharetype"], *days["securitytype"]} == {"NS", "N/A"}
+
+
+def test_a_later_names_table_replaces_only_its_own_span(store):
+    header = "permno,namedt,{},shrcd,exchcd\n"
+    first = "1,1980-01-01,1995-06-30,11,1\n1,1990-01-01,2020-12-31,11,2\n2,1980-01-01,,10,3\n"
+    store.load(header.format("nameendt") + first)
+    store.load(header.format("nameenddt") + "1,2000-01-01,2004-12-31,12,3\n")
+    assert store.table("crsp_legacy_names").astype(str).to_numpy().tolist() == [
+        ["1", "1980-01-01", "1989-12-31", "11", "1"],
+        ["1", "1990-01-01", "1999-12-31", "11", "2"],
+        ["1", "2000-01-01", "2004-12-31", "12", "3"],
+        ["1", "2005-01-01", "2020-12-31", "11", "2"],
+        ["2", "1980-01-01", "2199-12-31", "10", "3"],
+    ]
+
+
+def test_a_later_delisting_table_restates_its_own_stocks(store):
+    header = "permno,dlstdt,dlstcd,dlret\n"
+    store.load(header + "".join(f"{n},2000-01-14,552,-0.3\n" for n in (1, 2, 3, 4)))
+    store.load(header + "2,2000-01-12,233,0.1\n3,2001-12-31,100,\n4,1999-12-31,100,\n")
+    events = store.table("crsp_legacy_delistings")
+    assert events[["permno", "dlstcd"]].to_numpy().tolist() == [[1, 552], [2, 233], [4, 552]]
+
+
+@pytest.mark.parametrize(
+    ("frame", "message"),
+    [
+        (legacy(market("2000", "2001")).query("date.dt.is_month_end"), "monthly, not daily"),
+        (legacy(ROWS.assign(ret=ROWS["ret"] * 100)), "--units percent"),
+        (legacy(ROWS.assign(ret=ROWS["price"])), "prices or gross returns"),
+        (legacy(ROWS.assign(retx=ROWS["retx"] + 1)), "prices or gross returns"),
+        (ciz(ROWS.assign(cap=ROWS["cap"] / 1000)), "DlyCap is about 0.001 times"),
+        (ciz(ROWS).drop(columns="IssuerType"), "no column ISSUERTYPE"),
+        (ciz(ROWS).assign(DlyDelFlg="maybe"), "not one of CRSP's codes"),
+        (panel(ROWS.assign(cap=0)), "every market cap is missing"),
+        (panel(ROWS.assign(cap=-ROWS["cap"])), "is negative"),
+        (panel(ROWS.assign(ret=None, retx=None)), "every ret is missing"),
+        (panel(pd.concat([ROWS, market("2067-01-03", "2067-01-03")])), "hole in the calendar"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_wrong_data_are_refused(store, frame, message):
+    store.refuses(message, frame)
+
+
+def test_percent_returns_load_with_units(store):
+    store.load(panel(ROWS.assign(ret=ROWS["ret"] * 100, retx=ROWS["retx"] * 100)), units="percent")
+    store.assert_holds(SAMPLES["panel_daily"])
+
+
+def test_a_doubt_lasts_as_long_as_its_rows(store):
+    store.load(legacy(ROWS.assign(ret=ROWS["ret"] / 100)))
+    store.load(SAMPLES["french"].frame)
+    assert "a move of only" in store.inputs.warnings[0]
+    assert store.load(legacy(ROWS)).warnings == store.inputs.warnings == ()
+
+
+def test_a_stray_date_loads_with_a_warning(store):
+    stray = ROWS[:1].assign(date=pd.Timestamp("2000-01-09"))
+    thin, weekend = store.load(legacy(pd.concat([ROWS, stray]))).warnings
+    assert "2000-01-09 (1 row)" in thin
+    assert "weekend: 2000-01-09" in weekend
+
+
+def test_caps_in_other_units_than_the_stored_ones_warn(store):
+    store.load(panel(ROWS))
+    later = market("2000-01-24", "2000-02-04")
+    (warning,) = store.load(panel(later.assign(cap=later["cap"] / 1000))).warnings
+    assert "rescaled" in warning
+
+
+def test_filtered_out_delistings_warn_unless_a_table_has_them(store):
+    ending = market(end="2000-01-07", stocks=[20001, 20002, 20003])
+    export = ciz(pd.concat([market(stocks=range(10001, 10006)), ending]))
+    (warning,) = store.load(export).warnings
+    assert warning.startswith("NO DELISTING RETURNS for 3 of the 3 stocks")
+    table = pd.DataFrame(
+        {"permno": [20001, 20002, 20003], "delistingdt": "2000-01-07", "delret": 0}
+    )
+    assert store.load(export, table).warnings == ()

@@ -1,0 +1,147 @@
+"""Containers, folders and the shape of a text file."""
+
+import gzip
+from decimal import Decimal
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from capaxis._ingest import limits
+from capaxis._ingest.files import typed
+from ingest.forms import zipped
+from ingest.samples import SAMPLES, legacy, market
+
+LEGACY = SAMPLES["crsp_legacy_daily"]
+TEXT = LEGACY.frame.to_csv(index=False)
+LINES = TEXT.splitlines(keepends=True)
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_stata_in_chunks_with_single_precision_returns(store, monkeypatch, version):
+    monkeypatch.setattr(typed, "_CHUNK_CELLS", 200)
+    path = store.directory / "dsf.dta"
+    frame = LEGACY.frame.astype({"RET": "float32", "PRC": "float32"})
+    frame.to_stata(path, convert_dates={"date": "td"}, write_index=False, version=version)
+    store.load(path)
+    store.assert_holds(LEGACY)
+    store.refuses("damaged or cut off", path.read_bytes()[:-900])
+
+
+def test_sas_in_chunks(store, monkeypatch):
+    """The fixture is `LEGACY`, with dates as day counts, as ReadStat's `readstat` wrote it."""
+    monkeypatch.setattr(typed, "_CHUNK_CELLS", 200)
+    path = Path(__file__).with_name("dsf.sas7bdat.gz")
+    assert "  read dates as sas" in store.load(path).lines
+    store.assert_holds(LEGACY)
+    store.refuses("damaged or cut off", gzip.decompress(path.read_bytes())[:-4096])
+
+
+@pytest.mark.parametrize("key", ["PERMNO", "year"])
+def test_partitioned_parquet_with_decimals(store, key):
+    frame = LEGACY.frame.assign(year=LEGACY.frame["date"].dt.year)
+    frame["RET"] = [Decimal(f"{value:.6f}") for value in frame["RET"]]
+    frame.to_parquet(store.directory / "dsf", partition_cols=[key])
+    store.load(store.directory / "dsf")
+    store.assert_holds(LEGACY)
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/New_York", "+09:00"])
+def test_a_timestamp_keeps_the_date_of_its_own_zone(store, zone):
+    path = store.directory / "dsf.parquet"
+    LEGACY.frame.assign(date=LEGACY.frame["date"].dt.tz_localize(zone)).to_parquet(path)
+    store.load(path)
+    store.assert_holds(LEGACY)
+
+
+def test_a_folder_skips_what_is_no_data_and_says_so(store):
+    store.write(TEXT, "export/dsf.csv")
+    store.write("permno,date,prc and ret are in 2 files\n1,2,3\n", "export/README.md")
+    store.write(b"\x89PNG\r\n\x1a\n\0\0\0", "export/plot")
+    store.write("a,b\n1,2\n", "export/other.csv")
+    store.write(TEXT.replace(",11,", ",12,"), "export/older/dsf.csv")
+    store.write("", "export/.hidden")
+    warnings = store.load(store.directory / "export").warnings
+    store.assert_holds(LEGACY)
+    assert len(warnings) == 4
+    assert all(name in " ".join(warnings) for name in ("README.md", "plot", "other.csv", "older"))
+
+
+def test_a_zip_may_hold_several_files(store):
+    store.load(zipped("".join(LINES[:40]), "".join(LINES[:1] + LINES[40:]), "Read me."))
+    store.assert_holds(LEGACY)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "".join([LINES[0], *(f"{n},{line}" for n, line in enumerate(LINES[1:], 1))]),
+        "".join([LINES[0], *(line.replace("\n", ",\n") for line in LINES[1:])]),
+        "".join(LINES[:40] + LINES[:1] + LINES[40:]),
+        "".join([*LINES[:9], *(line.replace("\n", "\r\n") for line in LINES[9:])]),
+        "".join([LINES[0], "id,day,$,shares,000s,%,%,,\n", *LINES[1:]]),
+        TEXT + "Total,,1,2,3,4,5,6,7\n",
+        TEXT.rstrip(),
+        TEXT.replace(",", "   "),
+    ],
+    ids=["R", "trailing", "concatenated", "line ends", "units", "total", "unended", "spaces"],
+)
+def test_ordinary_untidiness(store, text):
+    store.load(text)
+    store.assert_holds(LEGACY)
+
+
+def test_a_fault_far_below_the_first_rows_is_found_and_named(store):
+    frame = legacy(market(stocks=range(10001, 10101))).astype({"RET": object, "PRC": object})
+    frame.loc[2900, "RET"] = "C"
+    store.load(frame)
+    assert store.table("crsp_legacy_daily")["ret"].isna().sum() == 1
+    frame.loc[2950, "PRC"] = "12,5"
+    store.refuses(r"line 2952: '12,5' in 'PRC' is not a number", frame)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (LINES[0], "no rows of data"),
+        ("<!DOCTYPE html><p>Sign in</p>", "web page"),
+        (TEXT[:-20], "line 91: .* cut off"),
+        (gzip.compress(TEXT.encode())[:-30], "damaged or cut off"),
+        (zipped(TEXT)[:-30], "damaged or cut off"),
+        (LEGACY.frame.to_parquet()[:-30], "damaged or cut off"),
+        ("".join([*LINES[:5], "page two\n", *LINES[5:]]), "line 6: 'page two' has no date"),
+        ("".join([*LINES[:5], "9," + LINES[5], *LINES[6:]]), "line 6: 10 cells"),
+        ("".join([*LINES[:5], '"' + LINES[5], *LINES[6:]]), "quotation mark"),
+        (TEXT.replace("VOL", "ret"), "2 columns named 'ret'"),
+        (b"\xd0\xcf\x11\xe0" + bytes(40), "Save it as .xlsx"),
+    ],
+    ids=lambda value: "" if len(value) > 40 else None,
+)
+def test_a_broken_file_is_refused_with_its_cause(store, content, message):
+    store.refuses(message, content)
+
+
+def test_a_long_gzip_file_that_is_cut_off_at_a_line_end_is_refused(store, monkeypatch):
+    monkeypatch.setattr("capaxis._ingest.files.containers.EXPANSION_ALLOWANCE_BYTES", 10)
+    text = legacy(market(stocks=range(10001, 10101))).to_csv(index=False)
+    path = store.directory / "dsf.csv.gz"
+    with path.open("wb") as raw, gzip.GzipFile(fileobj=raw, mode="wb") as stream:
+        stream.write(text.encode())
+        stream.flush()
+        unfinished = path.read_bytes()
+    store.refuses("damaged or cut off", unfinished)
+
+
+def test_a_path_that_is_missing(store):
+    store.refuses("does not exist", store.directory / "nothing.csv")
+
+
+def test_the_limits(store):
+    blank = (LINES[0] + LINES[1]).encode() + b"\n" * (limits.EXPANSION_ALLOWANCE_BYTES + 99)
+    store.refuses("expands to over 200 times", gzip.compress(blank))
+    store.refuses("expands to over 200 times", zipped(blank))
+    store.refuses("line 92: over 100,000 characters", TEXT + "9" * 3_000_000)
+    store.refuses("packed over", zipped(zipped(zipped(zipped(TEXT)))))
+    wide = pd.DataFrame(0.01, index=range(3), columns=[f"f{n}" for n in range(2000)])
+    store.refuses("2,001 columns", wide.assign(date="2000-01-03"))

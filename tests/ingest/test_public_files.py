@@ -1,0 +1,80 @@
+"""Real files from the providers, against a plain reading of their text."""
+
+import re
+import zipfile
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+FRENCH = [
+    "F-F_Momentum_Factor_daily_CSV.zip",
+    "F-F_Research_Data_5_Factors_2x3.csv",
+    "variants/F-F_Momentum_Factor.CSV",
+    "variants/F-F_Research_Data_Factors.txt",
+    "variants/ff3_monthly_spreadsheet_resave.csv",
+]
+JKP = [
+    "US_factors_SAS.parquet",
+    "[usa]_[all_themes]_[monthly]_[vw_cap].csv",
+    "usa_betabab_monthly_vwcap.csv",
+]
+
+
+def blocks(path):
+    """The runs of lines that begin with a month or a day, as frames of numbers."""
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            text = archive.read(archive.namelist()[0]).decode()
+    else:
+        text = path.read_text()
+    runs = re.findall(r"(?:^\d{6}.*\n)+", text, re.MULTILINE)
+    lines = ([line.replace(",", " ").split() for line in run.splitlines()] for run in runs)
+    return [pd.DataFrame(rows).set_index(0).astype(float) for rows in lines]
+
+
+@pytest.mark.parametrize("name", FRENCH)
+def test_frenchs_factors(store, reference_data, name):
+    path = reference_data / "public/french" / name
+    store.load(path)
+    (shown,) = blocks(path)
+    order = ["mkt_rf", "smb", "hml", "rmw", "cma", "rf", "mom"]
+    stored = store.table("factors").pivot(index="date", columns="factor", values="ret")
+    assert_allclose(stored[[f for f in order if f in stored]] * 100, shown, rtol=1e-14)
+    assert [day[: len(shown.index[0])] for day in stored.index.strftime("%Y%m%d")] == list(
+        shown.index
+    )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Portfolios_Formed_on_ME.csv",
+        "variants/Portfolios_Formed_on_ME.CSV",
+        "variants/Portfolios_Formed_on_ME_daily.csv",
+    ],
+)
+def test_frenchs_size_portfolios(store, reference_data, name):
+    path = reference_data / "public/french" / name
+    store.load(path)
+    shown = [block.iloc[:, -10:].to_numpy().ravel() for block in blocks(path)]
+    stored = store.table("size_portfolios")
+    assert_allclose(stored["ret"] * 100, shown[0], rtol=1e-14)
+    if "daily" not in name:
+        assert_allclose([stored["n_firms"], stored["average_size"]], shown[-2:], rtol=0)
+
+
+@pytest.mark.parametrize("name", JKP)
+def test_global_factor_data(store, reference_data, name):
+    path = reference_data / "public/jkp" / name
+    store.load(path)
+    shown = (
+        pd.read_parquet(path)
+        if "parquet" in name
+        else pd.read_csv(path, float_precision="round_trip")
+    )
+    shown, stored = shown.sort_values(["name", "date"]), store.table("factors")
+    assert stored["factor"].tolist() == shown["name"].tolist()
+    assert stored["ret"].tolist() == shown["ret"].tolist()
+    assert stored["date"].astype(str).tolist() == [f"{str(day)[:7]}-01" for day in shown["date"]]
+    assert set(stored["is_theme"]) == {"themes" in name}

@@ -1,0 +1,67 @@
+"""`python -m benchmarks [--size quick|full] [PART ...]` prints its results as Markdown."""
+
+import argparse
+import os
+import platform
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from benchmarks import building, using
+from benchmarks.measure import markdown
+from benchmarks.workbench import SIZES, Workbench
+
+PARTS = {
+    "build": building.beside_numpy,
+    "pandas": building.beside_pandas,
+    "memory": building.in_little_memory,
+    "scaling": building.scaling,
+    "refresh": building.refresh,
+    "csv": building.csv_load,
+    "analyses": using.analyses,
+    "statistics": using.statistics,
+    "queries": using.queries,
+    "report": using.report,
+    "startup": using.startup,
+    "spark": building.on_spark,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but spark"
+    )
+    parser.add_argument("--size", choices=SIZES, default="quick")
+    parser.add_argument(
+        "--work",
+        type=Path,
+        default=Path(tempfile.gettempdir(), "capaxis-benchmarks"),
+        help="keeps markets and warehouses between runs (default: %(default)s)",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - PARTS.keys():
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+
+    bench = Workbench(arguments.work.resolve(), SIZES[arguments.size])
+    print(_setting(arguments.size))
+    for name in arguments.parts or [name for name in PARTS if name != "spark"]:
+        part = PARTS[name]
+        print(f"\n### {part.__doc__}\n\n{markdown(part(bench))}", flush=True)
+
+
+def _setting(size: str) -> str:
+    libraries = ", ".join(f"{x} {version(x)}" for x in ("duckdb", "dbt-core", "numpy", "pandas"))
+    caveat = " The targets are set for the full size." if size != "full" else ""
+    return (
+        f"Size `{size}`, on synthetic data. {os.cpu_count()} cores ({platform.machine()}), "
+        f"{psutil.virtual_memory().total / 1e9:.0f} GB; {platform.system()}, "
+        f"Python {platform.python_version()}, {libraries}. Times are of whole processes unless "
+        f"stated; memory is the resident total of a process and its children.{caveat}"
+    )
+
+
+if __name__ == "__main__":
+    main()

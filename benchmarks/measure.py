@@ -1,0 +1,111 @@
+"""Run a command, watch what it uses, and tabulate the findings."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+_SAMPLING_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_memory: int  # bytes
+    peak_disk: int  # bytes in the watched folder
+    output: str
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    result: str
+    run: Run | None = None
+    target: str = ""
+    is_met: bool | None = None
+
+
+def timed(work: str, run: Run, at_most: float | None = None) -> Row:
+    if at_most is None:
+        return Row(work, f"{run.seconds:.1f} s", run)
+    return Row(work, f"{run.seconds:.2f} s", run, f"{at_most:g} s", run.seconds <= at_most)
+
+
+def ratio(work: str, value: float, at_most: float) -> Row:
+    return Row(work, f"{value:.2f}x", None, f"at most {at_most:.3g}x", value <= at_most)
+
+
+def python(
+    *arguments: object, watch: Path | None = None, environment: Mapping[str, str] | None = None
+) -> Run:
+    """Run a fresh interpreter. A failure ends the benchmark, with the command's own message."""
+    command = [sys.executable, *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as notices:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            command, stdout=output, stderr=notices, env={**os.environ, **(environment or {})}
+        )
+        sampler = _Sampler(process.pid, watch)
+        sampler.start()
+        process.wait()
+        seconds = time.perf_counter() - started
+        sampler.finish()
+        output.seek(0)
+        notices.seek(0)
+        if process.returncode:
+            sys.exit(f"{' '.join(command)} failed:\n{notices.read()}")
+        return Run(seconds, sampler.memory, max(sampler.disk, disk_use(watch)), output.read())
+
+
+def disk_use(folder: Path | None) -> int:
+    sizes = {}
+    for path in folder.rglob("*") if folder else ():
+        with suppress(OSError):
+            status = path.stat()
+            sizes[status.st_ino] = status.st_size  # hard links count once
+    return sum(sizes.values())
+
+
+def markdown(rows: Iterable[Row]) -> str:
+    lines = ["| Work | Measured | Peak memory | Peak disk | Target | Met |", "|---" * 6 + "|"]
+    for row in rows:
+        memory, disk = (row.run.peak_memory, row.run.peak_disk) if row.run else (0, 0)
+        verdict = {None: "", True: "yes", False: "**no**"}[row.is_met]
+        cells = [row.work, row.result, gigabytes(memory), gigabytes(disk), row.target, verdict]
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines)
+
+
+def gigabytes(size: int) -> str:
+    return f"{size / 1e9:.2f} GB" if size else ""
+
+
+class _Sampler(threading.Thread):
+    def __init__(self, pid: int, folder: Path | None) -> None:
+        super().__init__(daemon=True)
+        self.memory = self.disk = 0
+        self._process, self._folder = psutil.Process(pid), folder
+        self._is_over = threading.Event()
+
+    def run(self) -> None:
+        samples = 0
+        while not self._is_over.wait(_SAMPLING_SECONDS):
+            with suppress(psutil.Error):
+                tree = [self._process, *self._process.children(recursive=True)]
+                self.memory = max(self.memory, sum(each.memory_info().rss for each in tree))
+            # Walking the folder is dear enough to disturb the measurement.
+            if (samples := samples + 1) % 10 == 0:
+                with suppress(OSError):
+                    self.disk = max(self.disk, disk_use(self._folder))
+
+    def finish(self) -> None:
+        self._is_over.set()
+        self.join()

@@ -19,6 +19,7 @@ from capaxis._store.database import Database
 from capaxis.errors import InputError
 
 _SOURCES = {"hac_gp": "HAC-GP", "block_bootstrap": "Block bootstrap"}
+_MIN_RESAMPLES = 99
 _RATE = Column("rejection_rate", "", ".1%")
 
 
@@ -35,7 +36,7 @@ class CalibrateResult(Result):
 def calibrate(
     database: Database, selection: Selection, inference: Inference, resamples: int
 ) -> CalibrateResult:
-    require_whole_number("--resamples", resamples, 99, 100_000)
+    require_whole_number("--resamples", resamples, _MIN_RESAMPLES, 100_000)
     study = open_study(database, selection, frequency="monthly")
     sample = study.sample()
     bootstrap = _six_month_blocks(sample, resamples, inference.seed)
@@ -95,7 +96,8 @@ def _cells(sample: Sample, bootstrap: BlockBootstrap, inference: Inference) -> p
 
 
 def _reestimated_resamples(bootstrap: BlockBootstrap) -> int:
-    return min(bootstrap.resamples, calibration.MAX_REESTIMATED_RESAMPLES)
+    """A fifth as many, since each one needs null draws of its own."""
+    return max(bootstrap.resamples // 5, _MIN_RESAMPLES)
 
 
 def _findings(averages: pd.DataFrame, size: pd.DataFrame) -> tuple[str, ...]:
@@ -137,6 +139,7 @@ def _average_table(
 
 
 def _size_table(size: pd.DataFrame, setting: str, bootstrap: BlockBootstrap) -> Table:
+    error = np.sqrt(LEVEL * (1 - LEVEL) / _reestimated_resamples(bootstrap))
     means = size.groupby("model", sort=False, as_index=False).mean(numeric_only=True)
     return Table(
         "calibration_size",
@@ -153,6 +156,7 @@ def _size_table(size: pd.DataFrame, setting: str, bootstrap: BlockBootstrap) -> 
             "covariance fixed, which hides its sampling error.",
             f"In the last two columns, each of {_reestimated_resamples(bootstrap):,} resamples is "
             f"tested against {calibration.NULL_CURVES_PER_RESAMPLE} draws from its own covariance.",
+            f"Near 5%, their simulation error is {100 * error:.1f} percentage points.",
         ),
     )
 

@@ -53,8 +53,7 @@ def small_sample_note(rule: VerdictRule) -> str:
 
 
 def share_label(key: BridgeKey) -> str:
-    order = f"highest {key.axis}" if key.has_own_axis else "largest stocks"
-    return f"Cumulative cap share p, {order} first"
+    return f"Cumulative cap share p{f', by {key.axis}' if key.has_own_axis else ''}"
 
 
 def curve_line(label: str, curve: pd.DataFrame, key: BridgeKey, model: str | None = None) -> Line:

@@ -45,14 +45,14 @@ def gate_warnings(gate: pd.DataFrame, key: BridgeKey) -> list[str]:
     causes = []
     if len(mispriced):
         alphas = (
-            f"{row.model} ({row.alpha_bp:,.1f} bp, {p_text(row.p_verdict)})"
+            f"{row.model} ({row.alpha_bp:,.1f} bp a year, {row.frequency} {p_text(row.p_verdict)})"
             for row in mispriced.itertuples()
         )
-        causes.append(f"it has a {key.frequency} alpha under {listed(alphas)}")
+        causes.append(f"it has an alpha under {listed(alphas)}")
     if len(distant):
         causes.append(
             f"its daily R² is under {MIN_DAILY_R_SQUARED} (at best {distant['daily_r2'].max():.5f})"
-            f" for {listed(distant['model'])}"
+            f" for {listed(distant['model'].unique())}"
         )
     market = key.describe(with_frequency=False)
     return [

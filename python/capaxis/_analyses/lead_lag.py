@@ -152,7 +152,7 @@ def _findings(table: pd.DataFrame) -> tuple[str, ...]:
         "becomes significant at 5%": ~was & now,
     }
     sentences = [
-        f"With leads and lags, the rank-area alpha {outcome} for "
+        f"With leads and lags, on the same days, the rank-area alpha {outcome} for "
         + listed(
             f"{row.model} ({row.naive_bp:,.0f} to {row.rank_alpha_bp:,.0f} bp at k = {row.k})"
             for row in widest[rows].itertuples()
@@ -195,6 +195,7 @@ def _profile_table(table: pd.DataFrame, sample: Sample, lags: int) -> Table:
             "Each factor enters with k leads and k lags, which cost the sample k days at each end.",
             f"Naive is the uncorrected alpha on the days of k = {HALF_WINDOWS[0]}.",
             show.STARS_NOTE,
+            *_withheld(table),
             show.basis_note(sample.rule, lags),
             sample.note,
         ),

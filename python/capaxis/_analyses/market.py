@@ -42,14 +42,15 @@ def market(database: Database, selection: Selection, inference: Inference) -> Ma
     study = open_study(database, selection)
     sample, key = study.sample(), study.key
     markets = _markets(study)
-    table, gate_failures = _regressions(study, markets, inference)
+    table = _regressions(study, markets, inference)
     name, compared = next(iter(markets.items()))
     pairs = _beside_providers(study, compared)
     comparison = _comparison(name, pairs).assign(frequency=key.frequency)
     table = table.merge(comparison.drop(columns=["n_obs", "r2"]), how="left")
+    own = table[table["market"] == list(markets)[-1]]
     coverage = _coverage(database, key, sample.period)
     audits = _audits(database, key, sample.period)
-    warnings = [*data_caveats(database, key, sample.period), *gate_failures]
+    warnings = [*data_caveats(database, key, sample.period), *gate_warnings(own, key)]
     if not key.is_public and "cMKT" not in markets:
         warnings.append("cMKT needs the monthly schedule, which the last build left out.")
     exhibits: list[Table | Chart] = [_gate_table(table, sample)]
@@ -62,7 +63,7 @@ def market(database: Database, selection: Selection, inference: Inference) -> Ma
         comparison=comparison,
         coverage=coverage,
         audits=audits,
-        findings=tuple(_findings(study, sample, table, comparison, coverage)),
+        findings=tuple(_findings(study, sample, own, comparison, coverage)),
         warnings=tuple(warnings),
         provenance=study.provenance(inference, sample),
         exhibits=tuple(exhibits),
@@ -80,25 +81,22 @@ def _markets(study: Study) -> dict[str, BridgeKey]:
     return markets if key == cmkt else markets | {own_name: key}
 
 
-def _regressions(
-    study: Study, markets: dict[str, BridgeKey], inference: Inference
-) -> tuple[pd.DataFrame, list[str]]:
-    """Each market at both frequencies, unless one was asked for; and its own market's failures."""
+def _regressions(study: Study, markets: dict[str, BridgeKey], inference: Inference) -> pd.DataFrame:
+    """Each market at both frequencies, unless one was asked for."""
     selection = study.selection
-    gates, warnings = [], []
+    gates = []
     for name, key in markets.items():
         for frequency in [selection.frequency] if selection.frequency else FREQUENCIES:
             at = key.at(frequency, selection.aggregation or "sum")
             # --hac-lags counts the periods of the main frequency, and would not suit the other.
             gate = market_gate(study, at, inference if frequency == key.frequency else Inference())
             gates += [gate.assign(market=name)] if len(gate) else []
-            warnings += gate_warnings(gate, at) if key == study.key else []
     if not gates:
         raise InputError(
             "The market check needs a risk-free rate on the bridge's dates, and none is loaded. "
             "Run `capaxis fetch factors`, or load French's three-factor file; then `capaxis build`."
         )
-    return stacked(gates, first=["market", "model"]), list(dict.fromkeys(warnings))
+    return stacked(gates, first=["market", "model"])
 
 
 def _beside_providers(study: Study, key: BridgeKey) -> dict[str, pd.DataFrame]:
@@ -160,11 +158,10 @@ def _audits(database: Database, key: BridgeKey, period: Period) -> pd.DataFrame:
 def _findings(
     study: Study,
     sample: Sample,
-    table: pd.DataFrame,
+    own: pd.DataFrame,
     comparison: pd.DataFrame,
     coverage: pd.DataFrame,
 ) -> list[str]:
-    own = table[table["market"] == table["market"].iloc[-1]]
     failed = own.loc[own["passes_gate"].eq(False), "model"].unique()
     passed = [m for m in own.loc[own["passes_gate"].eq(True), "model"].unique() if m not in failed]
     outcomes = [

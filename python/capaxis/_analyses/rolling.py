@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -222,11 +223,15 @@ def _window_table(windows: pd.DataFrame, title: str, sample: Sample) -> Table:
 def _heat_maps(
     alphas: dict[str, Array], ends: pd.DatetimeIndex, title: str, sample: Sample
 ) -> Chart:
+    # Decile boundaries crowd together near 1, so their cells would be of very unequal height.
+    grid = sample.bridge.grid
+    heights = np.linspace(0, 1, 101) if sample.key.is_coarse else grid
+    evenly = partial(np.interp, heights, grid)
     panels = tuple(
         Panel(
             "End of window",
-            "Cumulative cap share p",
-            (HeatMap(show.ALPHA_LABEL, ends, sample.bridge.grid, curves.T),),
+            show.share_label(sample.key),
+            (HeatMap(show.ALPHA_LABEL, ends, heights, np.transpose(list(map(evenly, curves)))),),
             title=model,
         )
         for model, curves in alphas.items()

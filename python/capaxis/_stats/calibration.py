@@ -19,7 +19,6 @@ from capaxis._stats.verdict import LEVEL
 
 STRENGTHS = (0.0, 0.25, 0.5, 0.75, 1.0)
 CRITICAL_VALUES = ("hac_gp", "block_bootstrap")
-MAX_REESTIMATED_RESAMPLES = 999
 NULL_CURVES_PER_RESAMPLE = 99  # makes 5% an attainable level of a Monte Carlo test
 
 _INDICES_PER_BATCH = 250_000

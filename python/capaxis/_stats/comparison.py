@@ -85,24 +85,28 @@ def _largest_overstatement(slopes: Array, curvatures: Array, errors: Array) -> f
     """How far below the estimate the truth can be before the one-sided 2.5% test rejects it.
 
     The nearest curves with a lower Delta lie on the path x = -m b / (1 + m d), for a Lagrange
-    multiplier m between 0 and the first pole. Bisect it for the point where the fall in Delta
-    equals the upper quantile of the estimation error that those curves would have.
+    multiplier m between 0 and the first pole. Bisect it for the point where the fall in Delta,
+    over its delta-method standard error, equals the upper quantile that this ratio would have if
+    those curves were the truth.
     """
-    scale = np.abs(curvatures).max() + slopes.max()
-    if scale == 0:
+    steepness = np.linalg.norm(slopes)
+    if steepness == 0:
         return 0.0
-    inverse_pole = max(-curvatures.min(), 0.0)
-    quadratic = errors**2 @ curvatures
+    scale, inverse_pole = np.abs(curvatures).max() + steepness, max(-curvatures.min(), 0.0)
+    quadratic, squared_turn = (errors**2 @ np.column_stack([curvatures, curvatures**2])).T
     low, high = 0.0, 1.0
     for _ in range(_BISECTIONS):
         position = (low + high) / 2
         multiplier = position / (position * inverse_pole + (1 - position) * scale)
-        slopes_there = slopes / (1 + multiplier * curvatures)
-        shift = -multiplier * slopes_there
+        there = slopes / (1 + multiplier * curvatures)
+        shift = -multiplier * there
         fall = -(2 * slopes @ shift + curvatures @ shift**2)
-        quantile = np.quantile(2 * (errors @ slopes_there) + quadratic, 1 - LEVEL / 2)
-        low, high = (position, high) if fall < quantile else (low, position)
-    return max(float(quantile), 0.0)
+        # Each draw's error in Delta, and the length of its own slopes, |there + d x|.
+        linear, cross = (errors @ np.column_stack([there, there * curvatures])).T
+        own_steepness = np.sqrt(there @ there + 2 * cross + squared_turn)
+        limit = steepness * np.quantile((2 * linear + quadratic) / own_steepness, 1 - LEVEL / 2)
+        low, high = (position, high) if fall < limit else (low, position)
+    return max(float(limit), 0.0)
 
 
 def added_factor_terms(factors: Array, added: Sequence[int], returns: Array) -> tuple[Array, Array]:

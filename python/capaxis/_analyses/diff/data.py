@@ -150,4 +150,4 @@ def _restated_in(before: Database, after: Database, year: int) -> pd.DataFrame:
 
 
 def _share(source: Database, target: Database, name: str, sql: str) -> None:
-    target.connection.register(name, source.connection.execute(sql).to_arrow_table())
+    target.connection.register(name, source.connection.sql(sql).to_arrow_table())

@@ -22,6 +22,7 @@ def caveats(study: Study, sample: Sample, *, has_verdict: bool = True) -> list[s
     return [
         *data_caveats(study.database, sample.key, sample.period),
         *sample_caveats(sample, has_verdict=has_verdict),
+        *study.library.file_warnings,
         *_unused_file(study, sample),
     ]
 

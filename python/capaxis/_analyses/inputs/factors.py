@@ -36,10 +36,15 @@ class FactorLibrary:
         )
         self._loaded = dict.fromkeys((Factor(row[0], row[1]), row[2]) for row in catalog)
         self.themes = {Factor(row[0], row[1]) for row in catalog if row[3]}
+        self.is_file_synthetic = False
+        self.file_warnings: list[str] = []
         if file:
             from capaxis._ingest import read_factor_file
 
-            self._keep(read_factor_file(file, units=units))
+            rows = read_factor_file(file, units=units)
+            self.is_file_synthetic = bool(rows.attrs.get("is_synthetic"))
+            self.file_warnings += rows.attrs.get("warnings", [])
+            self._keep(rows)
 
     def factors(self, frequency: str | None = None) -> list[Factor]:
         """Those that exist at the frequency, or at either."""

@@ -45,6 +45,7 @@ class Study:
         if file := self.selection.factor_file:
             with file.open("rb") as content:
                 checksum = hashlib.file_digest(content, "sha256").hexdigest()
+            provenance["is_synthetic"] |= self.library.is_file_synthetic
             provenance["factor_file"] = {
                 "name": file.name,
                 "sha256": checksum,

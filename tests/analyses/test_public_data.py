@@ -1,0 +1,80 @@
+"""The paper's figures that public files reproduce, and answers computed independently."""
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import capaxis
+from analyses.by_hand import DRAWS, only
+
+PAPER = {"bridge": "public-deciles", "start": 1967, "end": 2024}
+
+
+@pytest.fixture(scope="module")
+def public(reference_data, tmp_path_factory):
+    files = reference_data / "public"
+    warehouse = capaxis.open(tmp_path_factory.mktemp("public"))
+    warehouse.load(
+        [
+            *(file for file in (files / "french").iterdir() if file.is_file()),
+            files / "french" / "variants" / "Portfolios_Formed_on_ME_daily.csv",
+            files / "q5",
+            files / "jkp" / "US_factors_SAS.parquet",
+        ]
+    )
+    warehouse.build()
+    return warehouse
+
+
+def test_the_six_models_share_the_papers_days(public):
+    days = public.sql(
+        "select date from factors where frequency = 'daily' and year(date) between 1967 and 2024 "
+        "group by date having count(distinct provider) = 4"
+    )
+    assert len(days) == 14_598
+
+
+def test_monthly_alphas_at_the_decile_boundaries(public, reference_data):
+    expected = pd.read_csv(reference_data / "expected" / "public_deciles_alpha_bp_monthly.csv")
+    result = public.diagnose(frequency="monthly", draws=DRAWS, **PAPER)
+    assert list(result.table.n_obs) == [696] * 6
+    for model, curve in result.curves.groupby("model"):
+        assert_allclose(curve.alpha_bp[1:-1], expected[model], rtol=0, atol=0.001)
+        assert_allclose(curve.p[1:-1], expected.mean_share, rtol=0, atol=0.001)
+
+
+def test_the_scan_gives_the_papers_candidates_gains_and_loadings(public):
+    table = public.scan(bridge="public-deciles").table
+    assert table.provider.replace({"ff5": "ff3", "mom": "ff3"}).value_counts().to_dict() == {
+        "jkp": 145,
+        "ff3": 6,
+        "q5": 4,
+    }
+    for provider, factor, *expected in (
+        ("q5", "eg", 1.241, -0.237),
+        ("q5", "me", 0.026, 0.950),
+        ("ff5", "smb", 0.007, 0.985),
+    ):
+        record = only(table, provider=provider, factor=factor, n_obs=696)
+        assert_allclose([record["delta_sr"], record["size_beta"]], expected, rtol=0, atol=0.0005)
+
+
+def test_the_top_deciles_share(public):
+    top = public.deciles(frequency="monthly", draws=DRAWS, **PAPER).table.iloc[-1]
+    shares = [top.mean_cap_share, top.median_cap_share, top.max_cap_share]
+    assert_allclose(shares, [0.602, 0.606, 0.759], rtol=0, atol=0.0005)
+
+
+def test_calibrated_size_is_near_nominal_and_power_rises(public):
+    for _, rates in public.calibrate(**PAPER).averages.groupby("critical_values"):
+        assert 0.03 <= rates.rejection_rate.iloc[0] <= 0.07
+        assert rates.rejection_rate.is_monotonic_increasing
+
+
+def test_summing_days_moves_the_top_decile_and_the_verdict(public):
+    result = public.horizon(**PAPER)
+    top = result.curves.groupby(["model", "step"]).nth(1).set_index(["step", "model"])
+    assert top.alpha_bp["daily", "q5"] == pytest.approx(-58.6, abs=0.05)
+    assert top.change_bp["compound"].between(-18.5, -13.5).all()
+    p_values = result.table.query("model == 'FF3'").set_index("step").p_ise
+    assert_allclose(p_values[["monthly_factors", "compound"]], [0.047, 0.36], atol=0.015)

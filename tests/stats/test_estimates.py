@@ -1,0 +1,126 @@
+"""Regressions and covariances, against statsmodels, arch and the literal formulas."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from arch.covariance.kernel import Bartlett
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from capaxis._stats.covariance import cosine_terms, floored_square_root, newey_west_root
+from capaxis._stats.estimate import estimate_alphas, holm, influences
+from capaxis._stats.functionals import summarize
+from capaxis._stats.regression import CollinearError, Design
+from capaxis._stats.verdict import VerdictRule
+from stats.simulated import simulate
+
+RTOL = 1e-9
+
+
+@pytest.fixture(scope="module")
+def market():
+    return simulate(0, 125, premia=(0.004, 0.002))
+
+
+@pytest.mark.parametrize("lags", [0, 1, 6, 21])
+def test_every_estimate_equals_one_statsmodels_regression(market, lags):
+    design = Design(market.factors)
+    estimate = estimate_alphas(design, market.bridge, lags)
+    for point in (1, 66, 199):
+        fit = sm.OLS(market.bridge[:, point], sm.add_constant(market.factors)).fit(
+            cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False}, use_t=False
+        )
+        ours = [estimate.alpha, estimate.se, estimate.t, estimate.p]
+        theirs = [fit.params, fit.bse, fit.tvalues, fit.pvalues]
+        assert_allclose([x[point] for x in ours], [x[0] for x in theirs], rtol=RTOL)
+        assert_allclose(design.betas(market.bridge)[:, point], fit.params[1:], rtol=RTOL)
+        assert_allclose(design.r_squared(market.bridge[:, point]), fit.rsquared, rtol=RTOL)
+
+
+def literal_influence(market):
+    regressors = sm.add_constant(market.factors)
+    residuals = market.bridge - regressors @ np.linalg.lstsq(regressors, market.bridge)[0]
+    inverse_q = np.linalg.inv(regressors.T @ regressors / len(regressors))
+    return (regressors @ inverse_q[0])[:, None] * residuals
+
+
+def test_the_cross_grid_covariance_equals_arch(market):
+    expected = Bartlett(literal_influence(market), bandwidth=6, center=False).cov.long_run
+    estimate = estimate_alphas(Design(market.factors), market.bridge, 6)
+    assert_allclose(estimate.covariance * 125, expected, rtol=0, atol=RTOL * expected.max())
+
+
+@pytest.mark.parametrize(
+    ("lags", "expected"), [(0, 14 / 3), (1, 10 / 3), (5, (14 - 8 * 5 / 6 - 6 * 4 / 6) / 3)]
+)
+def test_newey_west_by_hand(lags, expected):
+    # For psi = 1, 2, -3: 3 Gamma_0 = 14, 3 Gamma_1 = -4 and 3 Gamma_2 = -3.
+    root = newey_west_root(np.array([[1.0], [2.0], [-3.0]]), lags)
+    assert (root.T @ root).item() == pytest.approx(expected)
+
+
+def test_the_small_sample_test_equals_its_formula(market):
+    leverage = sm.OLS(market.bridge[:, 1], sm.add_constant(market.factors)).fit().get_influence()
+    psi = literal_influence(market)[:, 80] / np.sqrt(1 - leverage.hat_matrix_diag)
+    terms = [
+        np.sqrt(2 / 125)
+        * sum(psi[t - 1] * np.cos(np.pi * j * (t - 0.5) / 125) for t in range(1, 126))
+        for j in range(1, 11)
+    ]
+    estimate = estimate_alphas(Design(market.factors), market.bridge, 6)
+    t = estimate.alpha[80] / np.sqrt(np.mean(np.square(terms)) / 125)
+    assert_allclose(estimate.p_small[80], 2 * stats.t.sf(abs(t), 10), rtol=RTOL)
+
+
+def test_cosine_terms_are_exact_where_floats_fall_short():
+    expected = {4: 1, 124: 9, 125: 10, 696: 31, 999: 39, 1_000: 40, 8_000: 160, 14_598: 238}
+    assert {n_obs: cosine_terms(n_obs) for n_obs in expected} == expected
+
+
+def test_the_eigenvalue_floor_is_recorded():
+    root, adjustment = floored_square_root(np.diag([4.0, 1.0, -0.5]))
+    assert_allclose(root, np.diag([2, 1, 2e-6]), atol=1e-15)
+    assert adjustment == pytest.approx(0.5 / 4.5)
+
+
+def test_functionals_by_hand_on_an_uneven_grid():
+    found = summarize(np.array([0.0, -4, 2, 4, 0]), np.array([0, 0.5, 0.6, 0.8, 1]))
+    # The weights are 0.25, 0.3, 0.15, 0.2 and 0.1.
+    assert_allclose([found.sa, found.iae, found.ise], [-0.1, 2.3, 8.6])
+    assert (found.sup, found.sup_at) == (4, 0.5)
+    assert found.coherence == pytest.approx(0.1 / 2.3)
+
+
+def test_collinear_and_constant_factors_are_named(market):
+    a, b, c = market.factors.T[:3]
+    for columns, guilty in (
+        ([a, b, c, a - 2 * c], [0, 2, 3]),
+        ([a, 0 * b], [1]),
+        ([b * 0 + 1, a], [0]),
+    ):
+        with pytest.raises(CollinearError) as raised:
+            Design(np.column_stack(columns))
+        assert raised.value.columns == guilty
+
+
+def test_a_return_that_the_factors_span_has_no_t_statistic(market):
+    spanned = market.factors @ np.arange(5.0)
+    assert not influences(Design(market.factors), spanned[:, None])[0].any()
+    assert np.isnan(estimate_alphas(Design(market.factors), spanned, 6).t).all()
+
+
+def test_holm_equals_statsmodels_and_passes_over_undefined_tests():
+    p_values = np.random.default_rng(0).uniform(0, 0.3, 10)
+    adjusted = holm(np.insert(p_values, 3, np.nan))
+    assert np.isnan(adjusted[3])
+    assert_allclose(np.delete(adjusted, 3), multipletests(p_values, method="holm")[1])
+
+
+@pytest.mark.parametrize(
+    ("n_obs", "n_months", "verdict"),
+    [(59, 59, None), (60, 60, False), (5_000, 239, False), (240, 240, True), (60, 3, False)],
+)
+def test_the_verdict_rests_on_the_p_value_that_the_sample_can_bear(n_obs, n_months, verdict):
+    rule = VerdictRule(n_obs, n_months)
+    assert rule.rejects(rule.choose(p_paper=0.01, p_small=0.2)) is verdict

@@ -1,0 +1,161 @@
+"""Null draws, bands, the ISE interval and the calibration's short cuts."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from capaxis._stats import calibration
+from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.estimate import Estimate, estimate_alphas
+from capaxis._stats.functionals import trapezoid_weights
+from capaxis._stats.regression import Design
+from capaxis._stats.zero_curve import zero_curve_tests
+from stats.simulated import ARCH, GRID, simulate
+
+SIMULATION_ERROR = 0.015
+
+
+def one_shock(size, terms=9):
+    """A curve of ``size`` standard errors whose error has one shape, so that its law is known."""
+    return Estimate(size * ARCH, np.outer(ARCH, ARCH), np.outer(np.full(terms, terms**-0.5), ARCH))
+
+
+def test_with_one_shock_every_norm_is_a_z_test_or_a_t_test():
+    (test,) = zero_curve_tests([one_shock(1.5)], GRID, draws=50_000, seed=0)
+    assert_allclose(test.p, 2 * stats.norm.sf(1.5), atol=SIMULATION_ERROR / 2)
+    assert_allclose(test.p_small, 2 * stats.t.sf(1.5, 9), atol=SIMULATION_ERROR / 2)
+    assert_allclose(test.half_width, stats.t.isf(0.025, 9) * ARCH, rtol=0.05)
+
+
+def test_the_smallest_p_value_is_one_over_the_draws_plus_one():
+    (test,) = zero_curve_tests([one_shock(50)], GRID, draws=1_000, seed=0)
+    assert_array_equal(test.p, 1 / 1_001)
+
+
+def test_p_values_equal_those_of_the_papers_literal_draws():
+    market = simulate(1, 240)
+    estimate = estimate_alphas(Design(market.factors), market.bridge + 1e-4 * ARCH, 6)
+    (test,) = zero_curve_tests([estimate], GRID, draws=50_000, seed=0)
+    half = np.random.default_rng(1).multivariate_normal(0 * GRID, estimate.covariance, 20_000)
+    size = np.abs(np.vstack([estimate.alpha, half, -half]))
+    norms = np.array([np.trapezoid(size, GRID), np.trapezoid(size**2, GRID), size.max(axis=1)])
+    assert_allclose(test.p, (norms >= norms[:, :1]).mean(axis=1), atol=SIMULATION_ERROR)
+    assert 0.02 < test.p.min() < test.p.max() < 0.98
+
+
+def test_a_curve_is_tested_alike_whatever_is_tested_with_it():
+    market = simulate(2, 120)
+    first, second = (
+        estimate_alphas(Design(market.factors[:, :k]), market.bridge, 6) for k in (1, 3)
+    )
+    _, together = zero_curve_tests([first, second], GRID, draws=2_000, seed=3)
+    (alone,) = zero_curve_tests([second], GRID, draws=2_000, seed=3)
+    for field in ("p", "p_small", "half_width"):
+        assert_array_equal(getattr(together, field), getattr(alone, field))
+
+
+def test_p_values_do_not_depend_on_the_number_of_threads():
+    script = """
+from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.regression import Design
+from capaxis._stats.zero_curve import zero_curve_tests
+from stats.simulated import GRID, simulate
+market = simulate(0, 100)
+estimate = estimate_alphas(Design(market.factors), market.bridge, 6)
+(test,) = zero_curve_tests([estimate], GRID, draws=2_000, seed=0)
+print(*test.p, *test.p_small, f"{test.half_width.sum():.8g}")
+"""
+    one, two = (
+        subprocess.check_output(
+            [sys.executable, "-c", script],
+            cwd=Path(__file__).parents[1],
+            env=os.environ | {"OPENBLAS_NUM_THREADS": threads},
+        )
+        for threads in "12"
+    )
+    assert one == two
+
+
+def test_the_difference_of_curves_has_the_stacked_covariance():
+    market = simulate(3, 120)
+    designs = Design(market.factors[:, :1]), Design(market.factors)
+    both = stack_models(*designs, market.bridge[:, 10::50], 6)
+    difference = curve_difference(*designs, market.bridge[:, 10::50], 6)
+    contrast = np.hstack([np.eye(4), -np.eye(4)])
+    assert_allclose(difference.alpha, contrast @ both.alpha)
+    assert_allclose(difference.covariance, contrast @ both.covariance @ contrast.T)
+    assert_allclose(difference.cosine_root, both.cosine_root @ contrast.T)
+
+
+def against_a_zero_curve(size):
+    """The interval for ISE, in squared standard errors, when the other curve is known to be 0."""
+    grid, shape = GRID[::20], np.concatenate([ARCH[::20], np.zeros(11)])
+    both = Estimate(size * shape, np.outer(shape, shape), shape[None, :])
+    ise = ise_difference(both, grid, draws=20_000, seed=0)
+    return np.array(ise.interval) / (trapezoid_weights(grid) @ ARCH[::20] ** 2)
+
+
+def test_far_from_zero_the_ise_interval_is_the_square_of_the_usual_one():
+    assert_allclose(np.sqrt(against_a_zero_curve(10)), [10 - 1.96, 10 + 1.96], atol=0.06)
+
+
+def test_near_zero_the_ise_interval_excludes_zero_as_a_z_test_would():
+    assert against_a_zero_curve(1.8)[0] <= 0 < against_a_zero_curve(2.5)[0]
+
+
+@pytest.fixture(scope="module")
+def resampling():
+    market = simulate(4, 62)
+    design, returns = Design(market.factors), market.bridge[:, ::20]
+    (rows,) = calibration.BlockBootstrap(62, block=6, resamples=40, seed=0).batches(stream=0)
+    return design, returns, rows
+
+
+def test_resamples_are_circular_blocks(resampling):
+    *_, rows = resampling
+    steps = np.diff(rows, axis=1) % 62
+    assert rows.shape == (40, 62)
+    assert (np.delete(steps, np.s_[5::6], axis=1) == 1).all()
+    assert (steps[:, 5::6] != 1).any()
+    assert ((rows[:, :-1] == 61) & (rows[:, 1:] == 0)).any()
+
+
+def test_a_resamples_alpha_equals_a_refit_of_its_panel(resampling):
+    design, returns, rows = resampling
+    factors, residuals = simulate(4, 62).factors, design.residuals(returns)
+    regressors = np.column_stack([np.ones(62), factors])
+    panels = factors @ design.betas(returns) + residuals[rows]
+    refits = [np.linalg.lstsq(regressors, panel)[0][0] for panel in panels]
+    assert_allclose(calibration.resampled_alphas(design, residuals, rows), refits, atol=1e-15)
+
+
+def test_the_resample_operator_gives_each_resamples_own_covariances(resampling):
+    design, returns, rows = resampling
+    panel, rng = design.residuals(returns)[rows[0]], np.random.default_rng(0)
+    refit, count = estimate_alphas(design, panel, 6), calibration.NULL_CURVES_PER_RESAMPLE
+    outputs = np.array([calibration.resample_operator(design, 6, rng) @ panel for _ in range(400)])
+    assert_allclose(outputs[0, 0], refit.alpha, atol=1e-15)
+    assert_allclose(outputs[0, 1 + count :], refit.cosine_root, atol=1e-15)
+    draws = outputs[:, 1 : 1 + count].reshape(-1, 11)
+    assert_allclose(
+        draws.T @ draws / len(draws), refit.covariance, atol=0.02 * refit.covariance.max()
+    )
+
+
+def test_calibration_finds_nominal_size_and_rising_power():
+    market = simulate(5, 696)
+    design, returns = Design(market.factors), (market.bridge + 4e-4 * ARCH)[:, ::20]
+    bootstrap = calibration.BlockBootstrap(696, block=6, resamples=2_000, seed=0)
+    (rates,) = calibration.rejection_rates(
+        [design], returns, GRID[::20], bootstrap, lags=6, draws=5_000
+    )
+    assert_allclose(rates[:, 0], 0.05, atol=0.025)
+    assert (np.diff(rates, axis=1) > 0).all()
+    size = calibration.reestimated_size(design, returns, GRID[::20], bootstrap, lags=6)
+    assert_allclose(size, 0.05, atol=0.025)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.awkward_market import awkward_market
 from support.invented import ANSWERS, assert_matches_answer
 from support.literal_days import legacy_to_panel, split_legacy_export
 from support.literal_tables import LiteralTables
@@ -45,8 +44,28 @@ def test_loop_matches_a_case_worked_by_hand():
     assert loop.rank_area_daily.rank_area_return.tolist() == pytest.approx([-0.046875, 0.025])
 
 
-def test_the_awkward_market_exercises_every_screen():
-    loop = LiteralTables(legacy_to_panel(*awkward_market(seed=1)), schedules=[])
+@pytest.fixture(scope="module")
+def loop(market):
+    return LiteralTables(legacy_to_panel(*market), schedules=["monthly"])
+
+
+def test_the_awkward_market_exercises_every_rule_of_holding(loop):
+    held = loop.cap_shares.merge(loop.stock_days, on=["stock_id", "date"], suffixes=("", "_day"))
+    held["day"] = held.date.rank(method="dense")
+    held["month"] = [day.replace(day=1) for day in held.date]
+    month_starts = held.groupby("month").date.transform("min")
+    wiped_out = held[(held.retx == -1) & ~held.is_delisting]
+    last_held = held.groupby("stock_id").date.max()
+
+    assert (held.is_delisting & (held.date == month_starts)).any()
+    assert (held.is_delisting & (held.ret > held.retx)).any()
+    assert set(wiped_out.ret) == {-1, -0.25}
+    assert (wiped_out.stock_id.map(last_held) > wiped_out.date).any()
+    assert (held.groupby(["stock_id", "month"]).day.diff() > 1).any()
+    assert (held.market_cap.isna() & ~held.is_delisting).any()
+
+
+def test_the_awkward_market_exercises_every_screen(loop):
     universe = loop.universe
     members = universe[universe.is_member]
 

@@ -25,6 +25,7 @@ capaxis:
         spark.master: "{{ env_var('CAPAXIS_SPARK_MASTER', '') or 'local[*]' }}"
         spark.app.name: capaxis
         spark.ui.showConsoleProgress: "false"
+        spark.sql.shuffle.partitions: "{{ env_var('CAPAXIS_SPARK_PARTITIONS', '') or '16' }}"
         # Tables are Parquet folders, and a build needs no metastore.
         spark.sql.catalogImplementation: in-memory
         spark.sql.legacy.allowNonEmptyLocationInCTAS: "true"

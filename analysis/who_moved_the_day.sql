@@ -22,7 +22,11 @@ select
     held.weight * (0.5 - held.mid_share) * (held.ret - day.market_return) as contribution,
     day.rank_area_return
 from {{ ref('cap_shares') }} as held
-inner join day on held.date = day.date and held.schedule = day.schedule and held.axis = day.axis
+cross join day
 left join {{ ref('stocks') }} as stocks on held.stock_id = stocks.stock_id
+where
+    held.date = (select day.date from day)
+    and held.schedule = coalesce(getvariable('schedule'), 'annual_jul')
+    and held.axis = 'market_cap'
 order by abs(contribution) desc, held.stock_id asc
 limit 15

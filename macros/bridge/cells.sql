@@ -60,7 +60,7 @@
     select
         {{ keys }},
         first_point,
-        lead(first_point, 1, {{ grid_steps() }} + 1) over along_axis - 1 as last_point,
+        lead(first_point - 1, 1, {{ grid_steps() }}) over along_axis as last_point,
         n_stocks,
         boundary_stock_id,
         sum(weight) over prefix as realized_share,
@@ -69,7 +69,7 @@
         rank_area_contribution,
         total_holding,
         market_return,
-        abs(sum(weight) over prefix - cum_share) < {{ share_tolerance() }}
+        abs(cum_share - sum(weight) over prefix) < {{ share_tolerance() }}
         and coalesce(lowest_value >= lead(highest_value) over along_axis, true) as is_in_order
     from cells
     inner join portfolios using (portfolio_number)

@@ -44,4 +44,91 @@ models:
   - name: findings
     description: >
       One row is a case of odd but possible data. `value` is the days of a gap, a share of the
-      market, a return, or a count of stocks or rows. Results repeat those that `affects_results`.
+      market, a return, a change of cap, or a count of stocks or rows. Results repeat those that `affects_results`.
+
+unit_tests:
+  # Stock 1 is unpriced at the month's end and sold; 2 just stops; 3 delists; 4 is unpriced but held on.
+  - name: exit_is_stale_only_if_the_position_neither_closes_nor_goes_on
+    model: stale_exits
+    given:
+      - &months
+        input: ref('int_months')
+        format: csv
+        rows: |
+          month,month_end,next_month
+          1999-07-01,1999-07-30,1999-08-01
+          1999-08-01,1999-08-31,
+      - input: ref('int_stock_months')
+        format: csv
+        rows: |
+          stock_id,month,growth,is_priced_at_end
+          1,1999-07-01,1,false
+          1,1999-08-01,1,true
+          2,1999-07-01,1,true
+          3,1999-07-01,0,false
+          4,1999-07-01,1,false
+          4,1999-08-01,1,true
+      - input: ref('int_schedule_months')
+        format: sql
+        rows: select 'quarterly' as schedule, date '1999-07-01' as formation_month, make_date(1999, unnest([7, 8]), 1) as month
+      - input: ref('int_monthly_positions')
+        format: sql
+        rows: >
+          select 'market_cap' as axis, date '1999-07-01' as formation_month, unnest([1, 2, 3, 4, 4]) as stock_id,
+          make_date(1999, unnest([7, 7, 7, 7, 8]), 1) as month, stock_id as opening_holding
+      - input: ref('int_compound_sums')
+        rows: [{axis: market_cap, formation_month: 1999-07-01, month: 1999-07-01, holding: 16}]
+    expect:
+      rows: [{stock_id: 1, weight: 0.0625}, {stock_id: 2, weight: 0.125}]
+
+  # Each input has one case just past its threshold, and one on it.
+  - name: odd_values_are_found_past_their_thresholds
+    model: findings
+    overrides: {vars: {impute_delistings: true}}
+    given:
+      - *months
+      - input: ref('int_calendar')
+        rows: [{previous_date: 1999-07-01, date: 1999-07-15}, {previous_date: 1999-07-15, date: 1999-07-30}]
+      - input: ref('int_base_stocks')
+        format: csv
+        rows: |
+          month_end,stock_id,market_cap
+          1999-07-30,1,5
+          1999-07-30,2,3
+          1999-08-31,1,4
+          1999-08-31,2,4
+      - input: ref('stale_exits')
+        rows: [{month: 1999-07-01, stock_id: 2, weight: 0.011}, {month: 1999-08-01, stock_id: 3, weight: 0.01}]
+      - input: ref('int_stock_months')
+        format: csv
+        rows: |
+          stock_id,month,growth,month_end_cap
+          1,1999-07-01,1,1
+          1,1999-08-01,1,101
+          2,1999-07-01,1,1
+          2,1999-08-01,2,200
+          3,1999-07-01,1,
+          4,1999-07-01,1,
+          5,1999-07-01,1,
+          6,1999-07-01,0,
+      - input: ref('int_delistings')
+        rows: [{stock_id: 6, date: 1999-07-15, ret: 0, lacks_return_and_reason: true}]
+      - input: ref('int_stock_days')
+        rows: [{stock_id: 1, date: 1999-07-15, ret: 10.5}, {stock_id: 2, date: 1999-07-15, ret: 10}]
+      - input: ref('stg_crsp_legacy__daily')
+        rows: [{stock_id: 6, date: 1999-07-01}, {stock_id: 6, date: 1999-07-15}]
+      - input: ref('int_legacy_delistings')
+        rows: [{stock_id: 6, last_trade_date: 1999-07-01}]
+      - {input: "ref('stocks')", rows: []}
+    expect:
+      format: csv
+      rows: |
+        finding,date,stock_id,value
+        calendar_gaps,1999-07-30,,15
+        dominant_stocks,1999-07-30,1,0.625
+        stale_exits,1999-07-30,2,0.011
+        no_delistings,1999-07-30,3,3
+        unknown_reasons,1999-07-15,6,0
+        extreme_returns,1999-07-15,1,10.5
+        extreme_cap_changes,1999-08-31,1,100
+        rows_after_delisting,1999-07-15,6,1

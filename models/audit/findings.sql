@@ -21,7 +21,10 @@ stale_months as (
 ),
 
 stale_exits as (
-    select months.month_end as date, max_by(stale_months.stock_id, stale_months.weight) as stock_id, max(stale_months.weight) as value
+    select
+        months.month_end as date,
+        max_by(stale_months.stock_id, stale_months.weight) as stock_id,
+        max(stale_months.weight) as value
     from stale_months
     inner join months on stale_months.month = months.month
     where stale_months.weight > 0.01
@@ -56,6 +59,15 @@ extreme_returns as (
     select date, stock_id, ret as value from {{ ref('int_stock_days') }} where ret > 10
 ),
 
+extreme_cap_changes as (
+    select months.month_end as date, later.stock_id, later.month_end_cap / earlier.month_end_cap - 1 as value
+    from {{ ref('int_stock_months') }} as later
+    inner join months on later.month = months.month
+    inner join {{ ref('int_stock_months') }} as earlier
+        on later.stock_id = earlier.stock_id and {{ months_after('later.month', -1) }} = earlier.month
+    where later.month_end_cap > 100 * earlier.month_end_cap * later.growth and later.growth > 0
+),
+
 rows_after_delisting as (
     select min(daily.date) as date, daily.stock_id, count(*) as value
     from {{ ref('stg_crsp_legacy__daily') }} as daily
@@ -84,6 +96,9 @@ found as (
             ~ 'Load the delisting table too.'),
         ('extreme_returns', false,
             'A daily return is above 1,000%. If it is an error, mend the file and load it again.'),
+        ('extreme_cap_changes', false,
+            'A market cap grew 100 times more in a month than its returns explain. '
+            ~ 'Check the units of its shares and cap.'),
         ('rows_after_delisting', false,
             'Rows dated after a delisting were replaced by its return. Check the date if they show trades.'),
     ] %}

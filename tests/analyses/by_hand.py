@@ -48,7 +48,8 @@ def regress(returns, regressors, lags=0):
 
 
 def alphas(returns, regressors):
-    return returns.apply(lambda column: regress(column, regressors).params["const"])
+    design = sm.add_constant(regressors.loc[returns.index]).to_numpy()
+    return returns.apply(lambda column: sm.OLS(column.to_numpy(), design).fit().params[0])
 
 
 def functionals(curve):

@@ -13,11 +13,12 @@ RESTATED_DAY = pd.Timestamp("2006-10-31")
 
 @pytest.fixture(scope="module")
 def refreshed(synthetic_warehouse, tmp_path_factory):
-    """A new vintage of 2006, with two more days, a new stock, and the largest member shrunk once."""
+    """A new vintage of 2006, with two more days, a new stock, and one giant shrunk once."""
     directory = tmp_path_factory.mktemp("refreshed")
     warehouse = capaxis.open(shutil.copytree(synthetic_warehouse, directory / "warehouse"))
     (giant,) = warehouse.sql(
-        f"select arg_max(stock_id, market_cap) as id from universe where month_end = '{RESTATED_DAY}'"
+        f"select arg_max(stock_id, market_cap) as id from universe "
+        f"where month_end = '{RESTATED_DAY}'"
     ).id
     days = pd.read_parquet(synthetic_warehouse.parent / "files" / "crsp_legacy_2006.parquet")
     days = days.rename(columns=str.lower).assign(date=lambda rows: pd.to_datetime(rows.date))

@@ -140,8 +140,10 @@ def test_bad_candidates_are_listed_and_stop_nothing(edited):
     warehouse = edited(
         """
         insert into factors (provider, frequency, date, factor, ret, is_theme)
-        select 'lab', frequency, date, name, ret * slope + if(name = 'good', sin(month(date)) / 50, 0), name = 'theme'
-        from factors, (values ('twin', 2), ('flat', 0), ('gappy', 1), ('good', 1), ('theme', 1)) as t (name, slope)
+        select 'lab', frequency, date, name, ret * slope + sin(month(date)) * noise, name = 'theme'
+        from factors, (
+            values ('twin', 2, 0), ('flat', 0, 0), ('gappy', 1, 1), ('good', 1, 1), ('theme', 1, 0)
+        ) as made (name, slope, noise)
         where provider = 'ff3' and factor = 'mkt_rf' and frequency = 'monthly'
             and not (name = 'gappy' and date = '2003-04-01')
         """

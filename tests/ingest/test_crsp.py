@@ -49,6 +49,7 @@ def test_a_merged_export(store):
         ("EXCHCD", "HEXCD", "no column EXCHCD. HEXCD cannot stand in"),
         (",DLRET,", ",OTHER,", "no column DLRET"),
         ("DIVAMT", "MthRet", "monthly file"),
+        ("11,3,,,,-20", "11,3,233,,0.05,-20", "900001 delists on 2 dates"),
     ],
 )
 def test_a_bad_export(store, old, new, message):

@@ -113,7 +113,7 @@ def test_a_vintage_replaces_its_dates_in_its_own_series(store):
 def test_vintages_must_meet_but_a_series_may_have_its_own_gaps(store):
     frame = returns(["a"], MONTHS, size=0.03)
     store.load(frame[:10].drop(index=[4, 5]), **LAB)
-    store.refuses("hole in the series lab monthly a", frame[11:], **LAB)
+    store.refuses("hole in the series 'lab monthly a'", frame[11:], **LAB)
     store.load(frame[11:], allow_gaps=True, **LAB)
     assert not store.load(frame[11:], **LAB).has_changed
 

@@ -18,7 +18,7 @@ from capaxis._render.terminal import table_text
 
 def one_cell(value, spec, p_value=None):
     frame = pd.DataFrame({"value": [value], "p": [p_value]})
-    [(_, [[cell]])] = Table("t", "", frame, (Column("value", "", spec, stars="p"),)).groups()
+    [(_, [(cell,)])] = Table("t", "", frame, (Column("value", "", spec, stars="p"),)).groups()
     return cell.text + cell.stars
 
 

@@ -10,10 +10,10 @@ members as (
 
 nyse_breakpoints as (
     select
-        month,
-        {% for decile in range(1, 10) -%}
-            percentile_cont(0.{{ decile }}) within group (order by market_cap) as breakpoint_{{ decile }}{{ ',' if not loop.last }}
+        {% for decile in range(1, 10) %}
+            percentile_cont(0.{{ decile }}e0) within group (order by market_cap) as breakpoint_{{ decile }},
         {% endfor %}
+        month
     from members
     where exchange = 'nyse'
     group by month
@@ -27,10 +27,9 @@ on_each_axis as (
         members.market_cap as axis_value,
         -- A stock on a breakpoint falls in the lower decile.
         1
-        {% for decile in range(1, 10) -%}
-            + cast(members.market_cap > nyse_breakpoints.breakpoint_{{ decile }} * (1 + {{ share_tolerance() }}) as int)
-        {% endfor -%}
-        as decile
+        {% for decile in range(1, 10) %}
+            + cast(members.market_cap > breakpoint_{{ decile }} * (1 + {{ share_tolerance() }}) as int)
+        {% endfor %} as decile
     from members
     left join nyse_breakpoints on members.month = nyse_breakpoints.month
 

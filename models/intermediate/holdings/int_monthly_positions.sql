@@ -16,7 +16,8 @@ drifted as (
         ranks.formation_rank,
         ranks.decile,
         -- A month without rows leaves the position as it was.
-        ranks.formation_cap * coalesce({{ product_of('stock_months.growth', over='earlier_months') }}, 1) as opening_holding
+        ranks.formation_cap
+        * coalesce({{ product_of('stock_months.growth', over='earlier_months') }}, 1) as opening_holding
     from {{ ref('int_formation_ranks') }} as ranks
     inner join portfolio_months on ranks.formation_month = portfolio_months.formation_month
     inner join {{ ref('int_stock_months') }} as stock_months

@@ -78,8 +78,9 @@ def _named_or_own(sql: str) -> str:
     if not re.fullmatch(r"\w*", name):
         return sql
     if name not in question_names():
+        hint = _nearest(name, question_names())
         raise InputError(
-            f"{sql!r} is neither a select nor a ready-made question.{_nearest(name, question_names())}"
+            f"{sql!r} is neither a select nor a ready-made question.{hint}"
             ' Quote a whole query, as in "select * from universe limit 5", or name one of: '
             f"{', '.join(question_names())}."
         )

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from capaxis._api.demo import run_demo
 from capaxis._analyses.inputs.options import Inference, Names
 from capaxis._analyses.inputs.period import DateLike
 from capaxis._api.analyses import Analyses
+from capaxis._api.demo import run_demo
 from capaxis._api.query import selecting
 from capaxis._api.status import status
 from capaxis._render import Result
@@ -152,7 +152,7 @@ class Warehouse(Analyses):
         user: str | None = None,
         allow_gaps: bool = False,
     ) -> Account:
-        """Download CRSP's daily data for the years ``start`` to ``end`` from WRDS, then load them."""
+        """Download and load CRSP's daily data from WRDS, for the years ``start`` to ``end``."""
         from capaxis._fetch import fetch_wrds
 
         paths = fetch_wrds(self._folder, layout=layout, start=start, end=end, user=user)

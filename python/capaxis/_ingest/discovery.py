@@ -15,6 +15,7 @@ from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
+_NOT_DATA = (".md", ".py", ".ipynb", ".r", ".do", ".sas", ".sql", ".log", ".tex", ".pdf", ".json")
 _HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata")
 
 
@@ -51,7 +52,7 @@ class Finder:
     def find(self, paths: Sequence[Path]) -> list[Found]:
         if not paths:
             raise InputError("Name the files or folders to load.")
-        found = []
+        found: list[Found] = []
         for path in (Path(path).expanduser() for path in paths):
             if not path.exists():
                 raise InputError(f"{printable(str(path))} does not exist. Check the path.")
@@ -67,7 +68,7 @@ class Finder:
         return found
 
     def _in_folder(self, folder: Path) -> list[Found]:
-        """Its files. Its subfolders are read if they are partitions, or if it has no data itself."""
+        """Its files; and its subfolders, if they are partitions or it has no data of its own."""
         self._seen.add(folder.resolve())
         if _is_partitioned(folder):
             return self._as_one_table(folder)
@@ -75,6 +76,8 @@ class Finder:
         found = []
         for path in (entry for entry in entries if not entry.is_dir()):
             try:
+                if path.suffix.lower() in _NOT_DATA:  # it may quote some rows
+                    raise NotDataError(f"{printable(path.name)} is no data file.")
                 found += [] if path.resolve() in self._seen else self._in_file(path)
             except NotDataError as error:
                 self._skip(error)

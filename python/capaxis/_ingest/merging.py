@@ -109,7 +109,7 @@ class Merger:
                 events.merge_spells(draft, by_table[table], account)
         for daily, table in _DELISTINGS_OF.items():
             if batches := by_table[table] + [b for b in by_table[daily] if b.has_delistings]:
-                events.merge_delistings(draft, table, batches, Cover.of(spans[daily]))
+                events.merge_delistings(draft, table, batches, Cover.of(spans[daily]), account)
         if labelled := [b for table in (*_DELISTINGS_OF, *_SPELL_TABLES) for b in by_table[table]]:
             merge_labels(draft, labelled)
         if not any(by_table[table] for table in DAILY_SHAPES):
@@ -125,8 +125,9 @@ class Merger:
         if not self._allow_gaps:
             losses.require_no_hole(holes - old_holes, "the calendar")
         for table in (table for table in DAILY_SHAPES if spans[table]):
-            plausibility.warn_of_cap_jumps(draft, spans[table], account)
-            plausibility.warn_of_missing_delistings(draft, table, Cover.of(spans[table]), account)
+            cover = Cover.of(spans[table])
+            plausibility.warn_of_cap_jumps(draft, cover, account)
+            plausibility.warn_of_missing_delistings(draft, table, cover, account)
 
     def _merge_layout(self, batches: Sequence[Batch], spans: Sequence[Span]) -> None:
         draft, cover = self._draft, Cover.of(spans)
@@ -139,9 +140,8 @@ class Merger:
             draft, batches, cover, self._account, numbered=numbered, allow_gaps=self._allow_gaps
         )
         if is_overlap and set(draft.files) != before:
-            self._account.lines.append(
-                f"{batches[0].source.name} replaces the earlier stock rows of {cover}."
-            )
+            kind = batches[0].source.kind
+            self._account.lines.append(f"Replaced the earlier rows of {cover} with {kind}.")
 
     def _calendar(self) -> list[date]:
         days = self._draft.days()

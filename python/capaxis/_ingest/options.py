@@ -32,6 +32,10 @@ class LoadOptions:
         _require_name("--axis", self.axis)
         for column in self.map:
             _require_name("--map", column)
+        targets = {column.strip().lower(): sql for column, sql in self.map.items()}
+        if len(targets) < len(self.map):
+            raise InputError("--map names a column twice. Give each one once.")
+        object.__setattr__(self, "map", targets)
         if self.provider and self.axis:
             raise InputError(
                 "--provider loads factors and --axis loads a characteristic. Give one of them."

@@ -4,14 +4,13 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
 
 from capaxis._ingest.account import Account, counted, listed
 from capaxis._ingest.cells.dates import is_weekend
 from capaxis._ingest.layouts.periods import typical_gap
 from capaxis._ingest.shapes import DAILY_SHAPES
 from capaxis._ingest.staging import Batch
-from capaxis._ingest.vintages.cover import Cover, Span
+from capaxis._ingest.vintages.cover import MAX_GAP_DAYS, Cover, Span
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis.errors import InputError
@@ -66,6 +65,8 @@ def inspect(workspace: Workspace, batch: Batch) -> Inspection:
         notes.append(f"{counted(missing, 'return')} missing (empty, or a code for it)")
     if missing := batch.row_count - caps:
         notes.append(f"{counted(missing, 'market cap')} missing or zero")
+    if delistings := batch.row_count - sum(rows_by_day.values()):
+        notes.append(counted(delistings, "delisting row"))
     span = (min(rows_by_day), max(rows_by_day)) if rows_by_day else None
     return Inspection(span, rows_by_day, tuple(notes), tuple(doubts))
 
@@ -75,7 +76,7 @@ def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
     shape, name = DAILY_SHAPES[batch.table], batch.source.name
     years = {min(batch.by_year), max(batch.by_year)}
     sample = union(f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
-    doubts = []
+    doubts: list[str] = []
     for column in (shape.ret, shape.retx):
         count, size, losses = workspace.row(
             f"select count(*), median(abs({column})), count(*) filter ({column} < 0) "
@@ -142,21 +143,29 @@ def warn_of_stray_dates(inspections: Sequence[Inspection], account: Account) -> 
         )
 
 
-def warn_of_cap_jumps(draft: Draft, spans: Sequence[Span], account: Account) -> None:
-    """Caps in other units show as a jump where one file or vintage meets the next."""
-    edges = sorted({day for span in spans for day in span})
-    near = " or ".join(f"day between date '{day}' - 5 and date '{day}' + 5" for day in edges[:200])
-    levels = draft.workspace.rows(
-        f"select day, median(cap) from {draft.days()} where ({near}) and cap is not null "
-        "group by day order by day"
+def warn_of_cap_jumps(draft: Draft, cover: Cover, account: Account) -> None:
+    """Caps in other units show as a jump in the typical cap, in the load or at its edges."""
+    first, last = cover.spans[0][0], cover.spans[-1][1]
+    jumps = draft.workspace.rows(
+        f"""
+        with levels as (
+            select day, geomean(cap) as level, count(*) as stocks from {draft.days()}
+            where day between date '{first}' - {MAX_GAP_DAYS} and date '{last}' + {MAX_GAP_DAYS}
+                and cap is not null
+            group by day
+        )
+        select lag(day) over days, lag(level) over days as earlier, day, level from levels
+        window days as (order by day)
+        qualify greatest(level / earlier, earlier / level) > {_CAP_JUMP}
+            and stocks / lag(stocks) over days between 0.5 and 2
+        order by day limit 1
+        """
     )
-    for (day, level), (next_day, next_level) in pairwise(levels):
-        if (next_day - day).days <= 5 and not 1 / _CAP_JUMP < next_level / level < _CAP_JUMP:
-            account.warnings.append(
-                f"The median market cap goes from {level:,.0f} on {day} to {next_level:,.0f} on "
-                f"{next_day}. One side was rescaled: load all in dollars."
-            )
-            return
+    for day, level, next_day, next_level in jumps:
+        account.warnings.append(
+            f"The typical market cap goes from {level:,.0f} on {day} to {next_level:,.0f} on "
+            f"{next_day}. One side was rescaled: load all in the same units."
+        )
 
 
 def warn_of_missing_delistings(draft: Draft, table: str, cover: Cover, account: Account) -> None:

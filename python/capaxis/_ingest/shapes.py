@@ -20,8 +20,8 @@ class DailyShape:
     def days(self, rows: str) -> str:
         """A query for ``rows`` in the columns that all three tables can give."""
         return (
-            f"select {self.stock} as stock, {self.date} as day, {self.is_delisting} as is_delisting, "
-            f"nullif({self.cap_in_dollars}, 0) as cap from {rows}"
+            f"select {self.stock} as stock, {self.date} as day, "
+            f"{self.is_delisting} as is_delisting, nullif({self.cap_in_dollars}, 0) as cap from {rows}"
         )
 
 

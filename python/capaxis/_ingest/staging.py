@@ -1,6 +1,5 @@
 """Read each file once, into typed Parquet in the scratch folder."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ from capaxis._ingest.by_year import write_by_year
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.discovery import Found
+from capaxis._ingest.files.containers import is_the_systems
 from capaxis._ingest.layouts.layout import Extract
 from capaxis._ingest.layouts.recognition import date_column
 from capaxis._ingest.options import LoadOptions
@@ -56,7 +56,7 @@ def stage(
             return _write(found, cells, layout.read(cells), report)
         except (duckdb.Error, pa.ArrowException, OSError) as error:
             failure = cells.explain(error)
-            if failure is None and _is_not_the_files_fault(error):
+            if failure is None and (isinstance(error, MemoryError) or is_the_systems(error)):
                 raise
             failure = failure or _unreadable(header.file_name, error, options)
     assert failure is not None
@@ -101,12 +101,6 @@ def _write(
         notes=tuple(cells.notes),
         doubts=extract.doubts,
     )
-
-
-def _is_not_the_files_fault(error: Exception) -> bool:
-    """Arrow passes DuckDB's errors on as text, so their class tells little."""
-    is_exhaustion = re.match(r"Out of Memory|INTERRUPT|IO Error: Could not write", str(error))
-    return bool(is_exhaustion or getattr(error, "errno", None) or isinstance(error, MemoryError))
 
 
 def _unreadable(file_name: str, error: Exception, options: LoadOptions) -> InputError:

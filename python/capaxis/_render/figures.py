@@ -10,7 +10,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib import dates
+from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
@@ -23,10 +23,14 @@ from capaxis._render.placement import placed_names
 from capaxis._render.text import SYNTHETIC, printable
 
 _WIDTH_INCHES = 6.5
-_ROW_INCHES = {1: 3.3, 2: 2.4, 3: 1.9}  # by the number of columns
+_CHARACTERS_ACROSS = 112
+_ROW_INCHES = {1: 2.7, 2: 2.2, 3: 1.5}  # by the number of columns
+_CATEGORY_WIDTH = 22
+_MONTH_STEPS = (1, 3, 6, 12, 24, 60, 120, 240, 600)
 _STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8.5,
+    "font.family": "STIXGeneral",  # ships with matplotlib, and sits well beside TeX
+    "font.size": 9,
+    "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -65,13 +69,14 @@ def draw(
         for axes, panel in zip(grid.flat, chart.panels, strict=False):
             legend |= _draw_panel(axes, panel, palette, chart.heat_limit)
             _label(axes, panel, chart)
+            _set_ticks(axes, panel, chart.columns)
         for axes in grid.flat[len(chart.panels) :]:
             axes.remove()
         _add_keys(figure, chart, legend)
         heading = [SYNTHETIC] if is_synthetic else []
         heading += [_plain(chart.title, 90)] if has_title else []
         if heading:
-            figure.suptitle("\n".join(heading), fontsize=9)
+            figure.suptitle("\n".join(heading), fontsize=10)
     return figure
 
 
@@ -85,7 +90,7 @@ def save(figure: Figure, path: Path) -> None:
 def _draw_panel(axes: Axes, panel: Panel, palette: Palette, heat_limit: float) -> dict[str, Artist]:
     """Draw the marks, and return an artist for each label."""
     artists = {}
-    markers = cycle("os^Dv")
+    markers = cycle("os^D")
     for mark in panel.marks:
         if isinstance(mark, Line):
             artists[mark.label] = _line(axes, mark, palette.of(mark))
@@ -107,7 +112,7 @@ def _draw_panel(axes: Axes, panel: Panel, palette: Palette, heat_limit: float) -
             textcoords="offset points",
             ha="left" if name.side > 0 else "right",
             va="center",
-            fontsize=7,
+            fontsize=8,
         )
     return artists
 
@@ -117,7 +122,6 @@ def _line(axes: Axes, mark: Line, colour: str) -> Artist:
     if mark.lower is not None and mark.upper is not None:
         step: Any = "post" if mark.style == "steps" else None
         axes.fill_between(x, mark.lower, mark.upper, color=colour, alpha=0.16, lw=0, step=step)
-    axes.set_xmargin(0.03 if mark.style == "markers" else 0)
     return axes.plot(x, np.asarray(mark.y), color=colour, **_LINE_STYLES[mark.style])[0]
 
 
@@ -143,7 +147,7 @@ def _bars(axes: Axes, mark: Bars, colour: str, panel: Panel) -> Artist:
     bars = axes.bar(x, mark.y, width, color=colour)
     if mark.lower is not None and mark.upper is not None:
         axes.vlines(x, mark.lower, mark.upper, color=colours.INK, linewidth=0.8)
-    axes.set_xticks(ticks, [_plain(category, 22) for category in mark.categories])
+    axes.set_xticks(ticks, [_plain(category, _CATEGORY_WIDTH) for category in mark.categories])
     axes.grid(visible=False, axis="x")
     return bars[0]
 
@@ -158,21 +162,39 @@ def _heat_map(axes: Axes, mark: HeatMap, limit: float) -> None:
 def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
     """Name the axes, but not where a neighbour already does."""
     index = chart.panels.index(panel)
-    room = 100 // chart.columns
+    room = _CHARACTERS_ACROSS // chart.columns
     below = chart.panels[index + chart.columns :][:1]
     axes.set_title(_plain(panel.title, room))
     if not below or below[0].x_label != panel.x_label:
         axes.set_xlabel(_plain(panel.x_label, room))
     if index % chart.columns == 0 or chart.panels[index - 1].y_label != panel.y_label:
-        axes.set_ylabel(_plain(panel.y_label, int(16 * _ROW_INCHES[chart.columns])))
-    if isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):
-        locator = dates.AutoDateLocator(minticks=2, maxticks=12 // chart.columns + 1)
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
-    categories = next((mark.categories for mark in panel.marks if isinstance(mark, Bars)), ())
-    if max((min(len(text), 22) + 1 for text in categories), default=0) * len(categories) > room:
-        for tick in axes.get_xticklabels():
-            tick.set(rotation=40, ha="right", rotation_mode="anchor")
+        axes.set_ylabel(_plain(panel.y_label, int(20 * _ROW_INCHES[chart.columns])))
+
+
+def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
+    """Few and round, and never overlapping."""
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(7 - columns, steps=[1, 2, 5, 10]))
+    if all(isinstance(mark, Line) and mark.style != "markers" for mark in panel.marks):
+        axes.set_xmargin(0)
+    if isinstance(bars := panel.marks[0], Bars):
+        longest = min(max(map(len, bars.categories)), _CATEGORY_WIDTH)
+        if longest * len(bars.categories) > 0.9 * _CHARACTERS_ACROSS / columns:
+            for tick in axes.get_xticklabels():
+                tick.set(rotation=40, ha="right", rotation_mode="anchor")
+    elif isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):
+        _set_date_ticks(axes, most=9 // columns)
+    else:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(10 // columns, steps=[1, 2, 5, 10]))
+
+
+def _set_date_ticks(axes: Axes, most: int) -> None:
+    months_apart = np.ptp(axes.get_xlim()) / 30.4 / most
+    step = next((step for step in _MONTH_STEPS if step >= months_apart), _MONTH_STEPS[-1])
+    if step < 12:
+        axes.xaxis.set_major_locator(dates.MonthLocator(range(1, 13, step)))
+    else:
+        axes.xaxis.set_major_locator(dates.YearLocator(step // 12))
+    axes.xaxis.set_major_formatter(dates.DateFormatter("%Y-%m" if step < 12 else "%Y"))
 
 
 def _add_keys(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
@@ -181,7 +203,7 @@ def _add_keys(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
     if labels:
         # A legend drops a label that starts with an underscore.
         texts = [f" {_plain(label, 60)}" for label in labels]
-        columns = max(1, min(len(texts), 100 // (max(map(len, texts)) + 7)))
+        columns = max(1, min(len(texts), _CHARACTERS_ACROSS // (max(map(len, texts)) + 7)))
         handles = [legend[label] for label in labels]
         figure.legend(handles, texts, loc="outside lower center", ncols=columns, handletextpad=0.4)
     heat_map = chart.panels[0].marks[0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup, escape
 
-from capaxis._render.tables import Cell, Column, Table
+from capaxis._render.tables import Cell, Column, Row, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
 
 
@@ -44,7 +44,7 @@ def result_html(
     return str(wrapper.format(Markup("\n").join(blocks)))
 
 
-def _body(heading: str, rows: list[list[Cell]], columns: Sequence[Column]) -> Markup:
+def _body(heading: str, rows: list[Row], columns: Sequence[Column]) -> Markup:
     lines = [Markup("<tr>{}</tr>").format(Markup().join(map(_cell, row, columns))) for row in rows]
     if heading:
         group = Markup('<tr><th scope="rowgroup" colspan="{}" style="text-align:left">{}</th></tr>')
@@ -53,7 +53,7 @@ def _body(heading: str, rows: list[list[Cell]], columns: Sequence[Column]) -> Ma
 
 
 def _cell(cell: Cell, column: Column) -> Markup:
-    stars = Markup("<sup>{}</sup>").format(cell.stars) if column.stars else ""
+    stars = Markup("<sup>{}</sup>").format(cell.stars) if cell.stars else ""
     return Markup("<td{}>{}{}</td>").format(_alignment(column), cell.text, stars)
 
 

@@ -2,7 +2,6 @@
 
 import html
 import textwrap
-from itertools import cycle
 from math import ceil
 from typing import Any
 
@@ -18,6 +17,7 @@ from capaxis._render.text import SYNTHETIC, printable
 Json = dict[str, Any]
 
 _HEAT_CELLS = 120  # along each axis; a screen shows no more, and the page stays small
+_SYMBOLS = ("circle", "square", "triangle-up", "diamond")
 _DASHES = {"dashed": "dash", "dotted": "dot"}
 _HOVER_NAME = "<extra>%{fullData.name}</extra>"
 
@@ -25,7 +25,6 @@ _HOVER_NAME = "<extra>%{fullData.name}</extra>"
 def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool) -> Json:
     """``data`` and ``layout``. A trace's ``meta`` is its model, so that a page can hide it."""
     traces: list[Json] = []
-    symbols = cycle(("circle", "square", "triangle-up", "diamond", "triangle-down"))
     for mark in panel.marks:
         if isinstance(mark, HeatMap):
             traces.append(_heat_map(mark, chart.heat_limit))
@@ -34,11 +33,16 @@ def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool)
         if isinstance(mark, Line):
             own = [*_band(mark, colour), _line(mark, colour)]
         elif isinstance(mark, Points):
-            own = [_points(mark, colour, next(symbols))]
+            own = [_points(mark, colour, symbol_of(mark, panel))]
         else:
             own = [_bars(mark, colour)]
         traces += [{**trace, "name": _plain(mark.label), "meta": mark.model} for trace in own]
     return {"data": traces, "layout": _layout(panel, chart, is_synthetic)}
+
+
+def symbol_of(mark: Points, panel: Panel) -> str:
+    scatters = [other for other in panel.marks if isinstance(other, Points)]
+    return _SYMBOLS[scatters.index(mark) % len(_SYMBOLS)]
 
 
 def _line(mark: Line, colour: str) -> Json:
@@ -131,7 +135,7 @@ def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
     return {
-        "xaxis": _axis(panel.x_label, 40) | ({"type": "category"} if has_bars else {}),
+        "xaxis": _axis(panel.x_label, 46) | ({"type": "category"} if has_bars else {}),
         "yaxis": _axis(panel.y_label, 34) | _shared_range(chart),
         "shapes": _rules(panel),
         "annotations": [{**annotation, "showarrow": False} for annotation in annotations],

@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from capaxis._render.charts import Chart
 from capaxis._render.tables import Cell, Column, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
 
 _ROWS_ON_A_PAGE = 42
+_LONG_TEXT = 50  # characters
 _NUMBER = re.compile(r"[<+-]?[\d,.]+%?")
 _SYMBOLS = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
+    **{char: f"\\{char}" for char in "&%#_{}"},
+    "$": r"$\$$",  # the text font's is a bitmap in a small TeX installation
     # After \\ or a rule, a bracket or a star would be read as that command's argument.
     **{char: f"{{{char}}}" for char in "[]*"},
     **{char: f"${char}$" for char in "<>|"},
@@ -37,8 +40,9 @@ _SYMBOLS = {
 
 def escape(text: str) -> str:
     """``text`` as it reads. A character that pdflatex has no glyph for is given by its code."""
-    escaped = "".join(map(_escape_character, printable(text)))
-    escaped = re.sub(r"`([^`]+)`", lambda code: _typewriter(code[1]), escaped)
+    unligated = re.split("(?<=-)(?=-)", printable(text))  # an --option is no dash
+    escaped = "{}".join("".join(map(_escape_character, part)) for part in unligated)
+    escaped = re.sub(r"`([^`]+)`", r"\\texttt{\1}", escaped)
     return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", escaped)
 
 
@@ -80,7 +84,7 @@ def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
         r"\begin{table}[!htbp]",
         r"\centering",
         caption,
-        r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
+        r"\smallskip\footnotesize\setlength{\tabcolsep}{5pt}",
         rf"\sbox0{{\begin{{tabular}}{{{_alignment(table)}}}",
         *_head(table),
         *_body(table),
@@ -95,8 +99,8 @@ def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
 def _longtable(table: Table, caption: str, notes: list[str]) -> list[str]:
     return [
         r"% Needs \usepackage{booktabs,longtable}",
-        r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
-        rf"\begin{{longtable}}{{{_alignment(table)}}}",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{5pt}",
+        rf"\begin{{longtable}}{{{_folding_alignment(table)}}}",
         caption + r" \\",
         *_head(table),
         r"\endfirsthead",
@@ -115,9 +119,19 @@ def _alignment(table: Table) -> str:
     return "".join("r" if column.is_numeric else "l" for column in table.columns)
 
 
+def _folding_alignment(table: Table) -> str:
+    """A longtable cannot shrink, so a column of long text gets a fixed width instead."""
+    rows = [row for _, own in table.groups() for row in own]
+    lengths = (max(len(cell.text) for cell in cells) for cells in zip(*rows, strict=True))
+    return "".join(
+        r"p{0.4\linewidth}" if length > _LONG_TEXT else letter
+        for letter, length in zip(_alignment(table), lengths, strict=True)
+    )
+
+
 def _head(table: Table) -> list[str]:
     headings = (column.tex or escape(column.heading) for column in table.columns)
-    return [r"\toprule", " & ".join(headings) + r" \\", r"\midrule"]
+    return [r"\toprule", _row(headings), r"\midrule"]
 
 
 def _body(table: Table) -> list[str]:
@@ -127,17 +141,21 @@ def _body(table: Table) -> list[str]:
             lines += [r"\addlinespace"] if lines else []
             width = len(table.columns)
             lines.append(rf"\multicolumn{{{width}}}{{l}}{{\emph{{{escape(heading)}}}}} \\")
-        lines += [" & ".join(map(_cell, row, table.columns)) + r" \\" for row in rows]
+        lines += [_row(map(_cell, row, table.columns)) for row in rows]
     return lines
+
+
+def _row(cells: Iterable[str]) -> str:
+    row = " & ".join(cells) + r" \\"
+    return "{}" + row if row.startswith("(") else row  # a rule above would take it as its trim
 
 
 def _cell(cell: Cell, column: Column) -> str:
     text = escape(cell.text)
     if column.is_numeric and _NUMBER.fullmatch(cell.text):
         text = "$" + cell.text.replace(",", "{,}").replace("%", r"\%") + "$"
-    elif text.startswith("("):  # booktabs' rules would take it as their trim
-        text = "{}" + text
-    return rf"{text}\makebox[1.4em][l]{{$^{{{cell.stars}}}$}}" if column.stars else text
+    stars = cell.stars.replace(" ", r"\phantom{*}")
+    return f"{text}$^{{{stars}}}$" if stars else text
 
 
 def _escape_character(char: str) -> str:
@@ -145,7 +163,3 @@ def _escape_character(char: str) -> str:
         return _SYMBOLS[char]
     is_accented_letter = char < "\u0100" and unicodedata.normalize("NFD", char)[0].isascii()
     return char if is_accented_letter or char in "ßøØæÆ" else f"{{[}}U+{ord(char):04X}{{]}}"
-
-
-def _typewriter(code: str) -> str:
-    return r"\texttt{" + code.replace("--", "-{}-") + "}"

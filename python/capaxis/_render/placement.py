@@ -7,7 +7,8 @@ import numpy as np
 from capaxis._render.charts import Panel, Points
 
 # A name's size as a share of a panel's width and height, roughly.
-_CHARACTER_WIDTH, _LINE_HEIGHT = 0.012, 0.045
+_CHARACTER_WIDTH, _LINE_HEIGHT = 0.013, 0.055
+_RADIUS = 0.005
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 3), (1, -3), (-1, 3), (-1, -3))
 
 
@@ -60,6 +61,6 @@ def _box(point: np.ndarray, text: str, side: int, rise: int) -> np.ndarray:
 
 def _cost(box: np.ndarray, taken: np.ndarray, points: np.ndarray) -> int:
     covered_names = np.all((taken[:, :2] < box[2:]) & (box[:2] < taken[:, 2:]), axis=1)
-    covered_points = np.all((box[:2] < points) & (points < box[2:]), axis=1)
+    covered_points = np.all((box[:2] - _RADIUS < points) & (points < box[2:] + _RADIUS), axis=1)
     is_outside = box[:2].min() < -0.05 or box[2:].max() > 1.05
     return int(100 * (covered_names.sum() + is_outside) + covered_points.sum())

@@ -9,7 +9,7 @@ import pandas as pd
 
 from capaxis._render.text import printable
 
-MISSING = "–"  # noqa: RUF001
+_MISSING = "\N{EN DASH}"
 _STAR_LEVELS = (0.05, 0.01, 0.001)
 
 
@@ -34,7 +34,11 @@ class Column:
 @dataclass(frozen=True)
 class Cell:
     text: str
-    stars: str = ""
+    stars: str
+    """Padded with spaces to the most in its column, so that digits line up."""
+
+
+Row = tuple[Cell, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +56,13 @@ class Table:
     is_detail: bool = False
     """Shown in the report only."""
 
-    def groups(self) -> list[tuple[str, list[list[Cell]]]]:
+    def groups(self) -> list[tuple[str, list[Row]]]:
         """Each run of rounded rows under its heading, which is empty without a ``group``."""
         records = self.frame.to_dict("records")
-        runs = groupby(records, lambda record: record[self.group] if self.group else "")
-        return [
-            (printable(str(heading)), [[_cell(row, c) for c in self.columns] for row in rows])
-            for heading, rows in runs
-        ]
+        rows = zip(*(_cells(records, column) for column in self.columns), strict=True)
+        headings = [printable(str(record[self.group])) if self.group else "" for record in records]
+        runs = groupby(zip(headings, rows, strict=True), key=lambda pair: pair[0])
+        return [(heading, [row for _, row in pairs]) for heading, pairs in runs]
 
 
 def is_missing(value: object) -> bool:
@@ -73,16 +76,22 @@ def as_text(value: object) -> str:
     return str(value)
 
 
-def _cell(record: dict[str, object], column: Column) -> Cell:
-    value = record[column.field]
-    if is_missing(value):
-        return Cell(MISSING)
-    p_value = record[column.stars] if column.stars else None
-    stars = sum(p_value < level for level in _STAR_LEVELS) if isinstance(p_value, float) else 0
-    return Cell(_rounded(value, column.format), "*" * stars)
+def _cells(records: list[dict[str, object]], column: Column) -> list[Cell]:
+    stars = [_stars(record[column.stars]) if column.stars else "" for record in records]
+    room = max(map(len, stars), default=0)
+    return [
+        Cell(_rounded(record[column.field], column.format), own.ljust(room))
+        for record, own in zip(records, stars, strict=True)
+    ]
+
+
+def _stars(p_value: object) -> str:
+    return "*" * sum(isinstance(p_value, float) and p_value < level for level in _STAR_LEVELS)
 
 
 def _rounded(value: object, spec: str) -> str:
+    if is_missing(value):
+        return _MISSING
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not spec or not isinstance(value, int | float | np.number):

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from capaxis._render.tables import Cell, Column, Table
+from capaxis._render.tables import Column, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
 
 WIDTH = 100
@@ -29,7 +29,10 @@ def result_text(tables: Sequence[Table], findings: Sequence[str], is_synthetic: 
 
 def table_text(table: Table, is_synthetic: bool, width: int = WIDTH) -> str:
     """A table that is too wide continues below, beside its first column again."""
-    groups = [(heading, _with_stars(rows, table.columns)) for heading, rows in table.groups()]
+    groups = [
+        (heading, [[cell.text + cell.stars for cell in row] for row in rows])
+        for heading, rows in table.groups()
+    ]
     headings = [printable(column.heading) for column in table.columns]
     widths = _widths(table.columns, headings, [row for _, rows in groups for row in rows], width)
 
@@ -47,17 +50,6 @@ def table_text(table: Table, is_synthetic: bool, width: int = WIDTH) -> str:
         blocks.append("\n".join(block))
     title = paragraph(marked(table.title, is_synthetic=is_synthetic), width)
     return "\n\n".join(filter(None, [title, *blocks, paragraph(" ".join(table.notes), width)]))
-
-
-def _with_stars(rows: list[list[Cell]], columns: Sequence[Column]) -> list[list[str]]:
-    """Leave room for three stars in a column that can have them, so that digits line up."""
-    return [
-        [
-            cell.text + cell.stars.ljust(3 if column.stars else 0)
-            for cell, column in zip(row, columns, strict=True)
-        ]
-        for row in rows
-    ]
 
 
 def _widths(

@@ -74,6 +74,8 @@ def _document(outline: Outline) -> str:
         block_end_string="*))",
         variable_start_string="(((",
         variable_end_string=")))",
+        comment_start_string="((=",
+        comment_end_string="=))",
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         keep_trailing_newline=True,

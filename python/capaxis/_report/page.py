@@ -6,12 +6,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from capaxis._render import Chart, HeatMap, Table
+from capaxis._render import Bars, Chart, HeatMap, Line, Panel, Points, Table
 from capaxis._render.colours import Palette
 from capaxis._render.html import sentence_html, table_html
-from capaxis._render.interactive import panel_json
+from capaxis._render.interactive import panel_json, symbol_of
 from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE, printable
 from capaxis._report.outline import Outline
+from capaxis._report.schedules import SCHEDULE_NAMES
 
 _LONG_TABLE_ROWS = 20
 
@@ -31,8 +32,9 @@ def page_html(outline: Outline) -> str:
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
     return environment.get_template("page.html").render(
         outline=outline,
-        frequencies=list(dict.fromkeys(block.frequency for block in blocks if block.frequency)),
-        schedules=list(dict.fromkeys(block.schedule for block in blocks if block.schedule)),
+        models={model: model for model in outline.models},
+        frequencies={block.frequency: block.frequency for block in blocks if block.frequency},
+        schedules={b.schedule: SCHEDULE_NAMES[b.schedule] for b in blocks if b.schedule},
         drawing=lambda chart: _drawing(chart, outline),
         synthetic_tag=SYNTHETIC,
         synthetic_notice=SYNTHETIC_NOTICE,
@@ -45,14 +47,20 @@ def _is_long(table: Table) -> bool:
 
 
 def _drawing(chart: Chart, outline: Outline) -> dict[str, Any]:
-    """Each panel's plot, and the mark and colour of each entry in the legend."""
+    """Each panel's plot, and the mark, colour and shape of each entry in the legend."""
     palette = Palette(outline.models)
     plots = [panel_json(panel, chart, palette, outline.is_synthetic) for panel in chart.panels]
     marks = {
-        mark.label: mark
+        mark.label: (mark, palette.of(mark), _shape(mark, panel))
         for panel in chart.panels
         for mark in panel.marks
         if not isinstance(mark, HeatMap)
     }
-    legend = [(marks[label], palette.of(marks[label])) for label in chart.legend]
+    legend = [marks[label] for label in chart.legend]
     return {"panels": list(zip(chart.panels, plots, strict=True)), "legend": legend}
+
+
+def _shape(mark: Line | Points | Bars, panel: Panel) -> str:
+    if isinstance(mark, Line):
+        return mark.style
+    return symbol_of(mark, panel) if isinstance(mark, Points) else "square"

@@ -11,7 +11,7 @@ from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Line, Result, Table
 from capaxis._report.outline import Block
 
-_NAMES = {key: name.removesuffix(" formation") for key, name in SCHEDULES.items()}
+SCHEDULE_NAMES = {key: name.removesuffix(" formation") for key, name in SCHEDULES.items()}
 
 
 def schedules_block(frequency: str, results: Mapping[str, Result]) -> Block:
@@ -38,7 +38,9 @@ def _finding(frequency: str, records: pd.DataFrame) -> str:
 
 def _table(frequency: str, records: pd.DataFrame) -> Table:
     records = records.assign(
-        formation=[_NAMES[key][0].upper() + _NAMES[key][1:] for key in records["schedule"]],
+        formation=[
+            SCHEDULE_NAMES[key][0].upper() + SCHEDULE_NAMES[key][1:] for key in records["schedule"]
+        ],
         p_stars=records["p_verdict"].where(records["is_rejected"].notna()),
     )
     frame, columns = show.spread(
@@ -64,7 +66,7 @@ def _chart(frequency: str, results: Mapping[str, Result]) -> Chart:
         replace(
             panel,
             marks=tuple(
-                Line(_NAMES[schedule], line.x, line.y, style=line.style)
+                Line(SCHEDULE_NAMES[schedule], line.x, line.y, style=line.style)
                 for schedule, chart in charts.items()
                 for line in chart.panels[index].marks
                 if isinstance(line, Line)

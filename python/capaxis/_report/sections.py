@@ -1,6 +1,6 @@
 """Arrange the runs into the report's sections and its summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
 from capaxis._analyses.inputs.options import FREQUENCIES, SCHEDULES
@@ -55,7 +55,7 @@ _SECTIONS = {
     "compare": ("Comparing models", f"Is one model's curve nearer zero than another's? {_BEYOND}"),
     "locate": (
         "Locating the error",
-        f"The curve is cumulative, so error arises where it is steep, not where it is high. {_BEYOND}",
+        f"The curve is cumulative: error arises where it is steep, not where it is high. {_BEYOND}",
     ),
     "horizon": ("Daily to monthly", f"Why do daily and monthly results differ? {_BEYOND}"),
     "rolling": ("Through time", f"Is the curve the work of one episode? {_BEYOND}"),
@@ -66,8 +66,7 @@ _FOR_ALL_MODELS = ("factor-map", "compare", "provenance")
 
 def outline_of(runs: Runs, first: Result) -> Outline:
     """``first`` is the first result that could be had, whose provenance stands for all."""
-    quoted = [*runs.baseline.values(), *(own[0] for own in runs.others.values())]
-    warnings = [warning for run in quoted if run.result for warning in run.result.warnings]
+    warnings = _opening_warnings(runs)
     blocks = {
         "curves": _diagnosis_blocks(runs, Chart, warnings),
         "tables": _diagnosis_blocks(runs, Table, warnings),
@@ -83,7 +82,7 @@ def outline_of(runs: Runs, first: Result) -> Outline:
     return Outline(
         subject=_subject(runs),
         summary=tuple(_summary(runs, sections)),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(warnings.values()),
         sections=sections,
         models=models_of(runs.baseline.values()),
         schedule=runs.scope.schedule,
@@ -91,14 +90,29 @@ def outline_of(runs: Runs, first: Result) -> Outline:
     )
 
 
-def _block(run: Run, warned_of: Sequence[str]) -> Block:
+def _opening_warnings(runs: Runs) -> dict[str, str]:
+    """Each warning of the results that the summary quotes, under its topic if it has only one."""
+    quoted = {_test_topic(frequency): run for frequency, run in runs.baseline.items()}
+    quoted |= {_SECTIONS[key][0]: runs.others[key][0] for key in _SECTIONS if key in runs.others}
+    topics: dict[str, list[str]] = {}
+    for topic, run in quoted.items():
+        for warning in run.result.warnings if run.result else ():
+            topics.setdefault(warning, []).append(topic)
+    return {text: f"{own[0]}: {text}" if len(own) == 1 else text for text, own in topics.items()}
+
+
+def _test_topic(frequency: str) -> str:
+    return f"{frequency.capitalize()} test"
+
+
+def _block(run: Run, warned_of: Container[str]) -> Block:
     if run.result is None:
         return Block(run.name, absence=run.absence)
     warnings = tuple(warning for warning in run.result.warnings if warning not in warned_of)
     return Block(run.name, run.result.exhibits, run.result.findings, warnings)
 
 
-def _diagnosis_blocks(runs: Runs, kind: type, warned_of: Sequence[str]) -> list[Block]:
+def _diagnosis_blocks(runs: Runs, kind: type, warned_of: Container[str]) -> list[Block]:
     """Their charts or their tables. The sentences go with the tables."""
     blocks = []
     for (schedule, frequency), run in runs.diagnoses.items():
@@ -131,7 +145,7 @@ def _schedule_blocks(runs: Runs) -> list[Block]:
 def _summary(runs: Runs, sections: Sequence[Section]) -> Iterator[tuple[str, str, str]]:
     for frequency, run in runs.baseline.items():
         sentence = run.result.findings[0] if run.result else f"Not run. {run.absence}"
-        yield "tables", f"{frequency.capitalize()} test", sentence
+        yield "tables", _test_topic(frequency), sentence
     for section in sections:
         if section.anchor not in ("curves", "tables") and section.blocks[0].findings:
             yield section.anchor, section.title, section.blocks[0].findings[0]

@@ -55,7 +55,8 @@ def number_sql(
     if mark == "comma":
         plain = f"if(contains({text}, '.'), null, try_cast(replace({text}, ',', '.') as double))"
     cell = f"trim(replace({text}, '\u2212', '-'), ' \t\u00a0')"
-    bare = f"regexp_replace(regexp_extract({cell}, $${_digits(mark)}$$), $$[{_THOUSANDS[mark]}]$$, '', 'g')"
+    digits = f"regexp_extract({cell}, $${_digits(mark)}$$)"
+    bare = f"regexp_replace({digits}, $$[{_THOUSANDS[mark]}]$$, '', 'g')"
     words = ", ".join(f"'{word}'" for word in (*MISSING_WORDS, *missing))
     return f"""coalesce({plain}, case
         when {text} is null then null

@@ -66,6 +66,7 @@ class CellReader:
         self.has_month_dates = False
         self._complaints: list[tuple[str, str]] = []
         self._dates: dict[Column, str] = {}
+        self._samples: dict[Column, list[str]] = {}
         self._first_rows = f"select * from {table.relation} limit {_SAMPLE_ROWS}"
 
     def find(self, *spellings: str) -> Column | None:
@@ -81,8 +82,12 @@ class CellReader:
 
     def sample(self, column: Column) -> list[str]:
         """The column's distinct texts near the top of the file, missing values aside."""
-        texts = self.workspace.values(f"select distinct try({column.as_text}) from {self._sample}")
-        return sorted(text for text in texts if text and not is_missing(text))
+        if column not in self._samples:
+            texts = self.workspace.values(
+                f"select distinct try({column.as_text}) from {self._sample}"
+            )
+            self._samples[column] = sorted(text for text in texts if text and not is_missing(text))
+        return self._samples[column]
 
     def refusal(self, column: Column, value: str, problem: str) -> str:
         """SQL that stops the query, for `explain` to say that ``value`` has this ``problem``."""
@@ -202,8 +207,10 @@ class CellReader:
             f"is not a date from {EARLIEST.year} to {LATEST.year} that is written like the file's "
             f"others{f' ({date_format})' if date_format else ''}. Write all dates as YYYY-MM-DD."
         )
-        is_text = f"upper(trim({column.as_text})) not in ({_MISSING})"
-        return f"coalesce({cast}, case when {is_text} then {self.refusal(column, column.sql, problem)} end)"
+        return f"""coalesce({cast}, case
+            when upper(trim({column.as_text})) not in ({_MISSING})
+            then {self.refusal(column, column.sql, problem)}
+        end)"""
 
     def _decimal_mark(self, column: Column) -> str | None:
         """A cell that the chosen mark does not fit is refused, so a sample may choose."""

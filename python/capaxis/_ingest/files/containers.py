@@ -1,8 +1,10 @@
 """Tell what a file is from its first bytes, and unpack archives within the limits."""
 
 import bz2
+import errno
 import gzip
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -33,6 +35,7 @@ DECOMPRESSORS: dict[str, Callable[[Path], BufferedIOBase]] = {
     "bzip2": bz2.BZ2File,
     "xz": lzma.LZMAFile,
 }
+_EXHAUSTION = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile)
 
 
@@ -47,9 +50,17 @@ def explaining_damage(name: str) -> Iterator[None]:
     try:
         yield
     except (*_DAMAGE, OSError) as error:
-        if getattr(error, "errno", None):  # the system's error, such as a full disk
+        if is_the_systems(error):
             raise
         raise damaged(name, error) from error
+
+
+def is_the_systems(error: Exception) -> bool:
+    """Whether disk or memory ran out, or the user interrupted: no fault of the file's."""
+    # Arrow passes DuckDB's errors on as text, so their class tells little.
+    return getattr(error, "errno", None) in _EXHAUSTION or bool(
+        re.match(r"Out of Memory|INTERRUPT|IO Error: Could not write", str(error))
+    )
 
 
 def damaged(name: str, error: Exception) -> InputError:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import io
+import logging
 import re
 from collections.abc import Generator, Iterator, Set
 from contextlib import closing
@@ -19,6 +20,7 @@ from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import file_literal, literal
 from capaxis.errors import InputError
 
+_LARGE_BYTES = 10**8
 _WITNESSES = 60  # rows that must agree before a short last cell counts as cut off
 
 
@@ -59,19 +61,22 @@ class TextSheet(Sheet):
             rows = _read_csv(self._path, columns, dialect.delimiter, is_gzip=self._is_gzip)
             yield Table(self.header, f"(select *, '' as place, '' as section from {rows})", types)
 
+        if self._path.stat().st_size > _LARGE_BYTES:
+            logging.getLogger("capaxis").info(
+                "%s is untidy or has a fault. Reading it line by line, which is slower.", self._name
+            )
+        yield self._tidied(columns, date_column)
+
+    def _tidied(self, columns: list[str], date_column: int) -> Table:
         copy = self._workspace.new_path("tidy")
-        tidier = Tidier(self.header, dialect, date_column)
+        tidier = Tidier(self.header, self._dialect, date_column)
         with copy.open("w", encoding="utf-8", newline="") as output, explaining_damage(self._name):
             writer = csv.writer(output)
-            writer.writerow(["line", "section", *columns])
+            writer.writerow(["line", "title", *columns])
             writer.writerows(tidier.data_rows(self._lines()))
-        rows = _read_csv(copy, ["line", "section", *columns], ",", is_gzip=False)
-        yield Table(
-            self.header,
-            f"(select * replace (coalesce(section, '') as section), 'line ' || line as place from {rows})",
-            types,
-            tidier.notes(),
-        )
+        rows = _read_csv(copy, ["line", "title", *columns], ",", is_gzip=False)
+        located = f"(select *, 'line ' || line as place, concat(title) as section from {rows})"
+        return Table(self.header, located, ("VARCHAR",) * len(columns), tidier.notes())
 
     def _open(self) -> gzip.GzipFile | io.BufferedReader:
         return gzip.GzipFile(self._path) if self._is_gzip else self._path.open("rb")

@@ -61,9 +61,8 @@ class Tidier:
         if not left_out:
             return ()
         line, text = left_out[0]
-        return (
-            f"left out {counted(len(left_out), 'line')} with no date (line {line}: {quoted(text)})",
-        )
+        count = counted(len(left_out), "line")
+        return (f"left out {count} with no date (line {line}: {quoted(text)})",)
 
     def _rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
         try:
@@ -71,7 +70,7 @@ class Tidier:
         except csv.Error as error:
             raise InputError(
                 f"{self._header.file_name}, line {self._line} or above: a quotation mark is out of "
-                f"place or never closed ({error}). Mend the line; a file that ends there is cut off."
+                f"place or never closed ({error}). Mend the line, unless the file is cut off."
             ) from error
 
     def _counting(self, lines: Iterable[str]) -> Iterator[str]:

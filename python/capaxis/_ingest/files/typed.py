@@ -2,20 +2,25 @@
 
 import csv
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import duckdb
+import pyarrow.parquet
 
-from capaxis._ingest.files.containers import damaged
+from capaxis._ingest.files.containers import damaged, is_the_systems
 from capaxis._ingest.files.table import Header, Sheet, Table
-from capaxis._ingest.limits import MAX_COLUMNS
+from capaxis._ingest.limits import MAX_WORKSHEET_CELLS
 from capaxis._ingest.workspace import Workspace, parquet
 from capaxis._store.engine import identifier, literal
+from capaxis.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CHUNK_CELLS = 5_000_000
-_SPREADSHEET_ROWS = 2**20
 
 
 class ParquetSheet(Sheet):
@@ -56,8 +61,6 @@ def _in_its_time_zone(column: str, sql_type: str, path: Path) -> str:
     """Midnight in Tokyo is stored as the afternoon before. Arrow's metadata has the zone."""
     if sql_type != "TIMESTAMP WITH TIME ZONE":
         return identifier(column)
-    import pyarrow.parquet
-
     zones = {f.name: getattr(f.type, "tz", None) for f in pyarrow.parquet.read_schema(path)}
     zone = zones.get(column) or "UTC"
     if zone[0] in "+-":
@@ -67,36 +70,39 @@ def _in_its_time_zone(column: str, sql_type: str, path: Path) -> str:
 
 def convert_to_parquet(path: Path, name: str, file_format: str, workspace: Workspace) -> list[Path]:
     """Copy a SAS or Stata file to Parquet, a chunk at a time. Special missing values are null."""
-    import pandas as pd
-
     parts = []
     with _explaining_any_failure(name):
-        reader = (
-            pd.read_sas(path, format="sas7bdat", encoding="latin-1", iterator=True)
-            if file_format == "sas"
-            else pd.read_stata(path, convert_categoricals=False, iterator=True)
-        )
-        with reader:
-            chunk_rows = 1  # until the width is known
-            while True:
-                try:
-                    chunk = reader.read(chunk_rows)
-                except StopIteration:
-                    break
-                if chunk.empty:
-                    break
-                parts.append(workspace.new_path("chunk"))
-                chunk.to_parquet(parts[-1], index=False)
-                chunk_rows = _CHUNK_CELLS // chunk.shape[1]
-        if sum(map(_row_count, parts)) < max(getattr(reader, "row_count", 0), 1):
-            raise EOFError("rows are missing")
+        for chunk in _sas_chunks(path) if file_format == "sas" else _stata_chunks(path):
+            parts.append(workspace.new_path("chunk"))
+            chunk.to_parquet(parts[-1], index=False)
+    if not parts:
+        raise InputError(f"{name} has no rows of data. Export it again.")
     return parts
 
 
-def _row_count(path: Path) -> int:
-    import pyarrow.parquet
+def _sas_chunks(path: Path) -> Iterator["pd.DataFrame"]:
+    """pandas streams, which ReadStat cannot, but it garbles the names in files that R wrote."""
+    import pandas as pd
+    import pyreadstat
 
-    return int(pyarrow.parquet.read_metadata(path).num_rows)
+    _, metadata = pyreadstat.read_sas7bdat(path, metadataonly=True)
+    names, rows_left = metadata.column_names, metadata.number_rows or 0
+    size = _CHUNK_CELLS // len(names)
+    with pd.read_sas(path, format="sas7bdat", encoding="latin-1", chunksize=size) as chunks:
+        for chunk in chunks:
+            rows_left -= len(chunk)
+            yield chunk.set_axis(names, axis="columns")
+    if rows_left > 0:
+        raise EOFError(f"{rows_left:,} rows are missing")
+
+
+def _stata_chunks(path: Path) -> Iterator["pd.DataFrame"]:
+    import pandas as pd
+
+    with pd.read_stata(path, iterator=True) as reader:
+        size = _CHUNK_CELLS // len(reader.variable_labels())
+    with pd.read_stata(path, convert_categoricals=False, chunksize=size) as chunks:
+        yield from chunks
 
 
 def convert_to_csv(path: Path, name: str, workspace: Workspace) -> list[tuple[str, Path]]:
@@ -109,18 +115,27 @@ def convert_to_csv(path: Path, name: str, workspace: Workspace) -> list[tuple[st
         path.open("rb") as stream,
         closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as workbook,
     ):
-        for sheet in workbook.worksheets:
-            if sheet.sheet_state != "visible":
-                continue
+        for sheet in (sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"):
             sheet.reset_dimensions()  # some writers state them wrongly
-            rows = list(sheet.iter_rows(max_row=_SPREADSHEET_ROWS, values_only=True))
-            width = min(max(map(len, rows), default=0), MAX_COLUMNS + 1)
-            copies.append((sheet.title, workspace.new_path("worksheet")))
-            with copies[-1][1].open("w", encoding="utf-8", newline="") as output:
-                csv.writer(output).writerows(
-                    [*row, *[None] * (width - len(row))] if row else [] for row in rows
-                )
+            copy = workspace.new_path("worksheet")
+            with copy.open("w", encoding="utf-8", newline="") as output:
+                csv.writer(output).writerows(_rectangle(sheet.iter_rows(values_only=True), name))
+            copies.append((sheet.title, copy))
     return copies
+
+
+def _rectangle(rows: Iterable[Sequence[object]], name: str) -> Iterator[list[object]]:
+    """A worksheet stores no empty cells at the end of a row."""
+    held, width = [], 1
+    for row in rows:
+        held.append(row)
+        width = max(width, len(row))
+        if len(held) * width > MAX_WORKSHEET_CELLS:
+            raise InputError(
+                f"{name} spans over {MAX_WORKSHEET_CELLS:,} cells, which is the limit for a "
+                "worksheet. Save it as CSV."
+            )
+    return ([*row, *[None] * (width - len(row))] for row in held)
 
 
 @contextmanager
@@ -130,6 +145,6 @@ def _explaining_any_failure(name: str) -> Iterator[None]:
         with warnings.catch_warnings(action="ignore"):
             yield
     except Exception as error:
-        if getattr(error, "errno", None):  # the system's error, such as a full disk
+        if isinstance(error, InputError) or is_the_systems(error):
             raise
         raise damaged(name, error) from error

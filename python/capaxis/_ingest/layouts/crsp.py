@@ -103,6 +103,8 @@ def _legacy_daily(cells: CellReader) -> Extract:
     optional = {**_LABEL, **_CODES}
     if merged_in:
         optional |= {"dlretx": event["dlret"], "dlstdt": Date(is_required=False)}
+    if "shrcd" not in required:
+        cells.notes.append("no SHRCD or EXCHCD, so the build needs the names table too")
     rows = select(cells, _columns(cells, required, optional))
     return Extract(rows, "stocks", has_delistings=bool(merged_in))
 
@@ -117,6 +119,8 @@ def _ciz_daily(cells: CellReader) -> Extract:
         **_all_or_none(cells, _FLAGS),
     }
     optional = {**_LABEL, **_FLAGS, "dlycap": _AMOUNT, "shrout": _AMOUNT}
+    if "sharetype" not in required:
+        cells.notes.append("no classification, so the build needs stksecurityinfohist too")
     return Extract(select(cells, _columns(cells, required, optional)), "stocks")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.fields import Date, Field, Name, select
 from capaxis._ingest.cells.numbers import marks_that_fit
@@ -16,7 +16,6 @@ from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
 
-# Each provider's columns, in the order in which a header is tried against them.
 _WIDE_PROVIDERS = {
     "q5": ("global-q's q5 factors", ("R_F", "R_MKT", "R_ME", "R_IA", "R_ROE", "R_EG")),
     "ff5": ("French's five factors", ("Mkt-RF", "SMB", "HML", "RMW", "CMA", "RF")),
@@ -83,15 +82,14 @@ def _wide_provider(header: Header) -> str | None:
         "developed|emerging|europe|japan|asia_pacific|north_america", header.file_name.lower()
     ):
         return None
-    for provider, (_, names) in _WIDE_PROVIDERS.items():
-        if header.has(*names):
-            is_part_of_more = provider in ("ff3", "mom") and (
-                header.has("RMW") or header.has("CMA")
-            )
-            return None if is_part_of_more else provider
-        if provider == "ff3" and header.has("SMB"):
-            return None
-    return None
+    for provider in ("q5", "ff5"):
+        if header.has(*_WIDE_PROVIDERS[provider][1]):
+            return provider
+    if header.has(*_WIDE_PROVIDERS["ff3"][1]) and not (header.has("RMW") or header.has("CMA")):
+        return "ff3"
+    # Anyone may call a factor mom, so French's must stand alone or under his preamble.
+    is_alone = set(header.keys) <= {"mom", "synthetic", *periods.DATE_NAMES, *periods.INDEX_KEYS}
+    return "mom" if header.has("Mom") and (is_alone or _is_frenchs(header)) else None
 
 
 def _refuse_part_of_a_set(header: Header) -> None:
@@ -109,12 +107,9 @@ def _refuse_part_of_a_set(header: Header) -> None:
 def _read_distributed(provider: str, cells: CellReader) -> Extract:
     names = _WIDE_PROVIDERS[provider][1]
     columns = {_Q5_NAMES.get(name, name): column for name in names if (column := cells.find(name))}
-    if others := [
-        name for name in _factor_columns(cells) if name_key(name) not in map(name_key, names)
-    ]:
-        cells.notes.append(
-            f"left out {listed(map(quoted, others))}, which --provider NAME would load"
-        )
+    known = set(map(name_key, names))
+    if others := [quoted(name) for name in _factor_columns(cells) if name_key(name) not in known]:
+        cells.notes.append(f"left out {listed(others)}, which --provider NAME would load")
     rows = _wide_rows(cells, columns, periods.series_return(cells, "percent"))
     return replace(_finish(cells, provider, rows), vintage=vintage_of(cells.header))
 
@@ -130,7 +125,8 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
         values = cells.workspace.values(f"select distinct lower({name}) from {rows} order by all")
         if len(values) > 1:
             raise InputError(
-                f"{cells.header.file_name} has several values of {name} ({listed(map(quoted, values))}). "
+                f"{cells.header.file_name} has several values of {name} "
+                f"({listed(map(quoted, values))}). "
                 f'Choose one, as in --where "{name} = {quoted(values[0])}".'
             )
         selection[name] = values[0] if values else ""
@@ -139,7 +135,9 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
     if selection["location"] != "usa":
         doubts += (f"these factors are for {quoted(selection['location'])}, not for the US.",)
     return replace(
-        extract, vintage=f"{selection['location']} {selection['weighting']}", doubts=doubts
+        extract,
+        vintage=printable(f"{selection['location']} {selection['weighting']}"),
+        doubts=doubts,
     )
 
 
@@ -171,24 +169,19 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
 
 def _factor_columns(cells: CellReader) -> dict[str, Column]:
     """A wide file's columns, less those that date or number its rows."""
-    header = cells.header
-    others = {periods.date_position(header)} | {
-        position
-        for position in periods.index_positions(header)
-        if not header.names[position]
-        or all(
-            re.fullmatch(r"\d+([.,]0+)?", text.strip())
-            for text in cells.sample(cells.columns[position])
-        )
-    }
-    ignored = {*periods.DATE_NAMES, "synthetic"}
-    return {
-        name: column
-        for position, name in enumerate(header.names)
-        if position not in others
-        and header.keys[position] not in ignored
-        and (column := cells.find(name))
-    }
+    header, columns = cells.header, {}
+    date_position = periods.date_position(header)
+    for position, (name, key) in enumerate(zip(header.names, header.keys, strict=True)):
+        if not name or position == date_position or key in (*periods.DATE_NAMES, "synthetic"):
+            continue
+        column = cells.find(name)  # which refuses a name that two columns have
+        if column and not (key in periods.INDEX_KEYS and _holds_row_numbers(cells, column)):
+            columns[name] = column
+    return columns
+
+
+def _holds_row_numbers(cells: CellReader, column: Column) -> bool:
+    return all(re.fullmatch(r"\d+([.,]0+)?", text.strip()) for text in cells.sample(column))
 
 
 def _numeric_columns(cells: CellReader) -> dict[str, Column]:
@@ -222,29 +215,27 @@ def _wide_rows(cells: CellReader, columns: Mapping[str, Column], field: Field) -
 def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = False) -> Extract:
     """Name the factors as --model can spell them, and check their dates and scale."""
     frequency = periods.frequency_of(cells, rows)
-    named = f"""(
-        select {literal(provider)} as provider, '{frequency}' as frequency,
-            {periods.period_start(frequency)} as date,
-            regexp_replace(trim(nfc_normalize(lower(factor)), ' .'), '[\\s.+-]+', '_', 'g') as factor,
-            ret, {is_theme} as is_theme
-        from {rows}
-    )"""
+    factor = r"regexp_replace(trim(nfc_normalize(lower(factor)), ' .'), '[\s.+-]+', '_', 'g')"
+    named = cells.workspace.keep(
+        f"""select {literal(provider)} as provider, '{frequency}' as frequency,
+            {periods.period_start(frequency)} as date, {factor} as factor, ret,
+            {is_theme} as is_theme
+        from {rows}"""
+    )
     doubts = periods.check_scale(cells, named, "factor", frequency)
-    spacings = cells.workspace.rows(
-        f"select factor, (max(date) - min(date)) / (count(*) - 1) > 20 and count(*) > 3 "
-        f"from {named} where ret is not null group by all order by all"
+    extents = cells.workspace.rows(
+        f"select factor, count(ret), max(date) filter (ret is not null) "
+        f"- min(date) filter (ret is not null) from {named} group by all order by all"
     )
-    names = [name for name, _ in spacings]
-    empty = cells.workspace.values(f"select factor from {named} group by all having count(ret) = 0")
-    if empty:
-        doubts += (f"every value of {listed(map(quoted, sorted(empty)))} is missing.",)
-    if frequency == "daily" and (sparse := [name for name, is_sparse in spacings if is_sparse]):
-        raise InputError(
-            f"{cells.header.file_name} is daily, but {quoted(sparse[0])} has about one value a "
-            "month or fewer. Load monthly factors from a file of their own."
-        )
-    cells.notes.insert(
-        0,
-        f"{counted(len(names), frequency + ' factor')} of provider {provider}: {listed(names, 8)}",
-    )
-    return Extract(f"select * from {named}", f"{provider} {frequency}", doubts=doubts)
+    for name, count, days in extents:
+        if frequency == "daily" and count > 3 and days / count > 20:
+            raise InputError(
+                f"{cells.header.file_name} is daily, but {quoted(name)} has about one value a "
+                "month or fewer. Load monthly factors from a file of their own."
+            )
+    if empty := [quoted(name) for name, count, _ in extents if not count]:
+        doubts += (f"every value of {listed(empty)} is missing.",)
+    names = [printable(name) for name, count, _ in extents if count]
+    held = counted(len(names), f"{frequency} factor")
+    cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
+    return Extract(f"from {named}", f"{provider} {frequency}", doubts=doubts)

@@ -46,7 +46,7 @@ def mapped_columns(
     cells: CellReader, fields: Mapping[str, Field], *, required: Collection[str]
 ) -> dict[str, tuple[Field, Column | None]]:
     """Each field's column: what --map computes, or else the one that has its name."""
-    expressions = {name.strip().lower(): sql for name, sql in cells.options.map.items()}
+    expressions = cells.options.map
     if unknown := sorted(expressions.keys() - fields.keys()):
         raise InputError(
             f"--map has no column {quoted(unknown[0])}. Choose from: {', '.join(fields)}."

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date
 from itertools import pairwise
 
-from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.account import counted, quoted
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.fields import Number
 from capaxis._ingest.cells.reader import CellReader, Column
@@ -16,7 +16,7 @@ DATE_NAMES = (
     *("date", "dates", "dateff", "caldt", "datetime", "timestamp", "yyyymmdd", "yyyymm"),
     *("yearmonth", "eom", "year", "month", "day", "period", "time"),
 )
-_INDEX_KEYS = ("", "index", "x", "v1", "column1", "unnamed0", "unnamed1", "indexlevel0")
+INDEX_KEYS = ("", "index", "x", "v1", "column1", "unnamed0", "unnamed1", "indexlevel0")
 
 # Mean absolute returns. Those of real factors lie well inside, and 100 times off well outside.
 _USUAL_SIZE = {"daily": (0.0002, 0.06), "monthly": (0.0007, 0.2)}
@@ -26,11 +26,11 @@ _ENOUGH_TO_JUDGE = 12
 
 def index_positions(header: Header) -> list[int]:
     """The columns that have no name, or the one that pandas, R or Excel gives such a column."""
-    return [position for position, key in enumerate(header.keys) if key in _INDEX_KEYS]
+    return [position for position, key in enumerate(header.keys) if key in INDEX_KEYS]
 
 
 def date_position(header: Header, names: Collection[str] = DATE_NAMES) -> int:
-    """The column with a date's name; else an unnamed one, behind any row numbers; else the first."""
+    """The column with a date's name; else an unnamed one, after row numbers; else the first."""
     position = header.find(*names)
     if position is not None:
         return position
@@ -57,7 +57,7 @@ def period_column(cells: CellReader) -> Column:
 
 
 def series_return(cells: CellReader, units: str | None) -> Number:
-    """A factor's or portfolio's return. ``units`` are the provider's, unless the user says others."""
+    """A factor's or portfolio's return. The user's --units overrule the provider's ``units``."""
     units = cells.options.units or units
     if units is None:
         raise InputError(
@@ -101,41 +101,43 @@ def period_start(frequency: str) -> str:
 
 
 def check_scale(cells: CellReader, rows: str, series: str, frequency: str) -> tuple[str, ...]:
-    """Refuse returns that are in other units than stated, or are no returns. Give lesser doubts."""
-    file_name = cells.header.file_name
+    """Refuse returns that are in other units than stated, or are no returns. Give lesser doubts.
+
+    ``series`` is SQL for the name of a row's series.
+    """
+    file_name, (smallest, largest) = cells.header.file_name, _USUAL_SIZE[frequency]
     sizes = cells.workspace.rows(
-        f"select {series}::varchar, avg(abs(ret)), count(ret) from {rows} "
+        f"select {series}, avg(abs(ret)), count(ret) >= {_ENOUGH_TO_JUDGE} from {rows} "
         "where ret <> 0 group by all order by all"
     )
-    smallest, largest = _USUAL_SIZE[frequency]
-    for name, size, count in sizes:
+    for name, size, is_long in sizes:
         limit = _USUAL_RISK_FREE[frequency] if name == "rf" else largest
-        if size > (limit if count >= _ENOUGH_TO_JUDGE else 3 * limit):
+        if size > (limit if is_long else 3 * limit):
             raise InputError(
                 f"{file_name}: {quoted(name)} would move by {size:,.1%} in an average {frequency} "
                 "period. If the file is in percent, give --units percent. If it holds prices, "
                 "index levels or counts, give returns in their place."
             )
-    risky = {
-        name: size for name, size, count in sizes if name != "rf" and count >= _ENOUGH_TO_JUDGE
-    }
+    risky = {name: size for name, size, is_long in sizes if is_long and name != "rf"}
     tiny = [name for name, size in risky.items() if size < smallest]
     if tiny and len(tiny) == len(risky):
         raise InputError(
             f"{file_name}: {quoted(tiny[0])} would move by only {risky[tiny[0]]:.4%} in an average "
             f"{frequency} period. If the file is in fractions, give --units fraction."
         )
-    doubts = []
-    if tiny:
-        doubts.append(
-            f"{listed(map(quoted, tiny))} barely moves. Check that all columns have the same units."
-        )
+    doubts = [
+        f"{quoted(name)} barely moves. Check that its units are the others'." for name in tiny[:5]
+    ]
+    return (*doubts, *_extremes(cells, rows, series, 10 * largest))
+
+
+def _extremes(cells: CellReader, rows: str, series: str, limit: float) -> list[str]:
     count, example = cells.workspace.row(
-        f"select count(*), min(({series}::varchar, date)) from {rows} where abs(ret) > {10 * largest}"
+        f"select count(*), min(({series}, date)) from {rows} where abs(ret) > {limit}"
     )
-    if count:
-        doubts.append(
-            f"{counted(count, 'return')} beyond {10 * largest:.0%}, such as {quoted(example[0])} "
-            f"on {example[1]}. If that is a code for a missing value, empty the cell."
-        )
-    return tuple(doubts)
+    if not count:
+        return []
+    return [
+        f"{counted(count, 'return')} beyond {limit:.0%}, such as {quoted(example[0])} on "
+        f"{example[1]}. If that is a code for a missing value, empty the cell."
+    ]

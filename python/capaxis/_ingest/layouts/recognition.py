@@ -26,17 +26,13 @@ def known_keys(options: LoadOptions) -> frozenset[str]:
 def recognise(header: Header, options: LoadOptions) -> Layout:
     if options.axis:
         return CHARACTERISTIC
-    if options.provider:
+    identifier = column_names(options.map.get("stock_id", "stock_id"), "--map stock_id")
+    if any(map(header.has, identifier)):
+        return PANEL
+    if options.provider and not header.has("permno"):
         layout = factors.recognise(header, options.provider)
-    elif options.map and "stock_id" not in options.map and header.has("stock_id"):
-        layout = PANEL
     elif options.map:
-        is_stock_file = any(
-            map(header.has, column_names(options.map.get("stock_id", "0"), "--map stock_id"))
-        )
-        layout = PANEL if is_stock_file else _providers_file(header) or PANEL
-    elif header.has("stock_id"):
-        layout = PANEL
+        layout = _providers_file(header) or PANEL
     else:
         layout = crsp.recognise(header) or _providers_file(header)
     if layout is None:

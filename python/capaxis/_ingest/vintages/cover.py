@@ -11,7 +11,7 @@ Span = tuple[date, date]
 
 @dataclass(frozen=True)
 class Cover:
-    """Inclusive spans, in order. Files that adjoin make one; those far apart leave what is between."""
+    """Inclusive spans, in order. Files that adjoin make one span."""
 
     spans: tuple[Span, ...] = ()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Account, counted
+from capaxis._ingest.account import Account, counted, listed
 from capaxis._ingest.shapes import date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import Cover
@@ -32,15 +32,11 @@ def merge_spells(draft: Draft, batches: Sequence[Batch], account: Account) -> No
     spells = workspace.keep(f"from {collapse(workspace, table, [(names, longest)])[0]}")
     _check_spells(draft, spells, start, end, names, account)
 
-    new = f"""select * replace (
-        least({end}, lead({start}) over (partition by permno order by {start}) - 1) as {end}
-    ) from {spells}"""
-    old = f"""(
-        select old.*, first_day, last_day from {draft.rows(table)} as old
-        left join (
-            select permno, min({start}) as first_day, max({end}) as last_day from ({new}) group by all
-        ) using (permno)
-    )"""
+    next_start = f"lead({start}) over (partition by permno order by {start})"
+    new = f"select * replace (least({end}, {next_start} - 1) as {end}) from {spells}"
+    spans = f"""select permno, min({start}) as first_day, max({end}) as last_day
+        from ({new}) group by permno"""
+    old = f"(from {draft.rows(table)} left join ({spans}) using (permno))"
     before = f"""select * replace (least({end}, first_day - 1) as {end}) from {old}
         where first_day is null or {start} < first_day"""
     after = f"""select * replace (greatest({start}, last_day + 1) as {start}) from {old}
@@ -75,48 +71,49 @@ def _check_spells(
         )
 
 
-def merge_delistings(draft: Draft, table: str, batches: Sequence[Batch], cover: Cover) -> None:
+def merge_delistings(
+    draft: Draft, table: str, batches: Sequence[Batch], cover: Cover, account: Account
+) -> None:
     """Merge a delisting table, or a legacy export's merged-in events.
 
-    A stock has one last delisting, so a new event replaces its stored ones. Stored events also go
-    where the stock is now said to be active, or where ``cover``, the daily rows that came with
-    these batches, has none.
+    A stock has one last delisting, so a new event replaces its stored one. A stored event also goes
+    if the stock is now said to be active after it, or if it lies in ``cover``, the dates of the
+    daily rows that came with these batches.
     """
-    day, is_delisted = date_column_of(table), _IS_DELISTED[table]
-    rows_by_file = [(batch.source.name, _events(batch)) for batch in batches]
-    new = draft.workspace.keep(
-        f"from {collapse(draft.workspace, table, _prefer_table(batches, rows_by_file))[0]}"
-    )
+    workspace, day = draft.workspace, date_column_of(table)
+    rows, _ = collapse(workspace, table, [(b.source.name, _events(b, batches)) for b in batches])
+    new = workspace.keep(f"select *, {_IS_DELISTED[table]} as is_delisted from {rows}")
+    for permno, count in workspace.rows(
+        f"select permno, count(*) from {new} where is_delisted "
+        "group by all having count(*) > 1 order by all limit 1"
+    ):
+        raise InputError(
+            f"{listed(batch.source.name for batch in batches)}: permno {permno} delists on "
+            f"{count:,} dates, but CRSP records one. If you joined the delisting table to the "
+            "daily rows, keep DLSTDT too, or load it as a file of its own."
+        )
     kept = f"""
         select old.* from {draft.rows(table)} as old
-        anti join (select permno, {day} as new_day, {is_delisted} as is_event from {new}) as new
-            on new.permno = old.permno and (is_event or old.{day} <= new_day)
+        anti join {new} as new
+            on new.permno = old.permno and (is_delisted or old.{day} <= new.{day})
         where not {cover.holds(f"old.{day}")}
     """
-    draft.put(table, WHOLE, union([kept, f"select * from {new} where {is_delisted}"]))
+    events = f"select {columns_of(table)} from {new} where is_delisted"
+    draft.put(table, WHOLE, union([kept, events]))
+    (count,) = workspace.row(f"select count(*) from ({events})")
+    account.lines.append(f"Found {counted(count, 'delisting')}.")
 
 
-def _prefer_table(
-    batches: Sequence[Batch], rows_by_file: list[tuple[str, str]]
-) -> list[tuple[str, str]]:
+def _events(batch: Batch, call: Sequence[Batch]) -> str:
     """Where a call has both, a stock's merged-in event gives way to the delisting table's."""
-    tables = [batch.rows for batch in batches if not batch.has_delistings]
-    if not tables:
-        return rows_by_file
-    listed_stocks = union(f"select permno from {rows}" for rows in tables)
-    return [
-        (
-            name,
-            f"(from {rows} where permno not in {listed_stocks})" if batch.has_delistings else rows,
-        )
-        for batch, (name, rows) in zip(batches, rows_by_file, strict=True)
-    ]
-
-
-def _events(batch: Batch) -> str:
     if not batch.has_delistings:
         return batch.rows
+    in_no_table = "".join(
+        f" and permno not in (select permno from {other.rows})"
+        for other in call
+        if not other.has_delistings
+    )
     return f"""(
         select permno, coalesce(dlstdt, date) as dlstdt, dlstcd, dlret, dlretx from {batch.asides}
-        where dlstcd is not null or dlret is not null
+        where (dlstcd is not null or dlret is not null){in_no_table}
     )"""

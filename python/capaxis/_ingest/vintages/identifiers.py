@@ -22,7 +22,7 @@ class Registry:
         self._extended: str | None = None
 
     def number(self, batches: Sequence[Batch]) -> Callable[[str], str]:
-        """Number a panel's stocks. Returns what turns a staged relation's identifiers into numbers."""
+        """Number a panel's stocks, and return what puts the numbers into a staged relation."""
         draft, workspace = self._draft, self._draft.workspace
         every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
         labels = workspace.keep(f"select distinct label from {every}")
@@ -30,15 +30,16 @@ class Registry:
             return lambda rows: rows
 
         stored = f"select stock_id, label from {draft.rows('stock_labels')} where is_identifier"
-        known = (
+        given = (
             f"({stored} union from {parquet(self._path)})" if self._path.exists() else f"({stored})"
         )
         self._extended = numbers = workspace.keep(
-            f"""from {known} union all
-            select (select coalesce(max(stock_id), 0) from {known}) + row_number() over (order by label), label
-            from {labels} anti join {known} using (label)"""
+            f"""from {given} union all
+            select (select coalesce(max(stock_id), 0) from {given})
+                + row_number() over (order by label), label
+            from {labels} anti join {given} using (label)"""
         )
-        in_use = f"({stored} union select stock_id, label from {numbers} semi join {labels} using (label))"
+        in_use = f"({stored} union from {numbers} semi join {labels} using (label))"
         draft.put("stock_labels", WHOLE, f"(select *, true as is_identifier from {in_use})")
         return lambda rows: (
             f"(select days.* replace (numbers.stock_id as stock_id) from {rows} as days "
@@ -109,7 +110,8 @@ def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
     if not matched:
         raise InputError(
             f"{name}: none of its identifiers, such as {quoted(example)}, matches a loaded stock, "
-            f"such as {listed(map(quoted, examples))}. Name the right column with --map stock_id=COLUMN."
+            f"such as {listed(map(quoted, examples))}. "
+            "Name the right column with --map stock_id=COLUMN."
         )
     account.lines.append(
         f"{name}: {matched:,} of {counted(count, 'identifier')} match a loaded stock."

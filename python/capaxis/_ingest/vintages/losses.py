@@ -25,9 +25,9 @@ def require_no_hole(new_holes: Collection[Span], series: str) -> None:
     if new_holes:
         before, after = min(new_holes)
         raise InputError(
-            f"This load would leave a hole in {series}: no date between {before} and {after}, a gap "
-            f"of {(after - before).days:,} days. If one of the two is a stray date, mend its rows "
-            f"or leave them out with --where. {_MEND}"
+            f"This load would leave a hole in {series}: no date between {before} and {after}, "
+            f"a gap of {(after - before).days:,} days. If one of the two is a stray date, mend its "
+            f"rows or leave them out with --where. {_MEND}"
         )
 
 
@@ -62,8 +62,8 @@ def _compare_months(draft: Draft, year: int, new_days: str, cover: Cover) -> Non
     )
     for month, lost, stocks in worst:
         raise InputError(
-            f"This load would drop {lost:,} of the {stocks:,} stocks of {year}-{month:02}, which is "
-            f"over a tenth: a load replaces all the stocks of the dates that it covers. {_MEND}"
+            f"This load would drop {lost:,} of the {stocks:,} stocks of {year}-{month:02}, over a "
+            f"tenth: a load replaces all the stocks of the dates that it covers. {_MEND}"
         )
 
 

@@ -1,8 +1,8 @@
-"""Factors, size portfolios and characteristics: a load replaces the dates of each series it holds."""
+"""Factors, size portfolios and characteristics: a load replaces the dates of each series in it."""
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Account, counted, listed
+from capaxis._ingest.account import Account, counted, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._ingest.vintages.draft import WHOLE, Draft, columns_of
@@ -34,14 +34,14 @@ def merge_series(
             for batch in batches
         )
     )
-    same_series = " and ".join(f"old.{name} = spans.{name}" for name in series.split(", "))
     kept = f"""(
         select old.* from {draft.rows(table)} as old
-        anti join {spans} as spans on {same_series} and old.date between first_date and last_date
+        anti join {spans} as spans
+            on {_same_series(series)} and old.date between first_date and last_date
     )"""
     merged = union(f"select {columns_of(table)} from {rows}" for rows in (kept, new))
     if table != "characteristics" and not allow_gaps:
-        _require_joined(draft, table, spans, kept)
+        _require_joined(draft, table, spans, merged)
     draft.put(table, WHOLE, merged)
 
 
@@ -55,30 +55,26 @@ def _count_missing(draft: Draft, batch: Batch, value: str, account: Account) -> 
         )
 
 
-def _require_joined(draft: Draft, table: str, spans: str, kept: str) -> None:
+def _require_joined(draft: Draft, table: str, spans: str, merged: str) -> None:
     """A series may have gaps of its own, but its vintages and files must meet."""
     series = SERIES_TABLES[table][0]
-    gaps = draft.workspace.rows(
-        f"""
-        with pieces as (
-            select {series}, first_date, last_date, true as is_new from {spans}
-            union all select {series}, date, date, false from {kept}
-        ),
-        neighbours as (
-            select *, max(last_date) over earlier as reached, lag(is_new) over earlier as follows_new
-            from pieces
-            window earlier as (partition by {series} order by first_date
-                rows between unbounded preceding and 1 preceding)
-        )
-        select reached, first_date, {series} from neighbours
-        where (is_new or follows_new)
-            and first_date - reached > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
-            and ({series}, reached, first_date) not in (
-                select ({series}, lag(date) over (partition by {series} order by date), date)
-                from {draft.rows(table)} qualify row_number() over (partition by {series} order by date) > 1
-            )
-        order by all limit 1
-        """
+
+    def gaps(rows: str) -> str:
+        return f"""(
+            select {series}, lag(date) over (partition by {series} order by date) as earlier, date
+            from {rows} qualify date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
+        )"""
+
+    between_files = draft.workspace.rows(
+        f"""select earlier, date, concat_ws(' ', {series})
+        from ({gaps(merged)} except {gaps(draft.rows(table))}) as old
+        anti join {spans} as spans
+            on {_same_series(series)} and earlier >= first_date and date <= last_date
+        order by all limit 1"""
     )
-    for before, after, *name in gaps:
-        require_no_hole([(before, after)], f"the series {listed(name).replace(',', '')}")
+    for earlier, later, name in between_files:
+        require_no_hole([(earlier, later)], f"the series {quoted(name)}")
+
+
+def _same_series(series: str) -> str:
+    return " and ".join(f"old.{name} = spans.{name}" for name in series.split(", "))

@@ -59,6 +59,7 @@ function watchPlots() {
 }
 
 function drawForPaper() {
+  for (const details of all("details")) details.open = true;
   const sizes = { "columns-1": [880, 350], "columns-2": [440, 270], "columns-3": [300, 240] };
   for (const plot of specifications.keys()) {
     draw(plot, ...sizes[plot.closest(".panels").classList[1]]);

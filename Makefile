@@ -1,0 +1,39 @@
+# Each target installs what it needs into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+SIZE ?= full
+
+.PHONY: install demo test test-slow test-spark lint bench
+
+install: .venv/has-main
+
+demo: .venv/has-main
+	$(BIN)/capaxis demo
+
+test: .venv/has-test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-slow: .venv/has-test
+	$(BIN)/pytest -m 'slow and not spark'
+
+test-spark: .venv/has-test .venv/has-spark
+	$(BIN)/pytest -m 'spark and not slow'
+
+lint: .venv/has-lint .venv/has-bench
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	folder=$$(mktemp -d); CAPAXIS_WAREHOUSE=$$folder $(BIN)/sqlfluff lint models tests/dbt; \
+		status=$$?; rm -r $$folder; exit $$status
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks --size $(SIZE)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "capaxis needs Python 3.11 or later. Name one with `make PYTHON=python3.11`.")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.$(if $(filter main,$*),,[$*])'
+	@touch $@

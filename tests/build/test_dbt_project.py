@@ -1,0 +1,70 @@
+"""The dbt project on its own, with no data."""
+
+import json
+
+import pytest
+import yaml
+
+from capaxis._build import build, dbt_project_dir
+from capaxis._store.database import reading
+from capaxis._store.folder import Folder
+from capaxis._store.raw import RAW_TABLES
+from capaxis._version import FORMAT_VERSION, VERSION
+from capaxis.errors import InputError
+from support.plain_dbt import plain_dbt
+
+
+@pytest.fixture(scope="module")
+def empty(tmp_path_factory):
+    warehouse = tmp_path_factory.mktemp("empty") / "it's {{ a }} [folder]"
+    warehouse.mkdir()
+    return warehouse, *plain_dbt(warehouse, "build")
+
+
+def test_plain_build_passes_every_unit_test_with_no_data(empty):
+    _, output, results = empty
+    unit_tests = [r for r in results.values() if r["unique_id"].startswith("unit_test")]
+    assert len(unit_tests) > 30
+    assert {r["status"] for r in results.values()} == {"success", "pass", "no-op"}, output
+
+
+def test_sql_and_python_agree_on_the_versions(empty):
+    with reading(Folder(empty[0])) as database:
+        assert database.info.product_version == VERSION
+        assert database.info.format_version == FORMAT_VERSION
+
+
+def test_docs_show_the_report_as_an_exposure(empty):
+    plain_dbt(empty[0], "docs", "generate")
+    target = empty[0] / "target"
+    parents = json.loads((target / "manifest.json").read_text())["parent_map"]
+    assert "model.capaxis.bridge_daily" in parents["exposure.capaxis.report"]
+    assert "model.capaxis.universe" in json.loads((target / "catalog.json").read_text())["nodes"]
+    assert (target / "index.html").exists()
+
+
+def test_sources_declare_the_columns_that_load_writes():
+    declared = yaml.safe_load((dbt_project_dir() / "models/staging/sources.yml").read_text())
+    assert {
+        table["name"]: [(c["name"], c["data_type"]) for c in table["columns"]]
+        for table in declared["sources"][0]["tables"]
+        if table["name"] != "manifest"
+    } == {
+        name: [(c, kind.replace("varchar", "string")) for c, kind in table.columns.items()]
+        for name, table in RAW_TABLES.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"cap_entri": 0.9}, "no var 'cap_entri'. The vars are cap_entry"),
+        ({"schedules": ["{{ 1 }}"]}, "same kind as its default"),
+        ({"adv_days": None}, "same kind as its default, 63"),
+        ({"cap_entry": 0.9995}, "cannot be looser than its exit rule"),
+    ],
+)
+def test_bad_vars_are_refused(values, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        build(Folder(tmp_path), vars=values)
+    assert not Folder(tmp_path).database.exists()

@@ -11,6 +11,7 @@ import pandas as pd
 
 _DATE_PATTERNS = ["%Y-%m-%d", "%Y%m%d", "%d%b%Y", "%Y-%m-%d 00:00:00", "%Y/%m/%d", "%b %d, %Y"]
 _AMBIGUOUS_PATTERNS = ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y"]
+_SWAP_MARKS = str.maketrans(".,", ",.")
 _EPOCHS = {"sas": "1960-01-01", "excel": "1899-12-30"}
 
 
@@ -20,9 +21,13 @@ def save(frame, directory, random):
     frame = frame[random.sample(list(frame), frame.shape[1])]
     frame = frame.rename(columns=random.choice([str.upper, str.lower, str]))
     path = directory / random.choice(["a b", "[usa]_*", "it's {{ x }}", "données"])
-    form = random.choice(["text"] * 5 + ["parquet", "xlsx"])
+    form = random.choice(["text"] * 5 + ["parquet", "xlsx", "stata"])
     if form == "parquet":
         (frame.astype(str) if random.random() < 0.5 else frame).to_parquet(path)
+        return path, {}
+    if form == "stata" and all(map(str.isidentifier, frame)):
+        dates = dict.fromkeys(frame.select_dtypes("datetime"), "td")
+        frame.to_stata(path, convert_dates=dates, write_index=False, version=118)
         return path, {}
     if form == "xlsx":
         with path.open("wb") as stream:
@@ -78,7 +83,9 @@ def _cells(column, date_form, comma, random):
     if column.dtype.kind == "i":
         column = column.map(random.choice(["{}", "{}.0"]).format)
     elif column.dtype.kind == "f":
-        column = column.map(random.choice(["{}", "{:,}", "{:.12e}"]).format)
+        missing = random.choice(["", "NA", ".", "NaN", "#N/A", "NULL"])
+        text = column.map(random.choice(["{}", "{:,}", "{:.12e}"]).format)
+        return (text.str.translate(_SWAP_MARKS) if comma else text).mask(column.isna(), missing)
     else:
         return column
-    return column.str.translate(str.maketrans(".,", ",.")) if comma else column
+    return column.str.translate(_SWAP_MARKS) if comma else column

@@ -16,6 +16,35 @@ CIZ_FLAGS = {
     "TradingStatusFlg": "A",
 }
 DECILES = ["Lo 10", *(f"Dec {number}" for number in range(2, 10)), "Hi 10"]
+FRENCH = """This file was created using the 202412 CRSP database.  It, too,
+has a preamble.\r
+,Mkt-RF,SMB,HML,RF
+199911,    3.37,    7.04,  -99.99,    0.36
+199912,    7.72,    7.13,   -8.27,    0.44
+
+ Annual Factors: January-December
+,Mkt-RF,SMB,HML,RF
+  1999,   20.57,   15.36,  -34.16,    4.68
+
+Copyright 2024
+"""
+
+
+def size_file(blocks):
+    header = ",<= 0," + ",".join(DECILES)
+    return "Size portfolios.\n" + "".join(
+        f"\n  {title}\n{header}\n{key},-99.99,{','.join(str(base + n) for n in range(10))}\n"
+        for title, key, base in blocks
+    )
+
+
+SIZE_BLOCKS = [
+    ("Average Value Weight Returns -- Monthly", 199912, 1),
+    ("Average Equal Weighted Returns -- Monthly", 199912, 2),
+    ("Value Weight Returns -- Annual from January to December", 1999, 3),
+    ("Number of Firms in Portfolios", 199912, 100),
+    ("Average Firm Size", 199912, 1000),
+]
 
 
 def market(start="1999-12-13", end="2000-01-21", stocks=range(10001, 10004), seed=0):

@@ -52,6 +52,7 @@ def read(texts, date_format=None):
     [
         *("1999-03-01", "19990301", "19990301.0", "19,990,301", "1999/3/1", "01MAR1999"),
         *("1-Mar-99", "March 1st, 1999", "01mar1999:00:00:00", "1999-03-01T23:30:00-05:00"),
+        *("1999.03", "01.Mar.1999"),
         *("1999-03-01 16:00:00.000 UTC", "199903", "1999-03", "1999m3", "Mar-99", "03/1999"),
     ],
 )
@@ -95,6 +96,27 @@ def test_a_few_day_counts_need_the_option():
     with pytest.raises(InputError, match="--date-format sas"):
         read(["14304"])
     assert read(["14304"], "stata") == [date(1999, 3, 1)]
+
+
+def test_excels_fraction_of_a_day_is_a_time():
+    assert read(["36220.99", "36221,5"], "excel") == [date(1999, 3, 1), date(1999, 3, 2)]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "date_format"), [(range(1999, 2002), None), (range(468, 490), "stata")]
+)
+def test_years_and_counts_of_months_are_not_taken_for_days(numbers, date_format):
+    with pytest.raises(InputError, match="years, or counts of months"):
+        read(list(map(str, numbers)), date_format)
+
+
+def test_a_month_that_lost_its_zero_is_not_taken_for_january(store):
+    store.refuses("'1999.1'", "stock_id,date,value\n1,1999.1,5\n1,1999.11,6\n", axis="x")
+
+
+def test_spellings_of_identifiers(store):
+    store.load(values_file(["1"]) + "10,001\t2000-01-03\t1\n10002.0\t2000-01-03\t1\n", axis="x")
+    assert store.table("characteristics")["identifier"].tolist() == ["10001", "10002", "s00"]
 
 
 @pytest.mark.parametrize("cell", ["2000-02-30", "03-01-00", "0200-01-03", "infinity", ""])

@@ -94,6 +94,7 @@ def test_a_later_delisting_table_restates_its_own_stocks(store):
         (ciz(ROWS.assign(cap=ROWS["cap"] / 1000)), "DlyCap is about 0.001 times"),
         (ciz(ROWS).drop(columns="IssuerType"), "no column ISSUERTYPE"),
         (ciz(ROWS).assign(DlyDelFlg="maybe"), "not one of CRSP's codes"),
+        (panel(ROWS, {10001: "1", 10002: "2", 10003: "NA"}), "'NA' stands for a missing one"),
         (panel(ROWS.assign(cap=0)), "every market cap is missing"),
         (panel(ROWS.assign(cap=-ROWS["cap"])), "is negative"),
         (panel(ROWS.assign(ret=None, retx=None)), "every ret is missing"),
@@ -108,6 +109,30 @@ def test_wrong_data_are_refused(store, frame, message):
 def test_percent_returns_load_with_units(store):
     store.load(panel(ROWS.assign(ret=ROWS["ret"] * 100, retx=ROWS["retx"] * 100)), units="percent")
     store.assert_holds(SAMPLES["panel_daily"])
+
+
+def test_in_percent_a_loss_of_55_is_no_code(store):
+    rows = "1,2000-01-14,552,-55\n2,2000-01-14,552,-5500\n"
+    summary = store.load("permno,dlstdt,dlstcd,dlret\n" + rows, units="percent")
+    np.testing.assert_array_equal(store.table("crsp_legacy_delistings")["dlret"], [-0.55, np.nan])
+    assert "Found 2 delistings, 1 with no return." in summary.lines
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (legacy(ROWS.assign(ret=ROWS["retx"], retx=ROWS["ret"])), "not swapped"),
+        (legacy(ROWS.assign(retx=None)), "every RETX is missing"),
+        (legacy(ROWS.assign(volume=None)), "every VOL is missing"),
+        (legacy(ROWS.assign(shares=ROWS["shares"] * 1000)), "check that they were not rescaled"),
+        (SAMPLES["crsp_legacy_delistings"].frame.assign(DLRET=None), "every DLRET"),
+        (panel(ROWS, {10001: "A", 10002: "a.", 10003: "B"}), "'A' and 'a.' count as different"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_doubtful_data_load_with_a_warning(store, content, message):
+    (warning,) = store.load(content).warnings
+    assert message in warning
 
 
 def test_a_doubt_lasts_as_long_as_its_rows(store):

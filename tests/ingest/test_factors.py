@@ -5,39 +5,10 @@ import pytest
 
 from capaxis._ingest import read_factor_file
 from capaxis.errors import InputError
-from ingest.samples import DECILES, SAMPLES, legacy, market, returns
+from ingest.samples import FRENCH, SAMPLES, SIZE_BLOCKS, legacy, market, returns, size_file
 
-FRENCH = """This file was created using the 202412 CRSP database.  It, too,
-has a preamble.\r
-,Mkt-RF,SMB,HML,RF
-199911,    3.37,    7.04,  -99.99,    0.36
-199912,    7.72,    7.13,   -8.27,    0.44
-
- Annual Factors: January-December
-,Mkt-RF,SMB,HML,RF
-  1999,   20.57,   15.36,  -34.16,    4.68
-
-Copyright 2024
-"""
 MONTHS = pd.date_range("1999-01", periods=30, freq="MS")
 LAB = {"provider": "lab", "units": "fraction"}
-
-
-def size_file(blocks):
-    header = ",<= 0," + ",".join(DECILES)
-    return "Size portfolios.\n" + "".join(
-        f"\n  {title}\n{header}\n{key},-99.99,{','.join(str(base + n) for n in range(10))}\n"
-        for title, key, base in blocks
-    )
-
-
-SIZE_BLOCKS = [
-    ("Average Value Weight Returns -- Monthly", 199912, 1),
-    ("Average Equal Weighted Returns -- Monthly", 199912, 2),
-    ("Value Weight Returns -- Annual from January to December", 1999, 3),
-    ("Number of Firms in Portfolios", 199912, 100),
-    ("Average Firm Size", 199912, 1000),
-]
 
 
 def test_frenchs_preamble_codes_and_annual_block(store):
@@ -47,6 +18,13 @@ def test_frenchs_preamble_codes_and_annual_block(store):
     assert factors.query("factor == 'hml'")["ret"].tolist() == [pytest.approx(-0.0827)]
     assert set(factors["date"].astype(str)) == {"1999-11-01", "1999-12-01"}
     assert store.inputs.sources[0].vintage == "CRSP 202412"
+
+
+def test_a_column_of_remarks_filled_down_through_frenchs_blocks(store):
+    store.load(FRENCH)
+    preamble, _, table = FRENCH.partition(",Mkt-RF,SMB,HML,RF\n")
+    remarked = table.replace("\n", ",checked\n")
+    assert not store.load(f"{preamble},Mkt-RF,SMB,HML,RF,Remarks\n{remarked}").has_changed
 
 
 def test_size_portfolios_take_the_value_weighted_block(store):
@@ -64,6 +42,7 @@ def test_size_portfolios_take_the_value_weighted_block(store):
             "not total returns sorted on size",
         ),
         (FRENCH.replace("CRSP", "Bloomberg"), "not for the US"),
+        (SAMPLES["size_portfolios"].frame.assign(**{"Dec 4": None}), "no return for decile 4"),
         (FRENCH.replace("HML", "X"), "no column HML"),
         (
             returns(["Mom"], pd.bdate_range("2000", periods=70)).to_csv(float_format="%.2f")[:-2],
@@ -78,6 +57,21 @@ def test_size_portfolios_take_the_value_weighted_block(store):
 )
 def test_a_wrong_factor_file(store, content, message):
     store.refuses(message, content)
+
+
+@pytest.mark.parametrize(
+    ("frame", "message"),
+    [
+        (returns(["a", "b"], MONTHS[:6], size=0.03), "needs --units fraction"),
+        (returns(["a", "b"], MONTHS).assign(b=0.01), "'b' would barely move"),
+        (returns(["a"], pd.bdate_range("2000", periods=20) - pd.Timedelta(days=1)), "weekend"),
+        (returns(["a", "\uff41"], MONTHS), "count as different factors"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_doubtful_factors_load_with_a_warning(store, frame, message):
+    (warning,) = store.load(frame, provider="lab", units="percent").warnings
+    assert message in warning
 
 
 def test_own_factors_need_the_right_units_and_a_free_name(store):

@@ -1,6 +1,7 @@
 """Containers, folders and the shape of a text file."""
 
 import gzip
+import time
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pytest
 from capaxis._ingest import limits
 from capaxis._ingest.files import typed
 from ingest.forms import zipped
-from ingest.samples import SAMPLES, legacy, market
+from ingest.samples import SAMPLES, legacy, market, returns
 
 LEGACY = SAMPLES["crsp_legacy_daily"]
 TEXT = LEGACY.frame.to_csv(index=False)
@@ -106,6 +107,7 @@ def test_a_fault_far_below_the_first_rows_is_found_and_named(store):
         ("", "is empty"),
         (LINES[0], "no rows of data"),
         ("<!DOCTYPE html><p>Sign in</p>", "web page"),
+        (TEXT * 50 + "\0" * 5000, "download never finished"),
         (TEXT[:-20], "line 91: .* cut off"),
         (gzip.compress(TEXT.encode())[:-30], "damaged or cut off"),
         (zipped(TEXT)[:-30], "damaged or cut off"),
@@ -133,8 +135,64 @@ def test_a_long_gzip_file_that_is_cut_off_at_a_line_end_is_refused(store, monkey
     store.refuses("damaged or cut off", unfinished)
 
 
+def test_a_long_file_with_no_last_line_end_warns(store):
+    frame = legacy(market("2000-01-03", "2000-12-29", stocks=range(10001, 10091)))
+    text = frame[[*frame.columns.drop("SHROUT"), "SHROUT"]].to_csv(index=False)
+    assert store.load(text).warnings == ()
+    (warning,) = store.load(text[:-3]).warnings
+    assert "may be cut off" in warning
+
+
+def test_sparks_parts_are_one_table_even_if_one_is_empty(store):
+    for number, part in enumerate([LEGACY.frame[:40], LEGACY.frame[:0], LEGACY.frame[40:]]):
+        store.write(part.to_parquet(), f"dsf/part-0000{number}.snappy.parquet")
+    store.load(store.directory / "dsf")
+    store.assert_holds(LEGACY)
+
+
+def test_pandas_months_in_parquet(store):
+    sample = SAMPLES["own_wide"]
+    store.load(sample.frame.set_index("date").to_period("M").to_parquet(), **sample.options)
+    store.assert_holds(sample)
+
+
+def test_a_later_block_with_other_columns_is_refused(store):
+    frame = returns(["a", "b", "c"], pd.bdate_range("2000", periods=40), size=0.01)
+    text = frame[:20].to_csv(index=False) + frame[20:].rename(columns={"c": "d"}).to_csv(
+        index=False
+    )
+    store.refuses("line 22: .*new block", text, provider="lab", units="fraction")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [("a," * 49_000 + "\n" + "1," * 49_000 + "\n") * 20, "date,a\n" + f"{'1' * 99_000}x,x\n" * 40],
+    ids=["columns", "digits"],
+)
+def test_the_search_for_a_header_is_quick_on_the_longest_lines(store, text):
+    start = time.process_time()
+    store.refuses("limit|no column of returns", text, provider="lab", units="percent")
+    assert time.process_time() - start < 5
+
+
 def test_a_path_that_is_missing(store):
     store.refuses("does not exist", store.directory / "nothing.csv")
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("files.containers.MAX_ARCHIVE_MEMBERS", "holds over 2 files"),
+        ("files.opening.MAX_WORKBOOK_BYTES", "limit for a workbook"),
+        ("files.typed.MAX_WORKSHEET_CELLS", "limit for a worksheet"),
+        ("cells.reader.MAX_DISTINCT_DATES", "over 2 different dates"),
+    ],
+)
+def test_the_limits_that_take_long_to_reach(store, monkeypatch, limit, message):
+    path = store.directory / "dsf.xlsx"
+    LEGACY.frame.to_excel(path)
+    monkeypatch.setattr(f"capaxis._ingest.{limit}", 2)
+    store.refuses(message, path)
 
 
 def test_the_limits(store):
@@ -142,6 +200,7 @@ def test_the_limits(store):
     store.refuses("expands to over 200 times", gzip.compress(blank))
     store.refuses("expands to over 200 times", zipped(blank))
     store.refuses("line 92: over 100,000 characters", TEXT + "9" * 3_000_000)
+    store.refuses("last line: over 100,000", TEXT + "".join(LINES[1:]) * 20 + "9" * 40_000_000)
     store.refuses("packed over", zipped(zipped(zipped(zipped(TEXT)))))
     wide = pd.DataFrame(0.01, index=range(3), columns=[f"f{n}" for n in range(2000)])
-    store.refuses("2,001 columns", wide.assign(date="2000-01-03"))
+    store.refuses("over 2,000 columns", wide.assign(date="2000-01-03"))

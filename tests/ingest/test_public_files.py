@@ -36,7 +36,7 @@ def blocks(path):
 @pytest.mark.parametrize("name", FRENCH)
 def test_frenchs_factors(store, reference_data, name):
     path = reference_data / "public/french" / name
-    store.load(path)
+    assert store.load(path).warnings == ()
     (shown,) = blocks(path)
     order = ["mkt_rf", "smb", "hml", "rmw", "cma", "rf", "mom"]
     stored = store.table("factors").pivot(index="date", columns="factor", values="ret")
@@ -56,7 +56,7 @@ def test_frenchs_factors(store, reference_data, name):
 )
 def test_frenchs_size_portfolios(store, reference_data, name):
     path = reference_data / "public/french" / name
-    store.load(path)
+    assert store.load(path).warnings == ()
     shown = [block.iloc[:, -10:].to_numpy().ravel() for block in blocks(path)]
     stored = store.table("size_portfolios")
     assert_allclose(stored["ret"] * 100, shown[0], rtol=1e-14)
@@ -64,14 +64,24 @@ def test_frenchs_size_portfolios(store, reference_data, name):
         assert_allclose([stored["n_firms"], stored["average_size"]], shown[-2:], rtol=0)
 
 
+@pytest.mark.parametrize("frequency", ["daily", "monthly"])
+def test_q5(store, reference_data, frequency):
+    path = reference_data / f"public/q5/q5_factors_{frequency}_2024.csv"
+    assert store.load(path).warnings == ()
+    shown = pd.read_csv(path)
+    stored = store.table("factors").pivot(index="date", columns="factor", values="ret")
+    order = ["rf", "mkt_rf", "me", "ia", "roe", "eg"]
+    assert_allclose(stored[order] * 100, shown.iloc[:, -6:], rtol=1e-14)
+    days = shown["DATE"] if "DATE" in shown else shown["year"] * 10_000 + shown["month"] * 100 + 1
+    assert stored.index.strftime("%Y%m%d").tolist() == days.astype(str).tolist()
+
+
 @pytest.mark.parametrize("name", JKP)
 def test_global_factor_data(store, reference_data, name):
     path = reference_data / "public/jkp" / name
-    store.load(path)
+    assert store.load(path).warnings == ()
     shown = (
-        pd.read_parquet(path)
-        if "parquet" in name
-        else pd.read_csv(path, float_precision="round_trip")
+        pd.read_parquet(path) if "parquet" in name else pd.read_csv(path, converters={"ret": float})
     )
     shown, stored = shown.sort_values(["name", "date"]), store.table("factors")
     assert stored["factor"].tolist() == shown["name"].tolist()

@@ -104,6 +104,7 @@ class Finder:
         for sheet in sheets:
             try:
                 found.append(Found(sheet, recognise(sheet.header, self._options), (path,)))
+                self._account.warnings += sheet.check_ending()
             except NotDataError as error:
                 if len(sheets) == 1:
                     raise
@@ -138,6 +139,8 @@ def _files_below(folder: Path) -> list[Path]:
 
 
 def _is_partitioned(folder: Path) -> bool:
-    """Whether it holds Parquet files in `key=value` folders, and nothing else."""
-    entries = _entries(folder)
-    return all(e.is_dir() and "=" in e.name for e in entries) and bool(_files_below(folder))
+    """Whether it holds Parquet files in `key=value` folders or Spark's parts, and nothing else."""
+    return all(
+        "=" in entry.name if entry.is_dir() else entry.match("part-[0-9]*.parquet")
+        for entry in _entries(folder)
+    ) and bool(_files_below(folder))

@@ -135,7 +135,8 @@ class Merger:
         is_overlap = draft.workspace.rows(
             f"from {draft.days()} where {cover.holds('day')} and not is_delisting limit 1"
         )
-        numbered = self.registry.number(batches) if batches[0].table == "panel_daily" else None
+        is_panel = batches[0].table == "panel_daily"
+        numbered = self.registry.number(batches, self._account) if is_panel else None
         merge_daily(
             draft, batches, cover, self._account, numbered=numbered, allow_gaps=self._allow_gaps
         )

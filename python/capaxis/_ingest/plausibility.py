@@ -96,6 +96,7 @@ def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
                 f"the median {column} is a move of only {size:.4%} in a day. If the file is in "
                 "fractions, load it again without dividing by 100."
             )
+    doubts += _doubt_negative_dividends(workspace, sample, shape.ret, shape.retx)
     if batch.table == "crsp_ciz_daily":
         _require_cap_is_price_times_shares(workspace, sample, name)
     (cap,) = workspace.row(f"select median(cap) from ({shape.days(sample)})")
@@ -107,6 +108,19 @@ def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
     return doubts
 
 
+def _doubt_negative_dividends(workspace: Workspace, sample: str, ret: str, retx: str) -> list[str]:
+    below, above = workspace.row(
+        f"select count(*) filter ({ret} < {retx} - 1e-5), count(*) filter ({ret} > {retx} + 1e-5) "
+        f"from {sample}"
+    )
+    if below < 3 or below <= 3 * above:
+        return []
+    return [
+        f"{ret} is below {retx} in {below:,} of the {below + above:,} sampled rows where they "
+        f"differ, as if dividends were negative. Check that the two are not swapped."
+    ]
+
+
 def _require_cap_is_price_times_shares(workspace: Workspace, sample: str, name: str) -> None:
     (ratio,) = workspace.row(
         f"select median(dlycap / abs(dlyprc * shrout)) from {sample} "
@@ -114,8 +128,8 @@ def _require_cap_is_price_times_shares(workspace: Workspace, sample: str, name: 
     )
     if ratio is not None and not 0.5 < ratio < 2:
         raise InputError(
-            f"{name}: DlyCap is about {ratio:,.4g} times price x ShrOut, where CRSP has them equal, "
-            "both in thousands. One was rescaled: export the file again, or remove that column."
+            f"{name}: DlyCap is about {ratio:,.4g} times price x ShrOut, where CRSP has them "
+            "equal, both in thousands. One was rescaled: export it again, or drop that column."
         )
 
 

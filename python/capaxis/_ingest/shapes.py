@@ -21,7 +21,8 @@ class DailyShape:
         """A query for ``rows`` in the columns that all three tables can give."""
         return (
             f"select {self.stock} as stock, {self.date} as day, "
-            f"{self.is_delisting} as is_delisting, nullif({self.cap_in_dollars}, 0) as cap from {rows}"
+            f"{self.is_delisting} as is_delisting, "
+            f"nullif({self.cap_in_dollars}, 0) as cap from {rows}"
         )
 
 

@@ -26,6 +26,7 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[t :_]\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|gmt)?([-+][\d:]+)?$")
 _WHOLE_NUMBER = re.compile(r"(-?\d{1,8}|[1-9]\d?(?:[,.\s]\d{3}){1,2})(?:[.,]0+)?")
+_EXCEL_TIME = re.compile(r"(\d{5})[.,]\d+")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def is_weekend(day: date) -> bool:
 
 def read_dates(texts: Collection[str], date_format: str | None, file_name: str) -> Reading:
     """Read all of a file's distinct date texts one way, or refuse to choose between two."""
+    _refuse_counters(texts, date_format, file_name)
     if date_format:
         days = _read_all(texts, date_format.replace("stata", "sas"))
         if days:  # else the option is meant for another file of the call
@@ -73,6 +75,19 @@ def read_dates(texts: Collection[str], date_format: str | None, file_name: str) 
             raise _ambiguous(regular or best, file_name)
         return regular[0]
     return best[0]
+
+
+def _refuse_counters(texts: Collection[str], date_format: str | None, file_name: str) -> None:
+    """Years, and Stata's months, would pass for day counts. Trading days skip the weekends."""
+    numbers = {int(c) for c in map(_without_time, texts) if re.fullmatch(r"-?[0-9]{1,8}", c)}
+    longest_week = 6 if date_format else 0
+    is_many = len(numbers) > max(longest_week, len(texts) / 2)
+    if is_many and min(numbers) + len(numbers) - 1 == max(numbers) < 2200:
+        raise InputError(
+            f"{file_name} is dated by the numbers {min(numbers)} to {max(numbers)}, which look "
+            "like years, or counts of months or rows. Write the dates as YYYY-MM-DD, or compute "
+            "them, as in --map 'date=make_date(year + 1, 6, 30)'."
+        )
 
 
 def _is_regular(reading: Reading) -> bool:
@@ -114,7 +129,7 @@ def _read_all(texts: Collection[str], date_format: str) -> dict[str, Day]:
 
 def _without_time(text: str) -> str:
     cell = _TIME.sub("", text.strip().lower()[:60]).strip()
-    whole = _WHOLE_NUMBER.fullmatch(cell)
+    whole = _WHOLE_NUMBER.fullmatch(cell) or _EXCEL_TIME.fullmatch(cell)
     return re.sub(r"[,.\s]", "", whole[1]) if whole else cell
 
 
@@ -133,6 +148,8 @@ def _year_month_day(cell: str, order: str) -> tuple[str, str, str | None] | None
     if re.fullmatch(r"\d{6}|\d{8}", cell, re.ASCII):
         return cell[:4], cell[4:6], cell[6:] or None
     if not re.fullmatch(r"[0-9a-z][0-9a-z ,./-]*", cell):
+        return None
+    if re.fullmatch(r"\d{4}[.,]\d", cell):  # as a number, October 1999 is 1999.1
         return None
     tokens = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(m(?=\d)|st|nd|rd|th)", " ", cell))
     if len(tokens) == 2:

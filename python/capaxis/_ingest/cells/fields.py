@@ -95,11 +95,13 @@ class Date(Field):
 
 
 class Name(Field):
-    """Text that every row needs. `10001.0` is 10001, but `010001` and `1E5` stay as they are."""
+    """Text that every row needs. `10001.0` and `10,001` are 10001; `010001` and `1E5` stay."""
 
     def check(self, cells: CellReader, column: Column, value: str) -> str:
         return f"""case
             when {value} is null then {cells.refusal(column, "''", _NEEDED)}
+            when contains({value}, ',') and regexp_full_match({value}, '[1-9]\\d?\\d?(,\\d{{3}})+')
+                then replace({value}, ',', '')
             when ends_with({value}, '0') then regexp_replace({value}, '^(\\d+)\\.0+$', '\\1')
             else {value}
         end"""

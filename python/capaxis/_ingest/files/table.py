@@ -32,8 +32,8 @@ class Header:
     def __post_init__(self) -> None:
         if len(self.names) > MAX_COLUMNS:
             raise InputError(
-                f"{self.file_name} has {len(self.names):,} columns, and the limit is "
-                f"{MAX_COLUMNS:,}. Save it with fewer, or in long form."
+                f"{self.file_name} has over {MAX_COLUMNS:,} columns, which is the limit. "
+                "Save it with fewer, or in long form."
             )
 
     @cached_property
@@ -50,7 +50,8 @@ class Header:
     def find(self, *spellings: str) -> int | None:
         """The position of the column with the first of these names that the file has."""
         for name in spellings:
-            alike = [i for i, key in enumerate(self.keys) if key == name_key(name)]
+            wanted = name_key(name)
+            alike = [i for i, key in enumerate(self.keys) if key == wanted]
             matches = [i for i in alike if self.names[i].lower() == name.lower()] or alike
             if len(matches) > 1:
                 raise InputError(
@@ -83,6 +84,10 @@ class Sheet(ABC):
     """An opened file, of which only the header has been read."""
 
     header: Header
+
+    def check_ending(self) -> tuple[str, ...]:
+        """Refuse or warn of a cut-off file, where its format would not have told already."""
+        return ()
 
     @abstractmethod
     def readings(self, date_column: int) -> Iterator[Table]:

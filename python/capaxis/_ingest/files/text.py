@@ -5,12 +5,12 @@ import csv
 import gzip
 import io
 import logging
-import re
 from collections.abc import Generator, Iterator, Set
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
+from capaxis._ingest.files import endings
 from capaxis._ingest.files.containers import explaining_damage, require_modest_expansion
 from capaxis._ingest.files.dialect import SPACES, find_dialect
 from capaxis._ingest.files.table import Header, NotDataError, Sheet, Table
@@ -21,7 +21,6 @@ from capaxis._store.engine import file_literal, literal
 from capaxis.errors import InputError
 
 _LARGE_BYTES = 10**8
-_WITNESSES = 60  # rows that must agree before a short last cell counts as cut off
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -48,9 +47,12 @@ class TextSheet(Sheet):
         preamble = "".join(head[: dialect.header_line - 1])
         self.header = Header(name, dialect.names, preamble, dialect.delimiter)
 
+    def check_ending(self) -> tuple[str, ...]:
+        if self._is_gzip:
+            return ()
+        return endings.check(self._path, self._name, self._dialect.delimiter)
+
     def readings(self, date_column: int) -> Iterator[Table]:
-        if not self._is_gzip:  # gzip has a checksum
-            _require_whole_last_cell(self._path, self._name, self._dialect.delimiter)
         dialect, types = self._dialect, ("VARCHAR",) * len(self.header.names)
         columns = [f"c{position}" for position in range(len(types))]
         if (
@@ -98,27 +100,6 @@ class TextSheet(Sheet):
                 if number % 100 == 0:
                     require_modest_expansion(self._name, size, characters)
                 yield line.lstrip("\ufeff\x1a")
-
-
-def _require_whole_last_cell(path: Path, name: str, delimiter: str) -> None:
-    """A file cut off in its last cell still has every cell, but fewer decimals than all above."""
-    with path.open("rb") as stream:
-        stream.seek(max(path.stat().st_size - 2**16, 0))
-        tail = stream.read().decode("latin-1")
-    *above, last = (
-        line.rpartition(delimiter)[2].strip() for line in tail.split("\n")[-_WITNESSES - 1 :]
-    )
-    decimals = {len(cell.partition(".")[2]) for cell in above}
-    if (
-        len(above) == _WITNESSES
-        and len(decimals) == 1
-        and re.fullmatch(r"-|-?\d+\.?\d*", last)
-        and len(last.partition(".")[2]) < decimals.pop()
-    ):
-        raise InputError(
-            f"{name} ends in the middle of a number ({last!r}), so it is cut off. "
-            "Download or export it again. If it is whole, end its last line."
-        )
 
 
 def _read_csv(path: Path, columns: list[str], delimiter: str, *, is_gzip: bool) -> str:

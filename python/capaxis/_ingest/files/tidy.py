@@ -2,16 +2,13 @@
 
 import csv
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import islice
+from itertools import islice, zip_longest
 
 from capaxis._ingest.account import counted, quoted
 from capaxis._ingest.files.dialect import Dialect, could_be_date, could_be_number, split_rows
 from capaxis._ingest.files.table import Header, name_key
 from capaxis._ingest.limits import MAX_NOTE_LINES
 from capaxis.errors import InputError
-
-_is_date = lru_cache(maxsize=2**16)(could_be_date)
 
 
 class Tidier:
@@ -32,6 +29,7 @@ class Tidier:
         width = len(self._header.names)
         section = (self._header.preamble.strip().splitlines() or [""])[-1]
         pending: list[tuple[int, str]] = []
+        above: list[str] = []
         is_inside_block = False
         for cells in self._rows(lines):
             if self._is_data(cells):
@@ -40,13 +38,13 @@ class Tidier:
                         raise self._stray(*pending[0])
                     self._left_out += pending
                     pending = []
-                is_inside_block = True
+                above, is_inside_block = cells, True
                 yield [
                     self._line,
                     section,
                     *(cells if len(cells) == width else self._fitted(cells)),
                 ]
-            elif self._repeats_header(cells):
+            elif self._repeats_header(cells, above):
                 section = " ".join(text for _, text in pending)[:200] or section
                 pending, is_inside_block = [], False
             elif text := " ".join(" ".join(cells).split()):
@@ -80,14 +78,15 @@ class Tidier:
             yield line
 
     def _is_data(self, cells: list[str]) -> bool:
-        if len(cells) > self._date_column and _is_date(cells[self._date_column]):
+        if len(cells) > self._date_column and could_be_date(cells[self._date_column]):
             return True
         # A row that opens with a number is data with a bad date, for the cells' reader to refuse.
         return bool(cells) and could_be_number(cells[0])
 
-    def _repeats_header(self, cells: list[str]) -> bool:
-        """A column that the user added at the right may be missing from a later block."""
-        keys = list(filter(None, map(name_key, cells)))
+    def _repeats_header(self, cells: list[str], above: list[str]) -> bool:
+        """A column that the user added at the right may be empty here, or filled from ``above``."""
+        own = (cell for cell, over in zip_longest(cells, above) if cell and cell != over)
+        keys = list(filter(None, map(name_key, own)))
         named = list(filter(None, self._header.keys))
         return len(keys) >= len(named) / 2 and keys == named[: len(keys)]
 
@@ -107,8 +106,10 @@ class Tidier:
         )
 
     def _stray(self, line: int, text: str) -> InputError:
-        column = quoted(self._header.names[self._date_column])
+        name = self._header.names[self._date_column]
+        column = quoted(name) if name else self._date_column + 1
         return InputError(
             f"{self._header.file_name}, line {line}: {quoted(text)} has no date in column "
-            f"{column}. Mend or remove the line."
+            f"{column}. Mend or remove the line. If it starts a new block, give that block "
+            "the first one's column names."
         )

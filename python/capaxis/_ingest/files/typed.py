@@ -42,30 +42,44 @@ class ParquetSheet(Sheet):
         )
         try:
             described = workspace.rows(f"describe from {rows}")
-        except duckdb.Error as error:
+            fields = {field.name: field for field in pyarrow.parquet.read_schema(paths[0])}
+        except (duckdb.Error, pyarrow.ArrowException, UnicodeError) as error:
             raise damaged(name, error) from error
         self.header = Header(name, tuple(column[0].strip() for column in described))
         columns = ", ".join(
-            f"{_in_its_time_zone(column, sql_type, paths[0])} as c{position}"
+            f"{_as_written(column, sql_type, fields.get(column))} as c{position}"
             for position, (column, sql_type, *_) in enumerate(described)
         )
         place = "'row ' || (file_row_number + 1)" if len(paths) == 1 else "''"
         relation = f"(select {columns}, {place} as place, '' as section from {rows})"
-        self._table = Table(self.header, relation, tuple(column[1] for column in described))
+        types = tuple(column[1] for column in workspace.rows(f"describe from {relation}")[:-2])
+        self._table = Table(self.header, relation, types)
 
     def readings(self, date_column: int) -> Iterator[Table]:
         yield self._table
 
 
-def _in_its_time_zone(column: str, sql_type: str, path: Path) -> str:
-    """Midnight in Tokyo is stored as the afternoon before. Arrow's metadata has the zone."""
+def _as_written(column: str, sql_type: str, field: pyarrow.Field | None) -> str:
+    """SQL for a column, in the light of Arrow's metadata, which DuckDB does not read."""
+    name = identifier(column)
+    if field and _is_pandas_month(field):
+        return f"strftime(date '1970-01-01' + to_months({name}::integer), '%Y-%m')"
     if sql_type != "TIMESTAMP WITH TIME ZONE":
-        return identifier(column)
-    zones = {f.name: getattr(f.type, "tz", None) for f in pyarrow.parquet.read_schema(path)}
-    zone = zones.get(column) or "UTC"
+        return name
+    # Midnight in Tokyo is stored as the afternoon before.
+    zone = (field and getattr(field.type, "tz", None)) or "UTC"
     if zone[0] in "+-":
-        return f"({identifier(column)}::timestamp + {literal(zone.lstrip('+'))}::interval)"
-    return f"timezone({literal(zone)}, {identifier(column)})"
+        return f"({name}::timestamp + {literal(zone.lstrip('+'))}::interval)"
+    return f"timezone({literal(zone)}, {name})"
+
+
+def _is_pandas_month(field: pyarrow.Field) -> bool:
+    """A period is stored as a count. Its type is known by name only once pandas has met one."""
+    metadata = field.metadata or {}
+    return getattr(field.type, "freq", None) in ("M", "ME") or (
+        metadata.get(b"ARROW:extension:name") == b"pandas.period"
+        and b'"M' in metadata.get(b"ARROW:extension:metadata", b"")
+    )
 
 
 def convert_to_parquet(path: Path, name: str, file_format: str, workspace: Workspace) -> list[Path]:

@@ -62,7 +62,10 @@ def recognise(header: Header) -> Layout | None:
 
 
 def _return(cells: CellReader, letters: str = "ABCDE") -> Number:
-    return return_field(cells, letters=letters, codes=(-44, -55, -66, -77, -88, -99))
+    """In percent, -55 is a real return, and the code was multiplied with the rest."""
+    scale = 100 if cells.options.units == "percent" else 1
+    codes = tuple(scale * code for code in (-44, -55, -66, -77, -88, -99))
+    return return_field(cells, letters=letters, codes=codes)
 
 
 def _columns(

@@ -8,6 +8,7 @@ from functools import partial
 from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.fields import Date, Field, Name, select
+from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import marks_that_fit
 from capaxis._ingest.cells.reader import CellReader, Column
 from capaxis._ingest.files.table import Header, name_key
@@ -122,7 +123,9 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
     rows = cells.workspace.keep(select(cells, fields))
     selection = {}
     for name in ("location", "weighting", "freq", "pf"):
-        values = cells.workspace.values(f"select distinct lower({name}) from {rows} order by all")
+        values = cells.workspace.values(
+            f"select distinct nfc_normalize(lower({name})) from {rows} order by all"
+        )
         if len(values) > 1:
             raise InputError(
                 f"{cells.header.file_name} has several values of {name} "
@@ -223,6 +226,7 @@ def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = Fal
         from {rows}"""
     )
     doubts = periods.check_scale(cells, named, "factor", frequency)
+    doubts += periods.doubt_weekends(cells, named, frequency)
     extents = cells.workspace.rows(
         f"select factor, count(ret), max(date) filter (ret is not null) "
         f"- min(date) filter (ret is not null) from {named} group by all order by all"
@@ -236,6 +240,7 @@ def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = Fal
     if empty := [quoted(name) for name, count, _ in extents if not count]:
         doubts += (f"every value of {listed(empty)} is missing.",)
     names = [printable(name) for name, count, _ in extents if count]
+    doubts += doubt_lookalikes(names, "factors")
     held = counted(len(names), f"{frequency} factor")
     cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
     return Extract(f"from {named}", f"{provider} {frequency}", doubts=doubts)

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from datetime import date
 from itertools import pairwise
 
-from capaxis._ingest.account import counted, quoted
+from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.cells.dates import is_weekend
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.fields import Number
 from capaxis._ingest.cells.reader import CellReader, Column
@@ -118,17 +119,33 @@ def check_scale(cells: CellReader, rows: str, series: str, frequency: str) -> tu
                 "period. If the file is in percent, give --units percent. If it holds prices, "
                 "index levels or counts, give returns in their place."
             )
-    risky = {name: size for name, size, is_long in sizes if is_long and name != "rf"}
+    risky = {name: size for name, size, _ in sizes if name != "rf"}
     tiny = [name for name, size in risky.items() if size < smallest]
-    if tiny and len(tiny) == len(risky):
+    judged = {name for name, _, is_long in sizes if is_long} & risky.keys()
+    if judged and judged <= set(tiny):
         raise InputError(
             f"{file_name}: {quoted(tiny[0])} would move by only {risky[tiny[0]]:.4%} in an average "
             f"{frequency} period. If the file is in fractions, give --units fraction."
         )
-    doubts = [
-        f"{quoted(name)} barely moves. Check that its units are the others'." for name in tiny[:5]
-    ]
-    return (*doubts, *_extremes(cells, rows, series, 10 * largest))
+    doubts = _extremes(cells, rows, series, 10 * largest)
+    # One short series may be quiet by chance.
+    if quiet := tiny if len(tiny) == len(risky) else sorted(judged.intersection(tiny)):
+        doubts.append(
+            f"{listed(map(quoted, quiet))} would barely move. Check the units: a file in fractions "
+            "needs --units fraction."
+        )
+    return tuple(doubts)
+
+
+def doubt_weekends(cells: CellReader, rows: str, frequency: str) -> tuple[str, ...]:
+    """A series that is a day off still joins four days in five, each to the wrong market."""
+    days = cells.workspace.values(f"select distinct date from {rows} where ret <> 0 order by all")
+    if frequency != "daily" or not (weekends := list(filter(is_weekend, days))):
+        return ()
+    return (
+        f"returns are dated on a weekend: {listed(weekends, 3)}. Check that a time zone or "
+        "--date-format has not moved all the dates.",
+    )
 
 
 def _extremes(cells: CellReader, rows: str, series: str, limit: float) -> list[str]:

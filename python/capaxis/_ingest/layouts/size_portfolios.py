@@ -63,14 +63,26 @@ def _read(cells: CellReader) -> Extract:
         left join {blocks["n_firms"]} using (date, decile)
         left join {blocks["average_size"]} using (date, decile)"""
     )
+    _require_every_decile(cells, rows)
     if frequency == "monthly":
         _check_weights(cells, rows)
     return Extract(
         f"select * from {rows}",
         f"size portfolios {frequency}",
         vintage_of(cells.header),
-        doubts=periods.check_scale(cells, rows, "('decile ' || decile)", frequency),
+        doubts=periods.check_scale(cells, rows, "('decile ' || decile)", frequency)
+        + periods.doubt_weekends(cells, rows, frequency),
     )
+
+
+def _require_every_decile(cells: CellReader, rows: str) -> None:
+    for decile in cells.workspace.values(
+        f"select decile from {rows} group by all having count(ret) = 0 order by all limit 1"
+    ):
+        raise InputError(
+            f"{cells.header.file_name} has no return for decile {decile}. "
+            "Load the file as French distributes it."
+        )
 
 
 def _check_weights(cells: CellReader, rows: str) -> None:

@@ -16,6 +16,7 @@ _IS_DELISTED = {
     "crsp_legacy_delistings": "coalesce(dlstcd not between 100 and 199, true)",
     "crsp_ciz_delistings": "true",
 }
+_RETURN = {"crsp_legacy_delistings": "dlret", "crsp_ciz_delistings": "delret"}
 _MANY_STOCKS = 5_000
 
 
@@ -100,8 +101,16 @@ def merge_delistings(
     """
     events = f"select {columns_of(table)} from {new} where is_delisted"
     draft.put(table, WHOLE, union([kept, events]))
-    (count,) = workspace.row(f"select count(*) from ({events})")
-    account.lines.append(f"Found {counted(count, 'delisting')}.")
+    ret = _RETURN[table]
+    count, valued = workspace.row(f"select count(*), count({ret}) from ({events})")
+    unvalued = f", {count - valued:,} with no return" if valued < count else ""
+    account.lines.append(f"Found {counted(count, 'delisting')}{unvalued}.")
+    if count >= 3 and not valued:
+        names = listed(batch.source.name for batch in batches)
+        account.warnings.append(
+            f"NO DELISTING RETURNS: every {ret.upper()} of {names} is missing, which biases "
+            "small stocks' returns upwards. Export that column again."
+        )
 
 
 def _events(batch: Batch, call: Sequence[Batch]) -> str:

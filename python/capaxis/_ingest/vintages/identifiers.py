@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from capaxis._ingest.account import Account, counted, listed, quoted
+from capaxis._ingest.cells.names import doubt_lookalikes
+from capaxis._ingest.cells.numbers import is_missing
 from capaxis._ingest.shapes import date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.draft import WHOLE, Draft
@@ -21,11 +23,12 @@ class Registry:
         self._draft, self._path = draft, draft.folder.root / "identifiers.parquet"
         self._extended: str | None = None
 
-    def number(self, batches: Sequence[Batch]) -> Callable[[str], str]:
+    def number(self, batches: Sequence[Batch], account: Account) -> Callable[[str], str]:
         """Number a panel's stocks, and return what puts the numbers into a staged relation."""
         draft, workspace = self._draft, self._draft.workspace
         every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
         labels = workspace.keep(f"select distinct label from {every}")
+        _check_spelling(workspace.values(f"from {labels}"), batches[0].source.name, account)
         if not self._are_text(labels, batches[0].source.name):
             return lambda rows: rows
 
@@ -74,6 +77,16 @@ class Registry:
         return bool(is_stored_text)
 
 
+def _check_spelling(identifiers: Sequence[str], file_name: str, account: Account) -> None:
+    texts = [text for text in identifiers if not text.isdecimal()]
+    if texts and len(texts) < len(identifiers) / 2 and all(map(is_missing, texts)):
+        raise InputError(
+            f"{file_name}: among numbers, the identifier {quoted(texts[0])} stands for a missing "
+            "one, and every row needs it. Mend those rows, or leave them out with --where."
+        )
+    account.warnings += [f"{file_name}: {doubt}" for doubt in doubt_lookalikes(texts, "stocks")]
+
+
 def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
     """Keep each CRSP stock's latest ticker or name, to show beside its PERMNO."""
     named = union(
@@ -92,6 +105,8 @@ def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
 def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
     """Refuse a characteristic none of whose identifiers is a loaded stock's."""
     name = batch.source.name
+    identifiers = draft.workspace.values(f"select distinct identifier from {batch.rows}")
+    account.warnings += [f"{name}: {doubt}" for doubt in doubt_lookalikes(identifiers, "stocks")]
     known = draft.workspace.keep(
         f"""select coalesce(label, stock::varchar) as identifier
         from (select distinct stock from {draft.days()})

@@ -77,7 +77,7 @@ def test_increments_equal_statsmodels_and_find_the_planted_rise_and_fall(warehou
 
 
 @pytest.mark.parametrize("frequency", ["daily", "monthly"])
-def test_contributors_and_edges_equal_the_holdings(warehouse, frequency):
+def test_contributors_equal_the_holdings(warehouse, frequency):
     result = warehouse.locate(models="FF3", frequency=frequency)
     top = result.contributors.iloc[0]
     held = warehouse.sql("from cap_shares where schedule = 'annual_jul' and axis = 'market_cap'")
@@ -86,8 +86,22 @@ def test_contributors_and_edges_equal_the_holdings(warehouse, frequency):
     series = series * DAILY_BP if frequency == "daily" else series.resample("MS").sum() * MONTHLY_BP
     fit = by_hand.regress(series, by_hand.factors(warehouse, frequency)[FF3])
     assert top.alpha_bp == pytest.approx(fit.params["const"])
-    last_day = held[held.date == held.date.max()]
-    assert only(result.table, p_to=0.5)["last_rank"] == 1 + (last_day.cum_share < 0.5).sum()
+
+
+@pytest.mark.parametrize(
+    ("schedule", "formed", "eve"),
+    [("annual_jul", "2004-07-01", "2004-06-30"), ("daily", "2005-03-15", "2005-03-14")],
+)
+def test_a_bins_last_stock_is_that_of_the_last_formation(warehouse, schedule, formed, eve):
+    result = warehouse.locate(models="FF3", schedule=schedule, end="2005-03-15")
+    caps = warehouse.sql(
+        f"select market_cap from stock_days where date = '{eve}' and stock_id in (select stock_id "
+        f"from cap_shares where schedule = '{schedule}' and date = '{formed}') order by 1 desc"
+    ).market_cap
+    above = (caps.cumsum() / caps.sum() < 0.7).sum()
+    assert only(result.table, p_to=0.7, last_rank=above + 1, last_market_cap=caps[above])
+    assert result.table.last_market_cap.is_monotonic_decreasing
+    assert f"formation ({formed})" in repr(result)
 
 
 def test_locate_gives_what_it_can_on_public_deciles(warehouse):
@@ -143,13 +157,24 @@ def test_the_second_horizon_step_sums_the_daily_factors(warehouse):
 def test_windows_and_subperiods_equal_diagnose_on_their_dates(warehouse, bridge):
     options = {"models": "FF3", "bridge": bridge, "draws": DRAWS}
     result = warehouse.rolling(window=24, periods=[":2002", "2003:2004"], **options)
-    expected = warehouse.diagnose(start=2003, end=2004, **options).table.iloc[0]
+    diagnosis = warehouse.diagnose(start=2003, end=2004, **options)
+    expected = diagnosis.table.iloc[0]
     window = only(result.table, kind="window", sample_end=expected.sample_end)
     period = only(result.table, period="2003:2004")
     assert_allclose(by_hand.functionals_of(window), by_hand.functionals_of(expected), rtol=RTOL)
     assert period["p_ise_small"] == expected.p_ise_small
     assert pd.isna(window["p_ise"])
-    assert result.periods.p_holm.min() == min(2 * result.periods.p_verdict.min(), 1)
+    assert result.table.p_holm.min() == min(2 * result.table.p_verdict.min(), 1)
+    assert_allclose(
+        result.curves.loc[result.curves.sample_end == expected.sample_end, ["p", "alpha_bp"]],
+        diagnosis.curves[["p", "alpha_bp"]],
+        atol=EXACT,
+    )
+
+
+def test_a_subperiods_finding_names_the_dates_that_were_tested(warehouse):
+    result = warehouse.rolling(models="FF3", periods="1990:2002", start=2001, frequency="monthly")
+    assert result.findings[0].startswith("Over 24 months, 2001-01 to 2002-12, there is no verdict")
 
 
 @pytest.mark.parametrize(

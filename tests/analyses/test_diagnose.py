@@ -108,6 +108,7 @@ def test_models_share_one_sample_and_lost_dates_are_reported(edited):
         "ff5": 12,
         "q5": 0,
     }
+    assert "12 from the bridge, 12 from ff3" in " ".join(repr(result).split())
     assert "12 months of the bridge, for want of factors from q5" in text_of(result)
     assert "jumps from 2002-12 to 2004-01" in text_of(result)
 
@@ -121,6 +122,26 @@ def test_an_incomplete_month_is_left_out_with_a_notice(edited, caplog):
         table = warehouse.diagnose(models="CAPM", frequency="monthly", draws=DRAWS).table
     assert table.sample_end[0] == pd.Timestamp("2006-11-01")
     assert "incomplete: 2006-12" in caplog.text
+
+
+def test_a_month_that_an_axis_covers_in_part_is_left_out(edited):
+    warehouse = edited(
+        "update rank_area_monthly set n_days = 9, compound_market_return = null "
+        "where axis = 'turnover' and month = '2001-01-01'"
+    )
+    options = {"models": "CAPM", "frequency": "monthly", "start": 2001, "draws": DRAWS}
+    assert warehouse.diagnose(axis="turnover", **options).table.n_obs[0] == 71
+    assert warehouse.diagnose(**options).table.n_obs[0] == 72
+
+
+def test_a_month_that_lacks_a_trading_day_warns(edited):
+    warehouse = edited("delete from rank_area_daily where date = '2003-04-15'")
+    whole, later = (
+        text_of(warehouse.diagnose(models="CAPM", frequency="monthly", start=start, draws=DRAWS))
+        for start in (2000, 2004)
+    )
+    assert "lacks 1 trading day that the daily factors have, the first on 2003-04-15" in whole
+    assert "trading day" not in later
 
 
 def test_a_failed_gate_warns_on_the_result_and_the_record(edited):

@@ -49,8 +49,7 @@ def test_a_result_prints_and_draws_and_is_the_same_on_a_snapshot(warehouse, shar
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_result_on_public_deciles_says_so(warehouse, name):
-    text = " ".join(repr(run(warehouse, name, bridge="public-deciles")).split()).lower()
-    assert "nine-boundary" in text
+    assert "nine-boundary" in " ".join(run(warehouse, name, bridge="public-deciles").warnings)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -22,7 +22,6 @@ def test_the_correction_removes_the_delays_alpha_and_leaves_a_planted_one(tmp_pa
     prompt = first_window(tmp_path / "prompt")
     late = first_window(tmp_path / "late", delay=0.8)
     planted = first_window(tmp_path / "planted", delay=0.8, alpha_bp=400)
-    print(prompt, late, planted)
     # The three share their shocks, so differences between them hold little noise.
     spurious = late["naive_bp"] - prompt["naive_bp"]
     assert spurious < -20

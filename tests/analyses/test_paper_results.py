@@ -30,6 +30,17 @@ def test_market_regressions_use_each_providers_own_rate(warehouse):
         assert record["passes_gate"] == (record["p_small"] >= 0.05 and daily_r2 >= 0.999)
 
 
+def test_the_gate_gives_no_pass_without_daily_returns(edited):
+    warehouse = edited(
+        "delete from factors where frequency = 'daily' and provider = 'q5';"
+        "update factors set ret = ret + 0.01 where provider = 'ff5' and factor = 'rf'"
+    )
+    result = warehouse.market(models=["FF5", "q5"], schedule="monthly")
+    assert result.findings[0].startswith(
+        "The gate for the bridge's own market fails for FF5; it has no verdict for q5."
+    )
+
+
 def test_cmkt_is_compared_with_the_providers_total_return(warehouse):
     factors = by_hand.factors(warehouse)
     own = by_hand.totals(warehouse, schedule="monthly").market_return

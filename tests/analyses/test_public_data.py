@@ -68,7 +68,7 @@ def test_the_top_deciles_share(public):
 def test_calibrated_size_is_near_nominal_and_power_rises(public):
     for _, rates in public.calibrate(**PAPER).averages.groupby("critical_values"):
         assert 0.03 <= rates.rejection_rate.iloc[0] <= 0.07
-        assert rates.rejection_rate.is_monotonic_increasing
+        assert (rates.rejection_rate.diff().dropna() > 0).all()
 
 
 def test_summing_days_moves_the_top_decile_and_the_verdict(public):

@@ -9,7 +9,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from capaxis._stats.covariance import cosine_terms, floored_square_root, newey_west_root
-from capaxis._stats.estimate import estimate_alphas, holm, influences
+from capaxis._stats.estimate import estimate_alphas, influences
+from capaxis._stats.family import family_test, holm
 from capaxis._stats.functionals import summarize
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._stats.verdict import VerdictRule
@@ -115,6 +116,20 @@ def test_holm_equals_statsmodels_and_passes_over_undefined_tests():
     adjusted = holm(np.insert(p_values, 3, np.nan))
     assert np.isnan(adjusted[3])
     assert_allclose(np.delete(adjusted, 3), multipletests(p_values, method="holm")[1])
+
+
+@pytest.mark.parametrize("n_months", [239, 240])
+def test_a_family_is_tested_against_the_t_law_of_the_estimator_that_it_rests_on(market, n_months):
+    returns = market.bridge[:, 20:200:40] + 6e-4
+    estimate = estimate_alphas(Design(market.factors), returns, 6)
+    test = family_test(estimate, VerdictRule(125, n_months), 6)
+    se, terms = estimate.se, 125 / sum((1 - abs(h) / 7) ** 2 for h in range(-6, 7))
+    if n_months < 240:
+        se, terms = estimate.se_small, 10
+    p_values = 2 * stats.t.sf(np.abs(estimate.alpha / se), terms)
+    assert_allclose(test.p_verdict, multipletests(p_values, method="holm")[1], rtol=RTOL)
+    assert_allclose(test.half_width, stats.t.isf(0.025 / 5, terms) * se, rtol=RTOL)
+    assert np.isnan(family_test(estimate, VerdictRule(59, n_months), 6).p_verdict).all()
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from capaxis._stats.comparison import ise_difference, stack_models
-from capaxis._stats.estimate import estimate_alphas, holm
+from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.family import family_test, holm
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
 from capaxis._stats.verdict import VerdictRule
@@ -65,16 +66,43 @@ def test_the_verdict_holds_its_size_and_the_band_covers(months):
 def test_locate_seldom_flags_noise_and_finds_a_clear_bin(months):
     # The rise in the fifth bin is offset evenly by the other nine, as a bridge must close.
     planted = 4 * standard_errors()[1] * np.where(np.arange(10) == 4, 1, -1 / 9)
-    outcomes = []
+    rule, outcomes = VerdictRule(months, months), []
     for seed in SEEDS:
         market = simulate(seed, months)
         design, returns = Design(market.factors), increments(market.bridge)
-        null = estimate_alphas(design, returns, LAGS)
-        found = holm(estimate_alphas(design, returns + planted, LAGS).p_small)[4]
-        outcomes.append(np.array([holm(null.p).min(), holm(null.p_small).min(), found]) < 0.05)
-    _, size, power = rates(f"{months} months; Newey-West flags, flags, finds", outcomes)
+        null, clear = (estimate_alphas(design, r, LAGS) for r in (returns, returns + planted))
+        noise, found = (family_test(each, rule, LAGS).p_verdict for each in (null, clear))
+        outcomes.append(np.array([holm(null.p).min(), noise.min(), found[4]]) < 0.05)
+    _, size, power = rates(f"{months} months; flags against the normal, flags, finds", outcomes)
     assert size <= MOST_ERRORS
     assert months < 696 or power >= LEAST_POWER
+
+
+def clearly_wrong_premium():
+    """Omitting factors whose premia sum to this leaves an SA of four standard errors."""
+    return 4 * standard_errors()[0] / abs(loading() @ WEIGHTS)
+
+
+def curves_differ(market, first, second, seed):
+    designs = (Design(market.factors[:, columns]) for columns in (first, second))
+    difference = curve_difference(*designs, market.bridge[:, ::10], LAGS)
+    (test,) = zero_curve_tests([difference], GRID[::10], draws=DRAWS, seed=seed)
+    rule = VerdictRule(len(market.bridge), len(market.bridge))
+    return rule.rejects(rule.choose(test.p[1], test.p_small[1]))
+
+
+@pytest.mark.parametrize("months", [60, 240, 696])
+def test_equal_curves_are_seldom_said_to_differ(months):
+    premia, outcomes = (clearly_wrong_premium(),) * 2, []
+    for seed in SEEDS:
+        right = simulate(seed, months)
+        equals = [
+            (right, MARKET_ONLY, RIGHT),
+            (right, RIGHT, RIGHT_AND_IDLE),
+            (simulate(seed, months, premia=premia), WITHOUT_FIRST, WITHOUT_SECOND),
+        ]
+        outcomes.append([curves_differ(*case, seed) for case in equals])
+    assert max(rates(f"{months} months; differ: right (2), wrong alike", outcomes)) <= MOST_ERRORS
 
 
 def ise_interval(market, first, second, seed):
@@ -88,8 +116,7 @@ def ise_interval(market, first, second, seed):
 
 @pytest.mark.parametrize("months", [60, 240, 696])
 def test_compare_seldom_picks_between_equals_and_prefers_the_right_model(months):
-    # Omitting factors whose premia sum to this leaves an SA of four standard errors.
-    premium = 4 * standard_errors()[0] / abs(loading() @ WEIGHTS)
+    premium = clearly_wrong_premium()
     half, outcomes = premium / 2, []
     truth = trapezoid_weights(GRID[::10]) @ (premium * loading()[::10]) ** 2
     for seed in SEEDS:

@@ -29,8 +29,6 @@ class CalibrateResult(Result):
 
     averages: pd.DataFrame
     """The paper's table: the rates averaged over models and functionals."""
-    size: pd.DataFrame
-    """Size by model and functional, with the covariance fixed and with it re-estimated."""
 
 
 def calibrate(
@@ -45,13 +43,12 @@ def calibrate(
         "rejection_rate"
     ].mean()
     size = table.dropna(subset="reestimated_rate")[
-        ["model", "functional", "rejection_rate", "reestimated_rate", "reestimated_rate_small"]
-    ].reset_index(drop=True)
+        ["model", "rejection_rate", "reestimated_rate", "reestimated_rate_small"]
+    ]
     setting = sample.key.describe()
     return CalibrateResult(
         table=table,
         averages=averages,
-        size=size,
         findings=_findings(averages, size),
         warnings=tuple(caveats(study, sample)),
         provenance=study.provenance(inference, sample) | {"resamples": int(resamples)},

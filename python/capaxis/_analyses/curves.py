@@ -78,7 +78,6 @@ def curve_frame(test: ZeroCurveTest, sample: Sample) -> pd.DataFrame:
             "se_bp": test.estimate.se,
             "lower_bp": alpha - test.half_width,
             "upper_bp": alpha + test.half_width,
-            "se_small_bp": test.estimate.se_small,
         }
     )
 

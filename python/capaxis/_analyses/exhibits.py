@@ -9,7 +9,7 @@ from capaxis._analyses.inputs.bridges import BridgeKey
 from capaxis._render import Column, Line, Panel
 from capaxis._render.charts import Mark
 from capaxis._stats.covariance import cosine_terms
-from capaxis._stats.verdict import LONG_SAMPLE_MONTHS, VerdictRule
+from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS, VerdictRule
 
 MODEL = Column("model", "Model")
 OBSERVATIONS = Column("n_obs", "Obs.", ",d")
@@ -32,6 +32,11 @@ def p_columns(suffix: str) -> tuple[Column, ...]:
         Column(f"p_{name.lower()}{suffix}", f"p {name}", "p", tex=f"$p_{{{name}}}$")
         for name in ("SA", "IAE", "ISE", "SUP")
     )
+
+
+def stars_notes(table: pd.DataFrame) -> tuple[str, ...]:
+    """The key to the stars, if any record has one."""
+    return (STARS_NOTE,) if (table["p_verdict"] < LEVEL).any() else ()
 
 
 def suffix_of(rule: VerdictRule) -> str:

@@ -151,7 +151,7 @@ def _walk_table(table: pd.DataFrame, sample: Sample) -> Table:
             "each holding's return.",
             _ORDER_NOTE,
             show.BEYOND_NOTE,
-            f"Sample: {sample.span}.",
+            sample.note,
         ),
     )
 
@@ -161,7 +161,7 @@ def _verdict_table(table: pd.DataFrame, sample: Sample) -> Table:
     named = table.assign(step=table["step"].map(STEPS))
     frame, columns = show.spread(named, rows="model", across="step", value=value)
     basis = "small-sample" if sample.rule.is_short else "the paper's"
-    notes = (f"The p-values are {basis}.", show.STARS_NOTE)
+    notes = (f"The p-values are {basis}.", *show.stars_notes(table))
     return Table("horizon_tests", "The ISE test at each step", frame, (show.MODEL, *columns), notes)
 
 
@@ -176,4 +176,4 @@ def _chart(curves: pd.DataFrame, sample: Sample) -> Chart:
         for model, rows in show.groups(curves, "model")
     )
     title = f"Curves from daily to monthly: {key.describe(with_frequency=False)}"
-    return Chart("horizon", title, panels, (show.BEYOND_NOTE, f"Sample: {sample.span}."))
+    return Chart("horizon", title, panels, (show.BEYOND_NOTE, sample.note))

@@ -108,7 +108,6 @@ def _rank_area_fields(
     }
     return {
         "hac_lags": lags,
-        "n_regressors": window.n_regressors,
         "naive_bp": before.alpha.item(),
         "naive_t": before.t.item(),
         "naive_p_verdict": verdict_p(rule, before.p.item(), before.p_small.item()),
@@ -152,9 +151,10 @@ def _findings(table: pd.DataFrame) -> tuple[str, ...]:
         "becomes significant at 5%": ~was & now,
     }
     sentences = [
-        f"With leads and lags, on the same days, the rank-area alpha {outcome} for "
+        f"With leads and lags, the rank-area alpha {outcome} for "
         + listed(
-            f"{row.model} ({row.naive_bp:,.0f} to {row.rank_alpha_bp:,.0f} bp at k = {row.k})"
+            f"{row.model} ({row.rank_alpha_bp:,.0f} bp at k = {row.k}, from {row.naive_bp:,.0f} on "
+            "the same days)"
             for row in widest[rows].itertuples()
         )
         + "."

@@ -18,7 +18,7 @@ from capaxis._analyses.inputs.study import Study, open_study
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, Line, Panel, Points, Result, Table
 from capaxis._stats.factor_map import pearson
-from capaxis._stats.verdict import LONG_SAMPLE_MONTHS
+from capaxis._stats.verdict import LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -32,8 +32,6 @@ class MarketResult(Result):
 
     comparison: pd.DataFrame
     """cMKT's total return beside each provider's market: correlation, R², RMSE and MAE."""
-    coverage: pd.DataFrame
-    """The share of stocks, cap and dollar volume that the universe keeps at each month-end."""
     audits: pd.DataFrame
     """The bridge's largest identity residuals, and its realized share less p."""
 
@@ -61,7 +59,6 @@ def market(database: Database, selection: Selection, inference: Inference) -> Ma
     return MarketResult(
         table=table,
         comparison=comparison,
-        coverage=coverage,
         audits=audits,
         findings=tuple(_findings(study, sample, own, comparison, coverage)),
         warnings=tuple(warnings),
@@ -162,17 +159,10 @@ def _findings(
     comparison: pd.DataFrame,
     coverage: pd.DataFrame,
 ) -> list[str]:
-    failed = own.loc[own["passes_gate"].eq(False), "model"].unique()
-    passed = [m for m in own.loc[own["passes_gate"].eq(True), "model"].unique() if m not in failed]
-    outcomes = [
-        f"{verb} for {listed(models)}"
-        for verb, models in (("fails", failed), ("passes", passed))
-        if len(models)
-    ]
-    outcome = listed(outcomes) if outcomes else "needs 60 observations and daily data for a verdict"
-    findings = [f"The gate for the bridge's own market {outcome}."]
+    findings = [_gate_finding(own)]
     findings += [
-        f"{row.market} has a correlation of {row.correlation:.6f} with {row.provider}'s market."
+        f"The return of {_in_words(row.market)} has a correlation of {row.correlation:.6f} with "
+        f"that of {row.provider}'s market."
         for row in comparison[:1].dropna().itertuples()
     ]
     if len(coverage):
@@ -187,6 +177,24 @@ def _findings(
             f"cap on average, and never under {covered.min():.1%}."
         )
     return findings
+
+
+def _gate_finding(own: pd.DataFrame) -> str:
+    """A model that fails at one frequency fails."""
+    outcomes: dict[str, list[str]] = {"fails": [], "passes": [], "has no verdict": []}
+    for model, rows in show.groups(own, "model"):
+        verdicts = rows["passes_gate"].dropna()
+        outcome = "has no verdict" if verdicts.empty else "passes" if verdicts.all() else "fails"
+        outcomes[outcome].append(model)
+    clauses = [f"{verb} for {listed(models)}" for verb, models in outcomes.items() if models]
+    finding = f"The gate for the bridge's own market {'; it '.join(clauses or ['has no verdict'])}."
+    if clauses and not outcomes["has no verdict"]:
+        return finding
+    return f"{finding} A pass needs daily returns and {MIN_OBS_FOR_VERDICT} observations."
+
+
+def _in_words(name: str) -> str:
+    return {"cMKT": name, "public-deciles": "the deciles' market"}.get(name, f"the {name} market")
 
 
 def _gate_table(table: pd.DataFrame, sample: Sample) -> Table:
@@ -219,9 +227,10 @@ def _gate_table(table: pd.DataFrame, sample: Sample) -> Table:
 
 
 def _comparison_table(comparison: pd.DataFrame) -> Table:
+    name = _in_words(comparison["market"].iloc[0])
     return Table(
         "market_comparison",
-        f"The total return of {comparison['market'].iloc[0]} beside the providers' markets",
+        f"The total return of {name} beside the providers' markets",
         comparison,
         (
             Column("provider", "Provider"),
@@ -239,15 +248,16 @@ def _scatter(name: str, pairs: dict[str, pd.DataFrame], key: BridgeKey) -> Chart
     panels = tuple(
         Panel(
             f"Provider's market, {key.frequency} return (%)",
-            f"{name}, {key.frequency} return (%)",
+            f"Return of {_in_words(name)} (%)",
             (Points("", 100 * pair["theirs"], 100 * pair["own"]),),
             title="q5" if provider == "q5" else "Fama-French",
             has_diagonal=True,
         )
         for provider, pair in pairs.items()
     )
+    title = f"The return of {_in_words(name)} against the providers' markets"
     notes = ("Total returns, with the 45-degree line.",)
-    return Chart("market_scatter", f"{name} against the providers' market returns", panels, notes)
+    return Chart("market_scatter", title, panels, notes)
 
 
 def _coverage_exhibits(coverage: pd.DataFrame) -> list[Table | Chart]:
@@ -269,7 +279,11 @@ def _coverage_exhibits(coverage: pd.DataFrame) -> list[Table | Chart]:
     )
     return [
         Table("universe_coverage", title, summary.reset_index(), columns),
-        Chart("universe_coverage", title, (Panel("Month-end", "Share kept (%)", lines),)),
+        Chart(
+            "universe_coverage",
+            "The universe's coverage through time",
+            (Panel("Month-end", "Share kept (%)", lines),),
+        ),
     ]
 
 

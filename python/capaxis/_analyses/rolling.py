@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,16 +15,17 @@ from capaxis._analyses.inputs.options import Inference, Selection, require_whole
 from capaxis._analyses.inputs.period import Period, month_of
 from capaxis._analyses.inputs.sample import Sample, design_of, span_of
 from capaxis._analyses.inputs.study import open_study
-from capaxis._analyses.wording import counted
+from capaxis._analyses.wording import counted, listed
 from capaxis._render import Chart, Column, HeatMap, Line, Panel, Result, Table
 from capaxis._stats.arrays import Array
-from capaxis._stats.estimate import holm
+from capaxis._stats.family import holm
 from capaxis._stats.functionals import summarize
-from capaxis._stats.verdict import LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
+from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
 _DEFAULT_WINDOW = 120
+_SHOWN_ONLY = ["span", "p_shown"]
 _DESCRIPTIVE = "The windows overlap, and are descriptive: none is tested."
 
 
@@ -35,8 +35,6 @@ class RollingResult(Result):
 
     curves: pd.DataFrame
     """``model, sample_end, p, alpha_bp``: each window's curve. Descriptive."""
-    periods: pd.DataFrame
-    """`diagnose`'s records for the named subperiods, with Holm's adjustment across them."""
 
 
 def rolling(
@@ -54,27 +52,34 @@ def rolling(
     window = window or max(min(_DEFAULT_WINDOW, sample.rule.n_months // 2), 1)
     spans = _windows(sample, window)
     alphas = {model.name: _rolling_alphas(sample, model, spans) for model in sample.models}
-    windows = _window_records(sample, spans, alphas).assign(window_months=window)
+    # A decile bridge's grid depends on the dates, so each window has its own.
+    grids = np.array([sample.bridge.grid_over(span) for span in spans])
+    windows = _window_records(sample, spans, grids, alphas).assign(window_months=window)
     tests = _period_tests(sample, named, inference)
     ends = sample.dates[[span.stop - 1 for span in spans]]
     curves = [
         pd.DataFrame(
-            {"model": name, "sample_end": ends.repeat(a.shape[1]), "alpha_bp": a.ravel()}
-        ).assign(p=np.tile(sample.bridge.grid, len(ends)))
-        for name, a in alphas.items()
+            {
+                "model": name,
+                "sample_end": ends.repeat(grids.shape[1]),
+                "p": grids.ravel(),
+                "alpha_bp": by_window.ravel(),
+            }
+        )
+        for name, by_window in alphas.items()
     ]
+    period_records = tests.drop(columns=_SHOWN_ONLY).to_dict("records")
     title = f"{window}-month windows: {sample.key.describe()}"
     return RollingResult(
-        table=records_frame([*tests.to_dict("records"), *windows.to_dict("records")]),
-        curves=stacked(curves, first=["model", "sample_end", "p"]),
-        periods=tests,
+        table=records_frame([*period_records, *windows.to_dict("records")]),
+        curves=stacked(curves),
         findings=(*_period_findings(tests), _window_finding(windows, window)),
         warnings=tuple(caveats(study, sample, has_verdict=False)),
         provenance=study.provenance(inference, sample),
         exhibits=(
             *([_period_table(tests, sample)] if named else []),
             _window_table(windows, title, sample),
-            _heat_maps(alphas, ends, title, sample),
+            _heat_maps(alphas, ends, grids, title, sample),
             _area_chart(windows, title, sample),
         ),
     )
@@ -118,10 +123,8 @@ def _rolling_alphas(sample: Sample, model: Model, spans: Sequence[slice]) -> Arr
 
 
 def _window_records(
-    sample: Sample, spans: Sequence[slice], alphas: dict[str, Array]
+    sample: Sample, spans: Sequence[slice], grids: Array, alphas: dict[str, Array]
 ) -> pd.DataFrame:
-    # A decile bridge's grid depends on the dates, so each window has its own.
-    grids = [sample.bridge.grid_over(span) for span in spans]
     dates = sample.dates.to_numpy()
     return pd.DataFrame(
         {
@@ -140,7 +143,7 @@ def _window_records(
 
 def _period_tests(sample: Sample, named: dict[str, Period], inference: Inference) -> pd.DataFrame:
     if not named:
-        return pd.DataFrame(columns=["model", "kind", "period"])
+        return pd.DataFrame(columns=["model", "period", *_SHOWN_ONLY])
     tables = []
     for text, period in named.items():
         dates = period.holds(sample.dates, sample.key.frequency)
@@ -156,7 +159,17 @@ def _period_tests(sample: Sample, named: dict[str, Period], inference: Inference
 
 
 def _period_findings(tests: pd.DataFrame) -> list[str]:
-    return [f"In {text}, {verdict_sentence(rows)}." for text, rows in show.groups(tests, "period")]
+    """Each names the dates that were tested, which may be fewer than the user asked for."""
+    findings = []
+    for span, rows in show.groups(tests.drop_duplicates(["model", "span"]), "span"):
+        finding = f"Over {span}, {verdict_sentence(rows)}."
+        fragile = rows.loc[rows["is_rejected"].eq(True) & (rows["p_holm"] >= LEVEL), "model"]
+        if len(fragile):
+            finding += (
+                f" With Holm's adjustment for the subperiods, not for {listed(fragile, 'or')}."
+            )
+        findings.append(finding)
+    return findings
 
 
 def _window_finding(windows: pd.DataFrame, window: int) -> str:
@@ -164,7 +177,7 @@ def _window_finding(windows: pd.DataFrame, window: int) -> str:
     return (
         f"Among {window}-month windows, the curve is largest for {peak['model']} in the one ending "
         f"{peak['sample_end']:%Y-%m} (IAE {peak['iae_bp']:,.1f} bp a year). That is descriptive: "
-        "test only subperiods named in advance, with --period."
+        "only subperiods named in advance can be tested."
     )
 
 
@@ -221,17 +234,19 @@ def _window_table(windows: pd.DataFrame, title: str, sample: Sample) -> Table:
 
 
 def _heat_maps(
-    alphas: dict[str, Array], ends: pd.DatetimeIndex, title: str, sample: Sample
+    alphas: dict[str, Array], ends: pd.DatetimeIndex, grids: Array, title: str, sample: Sample
 ) -> Chart:
     # Decile boundaries crowd together near 1, so their cells would be of very unequal height.
-    grid = sample.bridge.grid
-    heights = np.linspace(0, 1, 101) if sample.key.is_coarse else grid
-    evenly = partial(np.interp, heights, grid)
+    heights = np.linspace(0, 1, 101) if sample.key.is_coarse else grids[0]
+
+    def cells(curves: Array) -> Array:
+        return np.transpose([np.interp(heights, *own) for own in zip(grids, curves, strict=True)])
+
     panels = tuple(
         Panel(
             "End of window",
             show.share_label(sample.key),
-            (HeatMap(show.ALPHA_LABEL, ends, heights, np.transpose(list(map(evenly, curves)))),),
+            (HeatMap(show.ALPHA_LABEL, ends, heights, cells(curves)),),
             title=model,
         )
         for model, curves in alphas.items()

@@ -30,6 +30,11 @@ def newey_west_root(influence: Array, lags: int) -> Array:
     return moving_sums
 
 
+def newey_west_terms(n_obs: int, lags: int) -> float:
+    """The estimator's equivalent degrees of freedom: T over the sum of its squared weights."""
+    return 3 * n_obs * (lags + 1) / (2 * (lags + 1) ** 2 + 1)
+
+
 def cosine_root(influence: Array) -> Array:
     """A (v, L) for the equal-weighted cosine estimator (Lazarus, Lewis, Stock and Watson, 2018).
 

@@ -8,7 +8,6 @@ from scipy import special
 from capaxis._stats.arrays import Array, ratio
 from capaxis._stats.covariance import cosine_root, newey_west_root
 from capaxis._stats.regression import Design
-from capaxis._stats.verdict import LEVEL
 
 
 @dataclass(frozen=True)
@@ -77,20 +76,3 @@ def influences(design: Design, returns: Array) -> tuple[Array, Array]:
         design.influence_weights[:, None] * residuals,
         design.adjusted_influence_weights[:, None] * residuals,
     )
-
-
-def bonferroni_half_width(estimate: Estimate) -> Array:
-    """Half-widths of small-sample intervals that cover every alpha with 95% confidence."""
-    tail = LEVEL / (2 * len(estimate.alpha))
-    return np.asarray(-special.stdtrit(estimate.degrees_of_freedom, tail) * estimate.se_small)
-
-
-def holm(p_values: Array) -> Array:
-    """Holm's adjusted p-values, which control the family-wise error under any dependence.
-
-    A NaN is no test: it stays NaN and does not count toward the family.
-    """
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
-    adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.asarray(np.minimum(adjusted, 1.0))

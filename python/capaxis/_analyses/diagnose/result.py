@@ -13,7 +13,7 @@ from capaxis._analyses.inputs.options import SCHEDULES, Inference
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.wording import listed, p_text
 from capaxis._render import Chart, Column, Result, Table
-from capaxis._stats.verdict import LEVEL
+from capaxis._stats.verdict import LEVEL, MIN_OBS_FOR_VERDICT
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -57,7 +57,9 @@ def verdict_sentence(table: pd.DataFrame) -> str:
     ]
     kept = table.loc[table["is_rejected"].eq(False), "model"].tolist()
     if not rejected and not kept:
-        return "there is no verdict"
+        if table["n_obs"].iloc[0] < MIN_OBS_FOR_VERDICT:
+            return f"there is no verdict, which needs {MIN_OBS_FOR_VERDICT} observations"
+        return "there is no verdict, because the factors leave no residual"
     if not rejected:
         return f"the ISE test at 5% does not reject a zero curve for {listed(kept, 'or')}"
     others = f", but not for {listed(kept, 'or')}" if kept else ""
@@ -123,6 +125,7 @@ def _tables(
             f"The other p-values use {inference.draws:,} draws; the verdict is ISE's at 5%.",
             show.basis_note(rule, lags),
             sample.note,
+            *sample.loss_notes,
         ),
         group=group,
     )

@@ -1,6 +1,6 @@
 """Set the last build beside the one before it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -59,7 +59,8 @@ def _compare(
     provenance = build_provenance(after) | {"seed": inference.seed, "draws": inference.draws}
     provenance["previous"] = build_provenance(before)
     provenance["is_synthetic"] |= before.info.is_synthetic
-    exhibits = (_change_table(changes), _model_table(table))
+    exhibits = [_change_table(changes)] if len(changes) else []
+    exhibits += [_model_table(table)] if len(table) else []
     return DiffResult(
         table=table,
         changes=changes,
@@ -72,7 +73,7 @@ def _compare(
         ),
         warnings=(*build_caveats(after), *data_warnings, *model_warnings),
         provenance=provenance,
-        exhibits=tuple(exhibit for exhibit in exhibits if len(exhibit.frame)),
+        exhibits=tuple(exhibits),
     )
 
 
@@ -124,14 +125,14 @@ def _model_changes(
     before: Database, after: Database, selection: Selection, inference: Inference
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each side is what `diagnose` gives on that build, with the same options."""
-    fields = ["model", "dates", *(f"{f}_{side}" for f in _FIELDS for side in ("before", "after"))]
+    columns = ["model", "dates", *(f"{f}_{side}" for f in _FIELDS for side in ("before", "after"))]
     try:
         study = _open(after, selection)
         new = study.sample()
     except InputError as error:
         if not _is_plain(selection):
             raise
-        return pd.DataFrame(columns=fields), [f"No model is compared. {error}"]
+        return pd.DataFrame(columns=columns), [f"No model is compared. {error}"]
 
     key, warnings = study.key, []
     scopes: dict[str, tuple[Sample | None, Sample]] = {"all": (None, new)}
@@ -152,7 +153,7 @@ def _model_changes(
             for field in _FIELDS:
                 record[f"{field}_before"] = was.get(model, {}).get(field)
                 record[f"{field}_after"] = now.get(model, {}).get(field)
-            records.append(record | vars(key) | {"setting": key.describe()})
+            records.append(record | vars(key))
     return records_frame(records), warnings
 
 
@@ -243,9 +244,10 @@ def _model_table(table: pd.DataFrame) -> Table:
         ]
 
     shown = (show.OBSERVATIONS, show.SA, show.IAE, show.REJECTED)
+    key = BridgeKey(*(table[field.name].iloc[0] for field in fields(BridgeKey)))
     return Table(
         "diff_models",
-        f"How each model moved: {table['setting'].iloc[0] if len(table) else ''}",
+        f"How each model moved: {key.describe()}",
         table.assign(panel=table["dates"].map(_SCOPES)),
         (show.MODEL, *(column for each in shown for column in pair(each))),
         notes=("SA and IAE are in basis points a year. The verdict is the ISE test at 5%.",),

@@ -23,7 +23,7 @@ def axis_as_built(database: Database, axis: str) -> str:
 def _public(database: Database, key: BridgeKey) -> str:
     file = "Portfolios_Formed_on_ME" + "_daily" * has_bridge(database, key.at("monthly"))
     return (
-        f"{key.frequency.capitalize()} public deciles need French's size portfolios, which are not "
+        f"Public deciles need French's {key.frequency} size portfolios, which are not "
         f"loaded. Get {file}, from {FRENCH_LIBRARY}. {HOW_TO_LOAD}"
     )
 

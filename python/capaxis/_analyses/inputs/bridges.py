@@ -12,6 +12,11 @@ from capaxis._store.database import Database
 from capaxis.errors import InputError
 
 _DECILE_POINTS = 11  # nine boundaries and the two ends
+# Formed daily, a user's axis can start or end within a month that the data cover in full.
+_COMPLETE_MONTHS = """
+    select month from rank_area_monthly where schedule = ? and is_complete
+    qualify axis = ? and n_days = max(n_days) over (partition by month)
+"""
 
 
 @dataclass(frozen=True)
@@ -158,9 +163,9 @@ def incomplete_months(database: Database, key: BridgeKey, period: Period) -> lis
     if key.frequency == "daily" or key.is_public:
         return []
     months = database.rows(
-        "select strftime(month, '%Y-%m') from rank_area_monthly where not is_complete "
-        "and schedule = ? and axis = ? and month between ? and ? order by month",
-        [key.schedule, key.axis, *period.bounds("monthly")],
+        "select strftime(month, '%Y-%m') from rank_area_monthly where schedule = ? and axis = ? "
+        f"and month not in ({_COMPLETE_MONTHS}) and month between ? and ? order by month",
+        [key.schedule, key.axis, key.schedule, key.axis, *period.bounds("monthly")],
     )
     return [month for (month,) in months]
 
@@ -202,5 +207,7 @@ def _rows(key: BridgeKey, period: Period, table: str) -> tuple[str, list[object]
     bounds = period.bounds(key.frequency)
     if key.is_public:
         return f"{rows} and frequency = ?", [*bounds, key.frequency]
-    complete = " and is_complete" if key.frequency == "monthly" else ""
-    return f"{rows} and schedule = ? and axis = ?{complete}", [*bounds, key.schedule, key.axis]
+    rows, own = f"{rows} and schedule = ? and axis = ?", [key.schedule, key.axis]
+    if key.frequency == "daily":
+        return rows, [*bounds, *own]
+    return f"{rows} and month in ({_COMPLETE_MONTHS})", [*bounds, *own, *own]

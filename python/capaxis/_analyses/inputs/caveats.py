@@ -15,6 +15,10 @@ from capaxis._store.database import Database
 
 _LONGEST_STEP_IN_DAYS = {"daily": 14, "monthly": 31}
 _LOW_COVERAGE = 0.99
+_NINE_BOUNDARIES = (
+    "This is the nine-boundary bridge of French's size deciles, not the paper's bridge of stocks. "
+    "It sees nothing inside the top decile."
+)
 
 
 def caveats(study: Study, sample: Sample, *, has_verdict: bool = True) -> list[str]:
@@ -22,6 +26,7 @@ def caveats(study: Study, sample: Sample, *, has_verdict: bool = True) -> list[s
     return [
         *data_caveats(study.database, sample.key, sample.period),
         *sample_caveats(sample, has_verdict=has_verdict),
+        *_days_missing_from_months(study.database, sample),
         *study.library.file_warnings,
         *_unused_file(study, sample),
     ]
@@ -30,7 +35,7 @@ def caveats(study: Study, sample: Sample, *, has_verdict: bool = True) -> list[s
 def data_caveats(database: Database, key: BridgeKey, period: Period) -> list[str]:
     """What the load and the build found odd, where it falls in the period."""
     if key.is_public:
-        return build_caveats(database)
+        return [*build_caveats(database), _NINE_BOUNDARIES]
     return [
         *build_caveats(database),
         *_findings(database, period),
@@ -115,6 +120,31 @@ def _early_start(database: Database, period: Period) -> list[str]:
         "The sample starts within 12 months of the data. Membership depends on its own past, so "
         f"the early universe differs from what a longer history gives. Load earlier data, or use "
         f"--start {settled}."
+    ]
+
+
+def _days_missing_from_months(database: Database, sample: Sample) -> list[str]:
+    """A daily sample just loses such a day, but a monthly factor still holds its return."""
+    key, period = sample.key, sample.period
+    if key.frequency == "daily" or key.is_public:
+        return []
+    ((count, first),) = database.rows(
+        """
+        select count(*), min(date) from (
+            select date from factors
+            where frequency = 'daily' and provider in ('ff3', 'ff5', 'q5') and date between ? and ?
+            except
+            select date from rank_area_daily where schedule = ? and axis = ?
+        )
+        """,
+        [period.first, period.last, key.schedule, key.axis],
+    )
+    if not count:
+        return []
+    return [
+        f"The bridge lacks {counted(count, 'trading day')} that the daily factors have, the first "
+        f"on {first}. Its monthly returns miss what the monthly factors include. Load the missing "
+        "dates, or set --start or --end."
     ]
 
 

@@ -88,11 +88,14 @@ class Sample:
 
     @property
     def note(self) -> str:
-        losses = [f"{name} {len(dates):,}" for name, dates in self.lost.items()]
+        return f"Sample: {self.span}."
+
+    @property
+    def loss_notes(self) -> tuple[str, ...]:
+        """How many dates each input lost, if any did."""
+        losses = listed(f"{len(dates):,} from {name}" for name, dates in self.lost.items())
         has_loss = any(map(len, self.lost.values()))
-        return f"Sample: {self.span}." + (
-            f" Dates lost to the common sample: {', '.join(losses)}." if has_loss else ""
-        )
+        return (f"Dates outside the common sample: {losses}.",) if has_loss else ()
 
 
 def align(

@@ -1,5 +1,6 @@
 """Test the curve's increments over bins that were fixed in advance."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +18,9 @@ from capaxis._analyses.locate import stocks
 from capaxis._analyses.wording import listed
 from capaxis._render import Bars, Chart, Column, Panel, Result, Table
 from capaxis._stats.arrays import Array
-from capaxis._stats.estimate import bonferroni_half_width, estimate_alphas, holm
+from capaxis._stats.covariance import newey_west_terms
+from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.family import family_test
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -39,7 +42,8 @@ def locate(
     study = open_study(database, selection)
     sample = study.sample()
     points = _edge_points(sample, edges)
-    bins = _bins(database, sample, points)
+    day = stocks.ranking_day(database, sample)
+    bins = _bins(database, sample, points, day)
     lags = inference.lags(sample.key.frequency, sample.n_obs)
     returns = np.diff(sample.bridge_bp[:, points], axis=1)
     table = stacked(
@@ -47,10 +51,10 @@ def locate(
         first=["model", "bin", "p_from", "p_to", "increment_bp"],
     ).assign(**sample.fields, hac_lags=lags)
 
-    exhibits: list[Table | Chart] = [_bin_table(table, sample), _bin_chart(table, sample)]
+    exhibits: list[Table | Chart] = [_bin_table(table, sample, lags), _bin_chart(table, sample)]
     contributors = pd.DataFrame(columns=["model", "stock_id", "label", "mean_weight", "alpha_bp"])
     if bins["last_rank"].notna().any():
-        exhibits.append(_edge_table(bins, sample))
+        exhibits.append(_edge_table(bins, sample, day))
     missing = _why_no_contributors(database, sample)
     if not missing:
         by_stock = stocks.contributions(database, sample)
@@ -92,29 +96,28 @@ def _edge_points(sample: Sample, edges: Sequence[float] | None) -> Array:
     return points
 
 
-def _bins(database: Database, sample: Sample, points: Array) -> pd.DataFrame:
+def _bins(database: Database, sample: Sample, points: Array, day: datetime.date) -> pd.DataFrame:
     edges = sample.bridge.grid[points]
     bins = pd.DataFrame({"bin": range(1, len(edges)), "p_from": edges[:-1], "p_to": edges[1:]})
-    return bins.join(stocks.edge_stocks(database, sample, edges[1:]))
+    return bins.join(stocks.edge_stocks(database, sample, edges[1:], day))
 
 
 def _increments(sample: Sample, model: Model, returns: Array, lags: int) -> pd.DataFrame:
-    """Flags always rest on the small-sample test: far in the tails, Newey-West's is too eager."""
     estimate = estimate_alphas(sample.design(model), returns, lags)
-    adjusted, half_width = holm(estimate.p_small), bonferroni_half_width(estimate)
+    test = family_test(estimate, sample.rule, lags)
     return pd.DataFrame(
         {
             "model": model.name,
             "increment_bp": estimate.alpha,
             "se_bp": estimate.se,
             "t": estimate.t,
-            "p_holm": holm(estimate.p),
+            "p_holm": test.p,
             "t_small": estimate.t_small,
-            "p_holm_small": adjusted,
-            "lower_bp": estimate.alpha - half_width,
-            "upper_bp": estimate.alpha + half_width,
-            "p_verdict": adjusted if sample.rule.gives_verdict else np.nan,
-            "is_flagged": [sample.rule.rejects(p_value) for p_value in adjusted],
+            "p_holm_small": test.p_small,
+            "lower_bp": estimate.alpha - test.half_width,
+            "upper_bp": estimate.alpha + test.half_width,
+            "p_verdict": test.p_verdict,
+            "is_flagged": [sample.rule.rejects(p_value) for p_value in test.p_verdict],
         }
     )
 
@@ -152,7 +155,13 @@ def _findings(table: pd.DataFrame, sample: Sample) -> tuple[str, ...]:
     return (f"At a family-wise 5%, error arises {'; '.join(places)}.",)
 
 
-def _bin_table(table: pd.DataFrame, sample: Sample) -> Table:
+def _bin_table(table: pd.DataFrame, sample: Sample, lags: int) -> Table:
+    basis = (
+        show.small_sample_note(sample.rule)
+        if sample.rule.is_short
+        else f"tests use {lags} Newey-West lags, read against Student's t with "
+        f"{newey_west_terms(sample.n_obs, lags):,.0f} degrees of freedom."
+    )
     value = Column("increment_bp", "", ",.1f", stars="p_verdict")
     frame, columns = show.spread(
         _labelled(table, sample), rows="label", across="model", value=value
@@ -165,28 +174,29 @@ def _bin_table(table: pd.DataFrame, sample: Sample) -> Table:
         notes=(
             "An increment is the curve at a bin's end less the curve at its start. A model's "
             "increments sum to zero, so error in one bin is offset in the others.",
-            show.STARS_NOTE,
-            f"Holm's method adjusts them across a model's bins, and "
-            f"{show.small_sample_note(sample.rule)}",
+            *show.stars_notes(table),
+            f"Holm's method adjusts p-values across a model's bins, and {basis}",
             show.BEYOND_NOTE,
             sample.note,
         ),
     )
 
 
-def _edge_table(bins: pd.DataFrame, sample: Sample) -> Table:
+def _edge_table(bins: pd.DataFrame, sample: Sample, day: datetime.date) -> Table:
+    has_stocks = bins["last_stock"].notna().any()
+    when = f"formation ({day})" if has_stocks else f"month ({day:%Y-%m})"
     by_stock = (Column("last_stock", "Stock"), Column("cap", "Market cap ($ million)", ",.0f"))
     return Table(
         "locate_edges",
-        f"Where each bin ends, at the close of the sample ({sample.dates[-1]:%Y-%m})",
+        f"Where each bin ends, at the sample's last {when}",
         _labelled(bins, sample).assign(cap=bins["last_market_cap"] / 1e6),
         (
             _bin_column(sample),
-            Column("p_to", "Ends at p", ".3f"),
+            *([Column("p_to", "Ends at p", ".3f")] if sample.key.is_coarse else []),
             Column("last_rank", "Rank", ",d"),
-            *(by_stock if bins["last_stock"].notna().any() else ()),
+            *(by_stock if has_stocks else ()),
         ),
-        notes=("Ranks follow the order at the last formation. Earlier dates differ.",),
+        notes=("On other dates, the same p falls at other ranks.",),
     )
 
 
@@ -208,14 +218,16 @@ def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
 
 def _bin_chart(table: pd.DataFrame, sample: Sample) -> Chart:
     is_coarse = sample.key.is_coarse
+    table = _labelled(table, sample)
+    ticks = table["label"].str[1:] if is_coarse else (100 * table["p_to"]).map("{:g}".format)
     panels = tuple(
         Panel(
-            "Size decile, largest first" if is_coarse else "Bin, by the p at which it ends",
+            "Size decile, largest first" if is_coarse else "End of bin (% of cap)",
             "Increment (bp a year)",
             (
                 Bars(
                     model,
-                    tuple(rows["label"].str[1:] if is_coarse else rows["p_to"].map("{:g}".format)),
+                    tuple(ticks[rows.index]),
                     rows["increment_bp"],
                     model=model,
                     lower=rows["lower_bp"],
@@ -225,7 +237,7 @@ def _bin_chart(table: pd.DataFrame, sample: Sample) -> Chart:
             title=model,
             y_rules=(0,),
         )
-        for model, rows in show.groups(_labelled(table, sample), "model")
+        for model, rows in show.groups(table, "model")
     )
     notes = (
         "Whiskers cover all of a model's bins with 95% confidence.",

@@ -1,18 +1,22 @@
 """Put names and sizes to the axis, and find the stocks behind a curve."""
 
+import datetime
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from capaxis._analyses.curves import stacked
 from capaxis._analyses.deciles import monthly_deciles
+from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import Sample, annual_bp
 from capaxis._stats.arrays import Array
 from capaxis._store.database import Database
 
 _EDGE_FIELDS = ["last_rank", "last_stock", "last_market_cap"]
 _CONTRIBUTORS = 20  # for each model
+_SINCE_A_MONTH_END = datetime.timedelta(days=62)  # at which every member had a cap
 
 
 def why_no_stocks(database: Database, sample: Sample) -> str | None:
@@ -21,43 +25,59 @@ def why_no_stocks(database: Database, sample: Sample) -> str | None:
     return database.why_no_stock_rows()
 
 
-def edge_stocks(database: Database, sample: Sample, edges: Array) -> pd.DataFrame:
-    """The rank, name and cap of the stock that closes each bin, on the sample's last day."""
+def ranking_day(database: Database, sample: Sample) -> datetime.date:
+    """The sample's last formation, at which ranks follow caps. Without stocks, its last day."""
+    if why_no_stocks(database, sample):
+        return sample.period.last
+    ((day,),) = database.rows(
+        """
+        select min(date) from (
+            select date, if(forms_daily, date, formation_month) as formed
+            from rank_area_daily join intermediate.int_schedule_months as months using (schedule)
+            where schedule = ? and axis = ? and date <= ? and month = date_trunc('month', date)
+            qualify formed = max(formed) over ()
+        )
+        """,
+        [sample.key.schedule, sample.key.axis, sample.period.last],
+    )
+    return cast(datetime.date, day)
+
+
+def edge_stocks(
+    database: Database, sample: Sample, edges: Array, day: datetime.date
+) -> pd.DataFrame:
+    """The rank, name and cap of the stock that closes each bin, on ``day``."""
     key = sample.key
     ranks = None
     if key.is_coarse:
-        months = monthly_deciles(database, key, sample.period)
-        ranks = np.cumsum(months["n_stocks"].to_numpy()[::-1][: len(edges)]).astype(int)
+        deciles = monthly_deciles(database, key, Period(day, day))
+        ranks = np.cumsum(deciles["n_stocks"].to_numpy()[::-1]).astype(int)
     if why_no_stocks(database, sample):
         return pd.DataFrame({"last_rank": ranks}, index=range(len(edges))).reindex(
             columns=_EDGE_FIELDS
         )
 
     # The date is a literal parameter, so that the view sorts one day and not the whole history.
-    day = last_day(database, sample)
     held = database.frame(
         """
+        with caps as (
+            select stock_id, arg_max(market_cap, date) as market_cap
+            from stock_days where date >= $4 and date < $3 group by stock_id
+        )
         select
-            row_number() over (order by axis_rank) as last_rank,
+            axis_rank as last_rank,
             coalesce(label, cast(stock_id as varchar)) as last_stock,
             market_cap as last_market_cap,
             cum_share
-        from (select * from cap_shares where schedule = ? and axis = ? and date = ?)
-        left join (select stock_id, market_cap from stock_days where date = ?) using (stock_id)
+        from (select * from cap_shares where schedule = $1 and axis = $2 and date = $3)
+        left join caps using (stock_id)
         left join stocks using (stock_id)
         order by axis_rank
         """,
-        [key.schedule, key.axis, day, day],
+        [key.schedule, key.axis, day, day - _SINCE_A_MONTH_END],
     )
     rows = np.searchsorted(held["cum_share"], edges - 1e-12) if ranks is None else ranks - 1
     return held.iloc[np.clip(rows, 0, len(held) - 1)][_EDGE_FIELDS].reset_index(drop=True)
-
-
-def last_day(database: Database, sample: Sample) -> pd.Timestamp:
-    ((day,),) = database.rows(
-        "select max(date) from rank_area_daily where date <= ?", [sample.period.last]
-    )
-    return day
 
 
 def contributions(database: Database, sample: Sample) -> pd.DataFrame:

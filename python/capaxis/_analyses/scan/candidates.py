@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from capaxis._analyses.curves import functional_fields
+from capaxis._analyses.exhibits import groups
 from capaxis._analyses.inputs.caveats import caveats
 from capaxis._analyses.inputs.factors import FILE_PROVIDER, HOW_TO_LOAD, PROVIDER_FILES
 from capaxis._analyses.inputs.models import BUILT_IN, Factor, Model
@@ -27,6 +29,7 @@ from capaxis.errors import InputError
 MARKET, SIZE = BUILT_IN["ff3"].factors[:2]
 _PAPER_PROVIDERS = ("ff3", "ff5", "mom", "q5", "jkp")
 _MARKETS = ("mkt_rf", "mkt")
+_REASONS_SHOWN = 10
 
 
 def scan(
@@ -146,9 +149,14 @@ def _without_file(study: Study) -> Study:
 def _left_out(skipped: pd.DataFrame) -> list[str]:
     if skipped.empty:
         return []
-    reasons = (f"{row.provider}.{row.factor} ({row.reason})" for row in skipped.itertuples())
+    reasons = (
+        f"{listed_briefly(rows['provider'] + '.' + rows['factor'])} ({reason})"
+        for reason, rows in groups(skipped, "reason")
+    )
     return [
-        f"The scan leaves out {counted(len(skipped), 'candidate')}: {listed_briefly(reasons, 10)}."
+        f"The scan leaves out {counted(len(skipped), 'candidate')}: "
+        f"{'; '.join(islice(reasons, _REASONS_SHOWN))}"
+        f"{'; and others' * (skipped['reason'].nunique() > _REASONS_SHOWN)}."
     ]
 
 

@@ -1,0 +1,53 @@
+"""Test several alphas at once, with the chance of any false flag held at 5%."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from capaxis._stats.arrays import Array
+from capaxis._stats.covariance import newey_west_terms
+from capaxis._stats.estimate import Estimate
+from capaxis._stats.verdict import LEVEL, VerdictRule
+
+
+@dataclass(frozen=True)
+class FamilyTest:
+    """Each array has an entry for each alpha.
+
+    Attributes
+    ----------
+    p, p_small : Holm's p-values, from the Newey-West t and from the cosine t.
+    p_verdict : whichever of the two the sample can bear, or NaN if it bears no verdict.
+    half_width : of Bonferroni intervals that cover every alpha, by that same estimator.
+    """
+
+    p: Array
+    p_small: Array
+    p_verdict: Array
+    half_width: Array
+
+
+def family_test(estimate: Estimate, rule: VerdictRule, lags: int) -> FamilyTest:
+    """Holm's method reads each t far in its tail, where the normal is too thin for Newey-West's.
+
+    So that t is read against Student's, with its variance's equivalent degrees of freedom.
+    """
+    terms = newey_west_terms(rule.n_obs, lags)
+    p, p_small = holm(2 * special.stdtr(terms, -np.abs(estimate.t))), holm(estimate.p_small)
+    chosen, se = p, estimate.se
+    if rule.is_short:
+        chosen, se, terms = p_small, estimate.se_small, estimate.degrees_of_freedom
+    critical_value = -special.stdtrit(terms, LEVEL / (2 * len(se)))
+    return FamilyTest(p, p_small, np.where(rule.gives_verdict, chosen, np.nan), critical_value * se)
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's adjusted p-values, which control the family-wise error under any dependence.
+
+    A NaN is no test: it stays NaN and does not count toward the family.
+    """
+    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.asarray(np.minimum(adjusted, 1.0))

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pytest
 from rich.cells import cell_len
 
 from capaxis._render import Column, Result, Table
+from capaxis._render.html import sentence_html
 from capaxis._render.latex import escape, latex_table
 from capaxis._render.records import records_of, write_csv, write_json
 from capaxis._render.terminal import table_text
@@ -49,6 +51,7 @@ def written(write, frame, is_synthetic=False):
     [
         (-1234.56, ",.1f", "-1,234.6"),
         (-0.04, ".1f", "0.0"),
+        (0.04, "+.1f", "0.0"),
         (-0.00001, ".1%", "0.0%"),
         (-1e-20, ".1e", "-1.0e-20"),
         (14598.0, ",d", "14,598"),
@@ -129,10 +132,11 @@ def test_json_is_valid_and_unrounded():
 @pytest.mark.parametrize(
     ("text", "source"),
     [
-        ("a_b 5% $x$ & #", r"a\_b 5\% \$x\$ \& \#"),
+        ("a_b 5% $x$ & #", r"a\_b 5\% $\$$x$\$$ \& \#"),
         (r"\input{x}", r"\textbackslash{}input\{x\}"),
         ("<script>", "$<$script$>$"),
         ("from -3 to 1967-01", "from $-$3 to 1967-01"),
+        ("use --start, not a--b", r"use \texttt{-{}-start}, not a-{}-b"),
         ("é因", "é{[}U+56E0{]}"),
         ("run `capaxis load --axis`", r"run \texttt{capaxis load -{}-axis}"),
     ],
@@ -141,12 +145,27 @@ def test_latex_keeps_text_as_text(text, source):
     assert escape(text) == source
 
 
+@pytest.mark.parametrize(
+    ("value", "spec", "source"),
+    [(8.9e-16, ".1e", r"$8.9\times10^{-16}$"), (0.0, "p", "${<}0.001$"), (0.5, ".0%", r"$50\%$")],
+)
+def test_latex_sets_numbers_as_mathematics(value, spec, source):
+    table = Table("t", "", pd.DataFrame({"x": [value]}), (Column("x", "", spec),))
+    assert f"\n{source} \\\\\n" in latex_table(table, is_synthetic=False)
+
+
 def test_latex_rows():
     source = latex_table(named("FF5"), is_synthetic=False)
     assert (
         "\\toprule\nName & Alpha \\\\\n\\midrule\nFF5 & $-1{,}234.6$ \\\\\n\\bottomrule" in source
     )
     assert "A note." in source
+
+
+def test_a_sentence_reads_the_same_in_html():
+    html = sentence_html("From 1967-01, <b> & p = 0.05: run `a <b>` with --seed.")
+    assert html.striptags() == "From 1967-01, <b> & p = 0.05: run a <b> with --seed."
+    assert re.findall("<code>(.*?)</code>", str(html)) == ["a &lt;b&gt;", "--seed"]
 
 
 def test_a_notebook_gets_a_table_in_which_tags_are_text():

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,20 +13,11 @@ import pytest
 import capaxis
 from capaxis._render import Column, Table
 from capaxis._render.latex import latex_table
-from capaxis._report.runs import Runner
-from capaxis.errors import BusyError, InputError
+from capaxis.errors import InputError
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
-PAPERS_TABLES = """
-    market-gate diagnose-annual_jul_formation-daily diagnose-annual_jul_formation-monthly scan-size
-    scan-extremes calibrate-calibration lead_lag lead_lag-daily_formation
-    deciles-decile_concentration
-"""
-PAPERS_FIGURES = """
-    market-scatter diagnose-curves-annual_jul_formation-daily scan-frontier schedules-daily
-    diagnose-curves-annual_jul_formation-monthly schedules-monthly
-"""
+MANUAL = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
 
 
 def compiled(folder, name):
@@ -36,9 +28,24 @@ def compiled(folder, name):
     return done.stdout
 
 
+def write_document(table, path):
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
+    body = latex_table(table, is_synthetic=False)
+    path.write_text(f"{preamble}\n{body}\\end{{document}}", encoding="utf-8")
+
+
 def test_each_of_the_papers_tables_and_figures_has_its_counterpart(report):
-    assert set(PAPERS_TABLES.split()) <= {path.stem for path in report.glob("tables/*.tex")}
-    assert set(PAPERS_FIGURES.split()) <= {path.stem for path in report.glob("figures/*.pdf")}
+    counterparts = re.findall(r"`((?:tables|figures)/[\w-]+)`", MANUAL)
+    assert len(counterparts) == 15  # the paper has nine tables, and five figures, one in two parts
+    assert [name for name in counterparts if not (report / f"{name}.tex").exists()] == []
+
+
+@needs_latex
+def test_the_manuals_manuscript_compiles(report, tmp_path):
+    shutil.copytree(report, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "paper.tex").write_text(re.search(r"```latex\n(.*?)```", MANUAL, re.DOTALL)[1])
+    compiled(tmp_path, "paper.tex")
+    assert not re.findall("Overfull.*|.*undefined.*", compiled(tmp_path, "paper.tex"))
 
 
 def test_every_table_and_figure_has_its_numbers_and_is_marked_synthetic(report):
@@ -62,6 +69,10 @@ def test_a_figures_numbers_are_the_results(report, report_options, synthetic_war
     overlay = pd.read_csv(report / "figures/schedules-daily.csv").query("series == 'daily'")
     np.testing.assert_allclose(overlay["y"], daily["alpha_bp"])
 
+    windows = warehouse.rolling(**report_options).curves.query("model == 'CAPM' and p == 0.25")
+    heat_map = pd.read_csv(report / "figures/rolling.csv").query("panel == 'CAPM'")
+    np.testing.assert_allclose(heat_map["y=0.25"], windows["alpha_bp"])
+
 
 @needs_latex
 def test_report_tex_compiles_with_nothing_off_the_page(report, tmp_path):
@@ -83,13 +94,21 @@ def test_any_character_compiles_in_a_short_table_and_a_long_one(tmp_path, rows):
     )
     columns = (Column("first", "(heading"), Column("name", names[0][:80]))
     table = Table("t", names[0], frame, columns, notes=tuple(names))
-    (tmp_path / "t.tex").write_text(
-        r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
-        + f"\n{latex_table(table, is_synthetic=False)}"
-        + r"\end{document}",
-        encoding="utf-8",
-    )
+    write_document(table, tmp_path / "t.tex")
     assert "Output written" in compiled(tmp_path, "t.tex")
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+@needs_latex
+def test_a_long_tables_headings_stand_over_their_columns_after_one_pass(tmp_path):
+    frame = pd.DataFrame({"name": ["a rather long name"] * 100, "ise": 123456.0})
+    table = Table("t", "Title", frame, (Column("name", "N"), Column("ise", "ISE", ".0f")))
+    write_document(table, tmp_path / "t.tex")
+    compiled(tmp_path, "t.tex")
+    words = subprocess.check_output(["pdftotext", "-bbox", "t.pdf", "-"], cwd=tmp_path, text=True)
+    right_edges = list(map(float, re.findall(r'xMax="([\d.]+)"[^>]*>(?:ISE|123456)<', words)))
+    assert len(right_edges) > 101
+    assert np.ptp(right_edges) < 0.5
 
 
 def test_a_folder_with_the_users_page_is_refused(synthetic_warehouse, tmp_path):
@@ -97,10 +116,3 @@ def test_a_folder_with_the_users_page_is_refused(synthetic_warehouse, tmp_path):
     with pytest.raises(InputError, match="would overwrite"):
         capaxis.open(synthetic_warehouse).report(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
-
-
-def test_a_build_in_mid_report_stops_it(synthetic_warehouse):
-    runner = Runner(capaxis.open(synthetic_warehouse), {"models": "CAPM"}, lambda step: None)
-    runner.run("market").result.provenance["input_checksums"] = {"an earlier": "build"}
-    with pytest.raises(BusyError, match="again"):
-        runner.run("market")

@@ -71,6 +71,12 @@ def test_the_chosen_table_and_curve_equal_the_json(page, synthetic_warehouse, re
     assert heights == pytest.approx(result.curves.query("model == 'CAPM'")["alpha_bp"], rel=1e-4)
 
 
+def test_daily_and_monthly_curves_stand_on_one_scale(page):
+    figures = page.locator("#curves figure[data-name^=diagnose-curves]:visible").all()
+    daily, monthly = (drawn(figure).evaluate("p => p.layout.yaxis.range") for figure in figures)
+    assert daily == monthly
+
+
 def test_choosing_a_model_hides_the_others_and_hovering_names_it(page, awkward_model):
     curves = page.locator("#curves figure:visible")
     assert drawn(curves.first).evaluate("plot => plot.data.length") == 2

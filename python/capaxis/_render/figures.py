@@ -173,12 +173,12 @@ def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
 
 def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
     """Few and round, and never overlapping."""
-    axes.yaxis.set_major_locator(ticker.MaxNLocator(7 - columns, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(8 - columns, steps=[1, 2, 5, 10]))
     if all(isinstance(mark, Line) and mark.style != "markers" for mark in panel.marks):
         axes.set_xmargin(0)
     if isinstance(bars := panel.marks[0], Bars):
         longest = min(max(map(len, bars.categories)), _CATEGORY_WIDTH)
-        if longest * len(bars.categories) > 0.9 * _CHARACTERS_ACROSS / columns:
+        if (longest + 1) * len(bars.categories) > 0.9 * _CHARACTERS_ACROSS / columns:
             for tick in axes.get_xticklabels():
                 tick.set(rotation=40, ha="right", rotation_mode="anchor")
     elif isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):

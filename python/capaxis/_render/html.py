@@ -6,18 +6,22 @@ from collections.abc import Sequence
 from markupsafe import Markup, escape
 
 from capaxis._render.tables import Cell, Column, Row, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
+from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, split_code
+
+_UNBROKEN = re.compile(r"\b\d{4}-\d\d(?:-\d\d)?\b|\b\w = -?\d+(?:\.\d+)?")  # a date, or "p = 0.05"
 
 
 def sentence_html(text: str) -> Markup:
-    """Plain text, in which a `command` is set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(printable(text)))))
+    parts = split_code(text)
+    parts[::2] = map(_prose, parts[::2])
+    parts[1::2] = map(Markup("<code>{}</code>").format, parts[1::2])
+    return Markup().join(parts)
 
 
 def table_html(table: Table) -> Markup:
     """The bare `<table>`, without its title and notes."""
     headings = Markup().join(
-        Markup('<th scope="col"{}>{}</th>').format(_alignment(column), printable(column.heading))
+        Markup('<th scope="col"{}>{}</th>').format(_alignment(column), _prose(column.heading))
         for column in table.columns
     )
     bodies = Markup().join(_body(heading, rows, table.columns) for heading, rows in table.groups())
@@ -54,7 +58,12 @@ def _body(heading: str, rows: list[Row], columns: Sequence[Column]) -> Markup:
 
 def _cell(cell: Cell, column: Column) -> Markup:
     stars = Markup("<sup>{}</sup>").format(cell.stars) if cell.stars else ""
-    return Markup("<td{}>{}{}</td>").format(_alignment(column), cell.text, stars)
+    return Markup("<td{}>{}{}</td>").format(_alignment(column), _prose(cell.text), stars)
+
+
+def _prose(text: str) -> Markup:
+    escaped = str(escape(printable(text)))
+    return Markup(_UNBROKEN.sub(r'<span class="unbroken">\g<0></span>', escaped))
 
 
 def _alignment(column: Column) -> Markup:

@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
@@ -19,11 +20,20 @@ Json = dict[str, Any]
 _HEAT_CELLS = 120  # along each axis; a screen shows no more, and the page stays small
 _SYMBOLS = ("circle", "square", "triangle-up", "diamond")
 _DASHES = {"dashed": "dash", "dotted": "dot"}
+_TICKS: dict[type, Json] = {
+    Bars: {"type": "category", "showgrid": False},
+    HeatMap: {"nticks": 4, "tickangle": 0},
+}
 _HOVER_NAME = "<extra>%{fullData.name}</extra>"
 
 
-def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool) -> Json:
-    """``data`` and ``layout``. A trace's ``meta`` is its model, so that a page can hide it."""
+def panel_json(
+    panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool, beside: Sequence[Panel] = ()
+) -> Json:
+    """``data`` and ``layout``. A trace's ``meta`` is its model, so that a page can hide it.
+
+    ``beside`` holds other charts' panels, with which this one shares its vertical scale.
+    """
     traces: list[Json] = []
     for mark in panel.marks:
         if isinstance(mark, HeatMap):
@@ -37,7 +47,8 @@ def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool)
         else:
             own = [_bars(mark, colour)]
         traces += [{**trace, "name": _plain(mark.label), "meta": mark.model} for trace in own]
-    return {"data": traces, "layout": _layout(panel, chart, is_synthetic)}
+    on_one_scale = [*chart.panels, *beside] if chart.shares_y else [panel]
+    return {"data": traces, "layout": _layout(panel, on_one_scale, is_synthetic)}
 
 
 def symbol_of(mark: Points, panel: Panel) -> str:
@@ -118,8 +129,7 @@ def _heat_map(mark: HeatMap, limit: float) -> Json:
     }
 
 
-def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
-    has_bars = any(isinstance(mark, Bars) for mark in panel.marks)
+def _layout(panel: Panel, on_one_scale: Sequence[Panel], is_synthetic: bool) -> Json:
     annotations = [
         {
             "text": _plain(name.text),
@@ -135,8 +145,8 @@ def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
     return {
-        "xaxis": _axis(panel.x_label, 46) | ({"type": "category"} if has_bars else {}),
-        "yaxis": _axis(panel.y_label, 34) | _shared_range(chart),
+        "xaxis": _axis(panel.x_label, 46) | _TICKS.get(type(panel.marks[0]), {}),
+        "yaxis": _axis(panel.y_label, 34) | _shared_range(on_one_scale),
         "shapes": _rules(panel),
         "annotations": [{**annotation, "showarrow": False} for annotation in annotations],
     }
@@ -152,10 +162,10 @@ def _axis(label: str, width: int) -> Json:
     }
 
 
-def _shared_range(chart: Chart) -> Json:
-    if not chart.shares_y or len(chart.panels) == 1:
+def _shared_range(panels: Sequence[Panel]) -> Json:
+    if len(panels) == 1:
         return {}
-    heights = [_heights(mark) for panel in chart.panels for mark in panel.marks]
+    heights = [_heights(mark) for panel in panels for mark in panel.marks]
     finite = np.concatenate([values[np.isfinite(values)] for values in heights])
     if not finite.size or not np.ptp(finite):
         return {}

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from capaxis._render.charts import Chart
 from capaxis._render.tables import Cell, Column, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
+from capaxis._render.text import SYNTHETIC_NOTICE, marked, split_code
 
 _ROWS_ON_A_PAGE = 42
 _LONG_TEXT = 50  # characters
-_NUMBER = re.compile(r"[<+-]?[\d,.]+%?")
+_NUMBER = re.compile(r"([<+-]?[\d,.]+%?)(?:e([+-]\d+))?")
 _SYMBOLS = {
     **{char: f"\\{char}" for char in "&%#_{}"},
     "$": r"$\$$",  # the text font's is a bitmap in a small TeX installation
@@ -40,10 +40,9 @@ _SYMBOLS = {
 
 def escape(text: str) -> str:
     """``text`` as it reads. A character that pdflatex has no glyph for is given by its code."""
-    unligated = re.split("(?<=-)(?=-)", printable(text))  # an --option is no dash
-    escaped = "{}".join("".join(map(_escape_character, part)) for part in unligated)
-    escaped = re.sub(r"`([^`]+)`", r"\\texttt{\1}", escaped)
-    return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", escaped)
+    parts = [_escape_characters(part) for part in split_code(text)]
+    parts[1::2] = [rf"\texttt{{{code}}}" for code in parts[1::2]]
+    return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", "".join(parts)).replace(" = ", "~=~")
 
 
 def latex_table(table: Table, is_synthetic: bool) -> str:
@@ -101,6 +100,8 @@ def _longtable(table: Table, caption: str, notes: list[str]) -> list[str]:
         r"% Needs \usepackage{booktabs,longtable}",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{5pt}",
         rf"\begin{{longtable}}{{{_folding_alignment(table)}}}",
+        # An unseen row of the widest cells puts each heading over its column in a single pass.
+        _row(map(_cell, _longest_cells(table), table.columns)).removesuffix(r"\\") + r"\kill",
         caption + r" \\",
         *_head(table),
         r"\endfirsthead",
@@ -121,12 +122,15 @@ def _alignment(table: Table) -> str:
 
 def _folding_alignment(table: Table) -> str:
     """A longtable cannot shrink, so a column of long text gets a fixed width instead."""
-    rows = [row for _, own in table.groups() for row in own]
-    lengths = (max(len(cell.text) for cell in cells) for cells in zip(*rows, strict=True))
     return "".join(
-        r"p{0.4\linewidth}" if length > _LONG_TEXT else letter
-        for letter, length in zip(_alignment(table), lengths, strict=True)
+        r"p{0.4\linewidth}" if len(cell.text) > _LONG_TEXT else letter
+        for letter, cell in zip(_alignment(table), _longest_cells(table), strict=True)
     )
+
+
+def _longest_cells(table: Table) -> list[Cell]:
+    rows = [row for _, own in table.groups() for row in own]
+    return [max(cells, key=lambda cell: len(cell.text)) for cells in zip(*rows, strict=True)]
 
 
 def _head(table: Table) -> list[str]:
@@ -152,10 +156,17 @@ def _row(cells: Iterable[str]) -> str:
 
 def _cell(cell: Cell, column: Column) -> str:
     text = escape(cell.text)
-    if column.is_numeric and _NUMBER.fullmatch(cell.text):
-        text = "$" + cell.text.replace(",", "{,}").replace("%", r"\%") + "$"
+    if column.is_numeric and (number := _NUMBER.fullmatch(cell.text)):
+        digits = re.sub("[,<]", r"{\g<0>}", number[1]).replace("%", r"\%")
+        power = rf"\times10^{{{int(number[2])}}}" if number[2] else ""
+        text = f"${digits}{power}$"
     stars = cell.stars.replace(" ", r"\phantom{*}")
     return f"{text}$^{{{stars}}}$" if stars else text
+
+
+def _escape_characters(text: str) -> str:
+    unligated = re.split("(?<=-)(?=-)", text)  # two hyphens are no dash
+    return "{}".join("".join(map(_escape_character, part)) for part in unligated)
 
 
 def _escape_character(char: str) -> str:

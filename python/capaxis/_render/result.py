@@ -1,6 +1,6 @@
 """What every analysis returns."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -25,8 +25,12 @@ class Result:
     """Doubts about the data or the sample that bear on the numbers."""
     provenance: dict[str, Any]
     """Input checksums and vintages, vars, seed, version, and ``is_synthetic``."""
-    exhibits: tuple[Table | Chart, ...]
-    """How the result is shown. Their types are private, and may change."""
+    exhibits: InitVar[tuple[Table | Chart, ...]]
+    _exhibits: tuple[Table | Chart, ...] = field(init=False)
+
+    def __post_init__(self, exhibits: tuple[Table | Chart, ...]) -> None:
+        # How a result is shown may change, so only the functions below give it out.
+        object.__setattr__(self, "_exhibits", exhibits)
 
     def plot(self, index: int = 0) -> "Figure":
         """Draw the result's main figure, or a later one, and return it for ``savefig``."""
@@ -37,7 +41,7 @@ class Result:
         return draw(chart_of(self, index), is_synthetic(self), new_figure=pyplot.figure)
 
     def to_latex(self) -> str:
-        """The tables with their notes, for a document that uses booktabs and graphicx."""
+        """The tables with their notes. They need booktabs, graphicx and longtable."""
         from capaxis._render.latex import latex_table
 
         return "\n".join(latex_table(table, is_synthetic(self)) for table in main_tables(self))
@@ -59,12 +63,20 @@ def is_synthetic(result: Result) -> bool:
     return bool(result.provenance["is_synthetic"])
 
 
+def exhibits_of(result: Result) -> tuple[Table | Chart, ...]:
+    return result._exhibits
+
+
 def main_tables(result: Result) -> list[Table]:
-    return [shown for shown in result.exhibits if isinstance(shown, Table) and not shown.is_detail]
+    return [shown for shown in result._exhibits if isinstance(shown, Table) and not shown.is_detail]
+
+
+def charts_of(result: Result) -> list[Chart]:
+    return [shown for shown in result._exhibits if isinstance(shown, Chart)]
 
 
 def chart_of(result: Result, index: int) -> Chart:
-    charts = [shown for shown in result.exhibits if isinstance(shown, Chart)]
+    charts = charts_of(result)
     if not charts:
         raise InputError("This result has no figure. Its numbers are in its table.")
     if not 0 <= index < len(charts):

@@ -100,4 +100,4 @@ def _rounded(value: object, spec: str) -> str:
         return "<0.001" if value < 0.001 else f"{value:.3f}"
     text = format(int(value) if spec.endswith("d") else value, spec)
     is_zero = not text.strip("+-0.%")
-    return text.removeprefix("-") if is_zero else text
+    return text.lstrip("+-") if is_zero else text

@@ -1,5 +1,6 @@
 """Tables and sentences as plain text, within 100 columns."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
@@ -85,11 +86,12 @@ def _split(widths: list[int], room: int) -> list[list[int]]:
 def _folded(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    return [
-        piece
-        for line in textwrap.wrap(text, width, break_on_hyphens=False)
-        for piece in chop_cells(line, width)
-    ]
+    lines = [""]
+    for word in re.split("(?<=[ _/])", text):  # a long name folds after one of its separators
+        if lines[-1] and cell_len(lines[-1] + word.rstrip()) > width:
+            lines.append("")
+        lines[-1] += word
+    return [piece for line in lines for piece in chop_cells(line.rstrip(), width)]
 
 
 def _padded(text: str, width: int, column: Column) -> str:

@@ -1,5 +1,6 @@
 """Wording and cleaning that every format shares."""
 
+import re
 import unicodedata
 
 SYNTHETIC = "SYNTHETIC DATA"
@@ -17,7 +18,14 @@ def printable(text: str) -> str:
 
 def marked(title: str, *, is_synthetic: bool) -> str:
     """A title that says so if its numbers are simulated."""
-    return f"{title} [{SYNTHETIC}]" if is_synthetic else title
+    return f"{title} [{SYNTHETIC}]".lstrip() if is_synthetic else title
+
+
+def split_code(text: str) -> list[str]:
+    """Prose and code in turn, starting with prose. Code is an --option or a `command`."""
+    parts = re.split(r"(`[^`]+`|(?<![\w-])--[a-z][a-z-]*)", printable(text))
+    parts[1::2] = [code.strip("`") for code in parts[1::2]]
+    return parts
 
 
 def _is_control(char: str) -> bool:

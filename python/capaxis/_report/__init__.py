@@ -64,7 +64,7 @@ def _gather(runner: Runner, scope: plan.Scope) -> Outline:
     diagnoses = baseline | plan.run_diagnoses(
         runner, [schedule for schedule in scope.schedules if schedule != scope.schedule]
     )
-    others = plan.run_others(runner, scope, plan.models_of(baseline.values()))
+    others = plan.run_others(runner, scope, list(baseline.values()))
     if not runner.results:
         raise failure
     return outline_of(plan.Runs(scope, diagnoses, others), runner.results[0])

@@ -21,7 +21,7 @@ def write_manuscript(outline: Outline, directory: Path) -> None:
     """Every table is written. Figures, which are slow, and report.tex keep to one schedule."""
     (directory / "tables").mkdir()
     (directory / "figures").mkdir()
-    for block in (block for section in outline.sections for block in section.blocks):
+    for block in outline.blocks:
         for shown in block.exhibits:
             if isinstance(shown, Table):
                 _write_table(replace(shown, name=block.stem(shown)), outline, directory / "tables")
@@ -51,9 +51,9 @@ def _write_chart(chart: Chart, outline: Outline, directory: Path) -> None:
 
 def _numbers(mark: Mark) -> dict[str, np.ndarray]:
     columns: dict[str, object]
-    if isinstance(mark, HeatMap):
-        x, y = np.meshgrid(np.asarray(mark.x), np.asarray(mark.y))
-        columns = {"x": x, "y": y, "z": mark.z}
+    if isinstance(mark, HeatMap):  # a column for each y: a row for each cell would take 50 MB
+        rows = zip(np.asarray(mark.y), np.asarray(mark.z), strict=True)
+        columns = {"x": mark.x, **{f"y={y:g}": z for y, z in rows}}
     elif isinstance(mark, Points):
         columns = {"name": mark.names or None, "x": mark.x, "y": mark.y}
     else:

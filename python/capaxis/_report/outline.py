@@ -57,5 +57,9 @@ class Outline:
     def is_synthetic(self) -> bool:
         return bool(self.provenance["is_synthetic"])
 
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
     def is_baseline(self, block: Block) -> bool:
         return block.schedule in (None, self.schedule)

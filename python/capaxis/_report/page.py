@@ -11,7 +11,7 @@ from capaxis._render.colours import Palette
 from capaxis._render.html import sentence_html, table_html
 from capaxis._render.interactive import panel_json, symbol_of
 from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE, printable
-from capaxis._report.outline import Outline
+from capaxis._report.outline import Block, Outline
 from capaxis._report.schedules import SCHEDULE_NAMES
 
 _LONG_TABLE_ROWS = 20
@@ -28,14 +28,14 @@ def page_html(outline: Outline) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"sentence": sentence_html, "table": table_html, "printable": printable}
     environment.tests |= {"table": lambda shown: isinstance(shown, Table), "long": _is_long}
-    blocks = [block for section in outline.sections for block in section.blocks]
+    blocks = outline.blocks
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
     return environment.get_template("page.html").render(
         outline=outline,
         models={model: model for model in outline.models},
         frequencies={block.frequency: block.frequency for block in blocks if block.frequency},
         schedules={b.schedule: SCHEDULE_NAMES[b.schedule] for b in blocks if b.schedule},
-        drawing=lambda chart: _drawing(chart, outline),
+        drawing=lambda chart, block: _drawing(chart, block, outline),
         synthetic_tag=SYNTHETIC,
         synthetic_notice=SYNTHETIC_NOTICE,
         plotly=Markup(plotly.read_text(encoding="utf-8")),
@@ -46,10 +46,10 @@ def _is_long(table: Table) -> bool:
     return table.group is None and len(table.frame) > _LONG_TABLE_ROWS
 
 
-def _drawing(chart: Chart, outline: Outline) -> dict[str, Any]:
+def _drawing(chart: Chart, block: Block, outline: Outline) -> dict[str, Any]:
     """Each panel's plot, and the mark, colour and shape of each entry in the legend."""
-    palette = Palette(outline.models)
-    plots = [panel_json(panel, chart, palette, outline.is_synthetic) for panel in chart.panels]
+    palette, beside = Palette(outline.models), _at_either_frequency(chart, block, outline)
+    plots = [panel_json(own, chart, palette, outline.is_synthetic, beside) for own in chart.panels]
     marks = {
         mark.label: (mark, palette.of(mark), _shape(mark, panel))
         for panel in chart.panels
@@ -58,6 +58,18 @@ def _drawing(chart: Chart, outline: Outline) -> dict[str, Any]:
     }
     legend = [marks[label] for label in chart.legend]
     return {"panels": list(zip(chart.panels, plots, strict=True)), "legend": legend}
+
+
+def _at_either_frequency(chart: Chart, block: Block, outline: Outline) -> list[Panel]:
+    """Daily and monthly curves stand side by side, where two scales would mislead."""
+    return [
+        panel
+        for other in outline.blocks
+        if block.schedule and other.schedule == block.schedule and other is not block
+        for shown in other.exhibits
+        if isinstance(shown, Chart) and shown.name == chart.name
+        for panel in shown.panels
+    ]
 
 
 def _shape(mark: Line | Points | Bars, panel: Panel) -> str:

@@ -75,7 +75,7 @@ def run_diagnoses(runner: Runner, schedules: Sequence[str]) -> dict[tuple[str, s
     }
 
 
-def run_others(runner: Runner, scope: Scope, models: Sequence[str]) -> dict[str, list[Run]]:
+def run_others(runner: Runner, scope: Scope, baseline: Sequence[Run]) -> dict[str, list[Run]]:
     run = runner.run
     lead_lag = [run("lead_lag")]
     if "daily" in scope.schedules and scope.schedule != "daily" and lead_lag[0].result:
@@ -88,7 +88,7 @@ def run_others(runner: Runner, scope: Scope, models: Sequence[str]) -> dict[str,
         "calibration": [run("calibrate")],
         "factor-map": [run("scan", schedule="monthly" if is_papers else scope.schedule)],
         "deciles": [run("deciles", bridge=scope.bridge if scope.is_public else "deciles")],
-        "compare": _comparisons(runner, scope, models),
+        "compare": run_comparisons(runner, scope, baseline),
         "locate": [run("locate")],
         "horizon": [run("horizon")],
         "rolling": [run("rolling")],
@@ -111,8 +111,9 @@ def models_of(diagnoses: Iterable[Run]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(model for table in tables for model in table["model"]))
 
 
-def _comparisons(runner: Runner, scope: Scope, models: Sequence[str]) -> list[Run]:
+def run_comparisons(runner: Runner, scope: Scope, baseline: Sequence[Run]) -> list[Run]:
     """The pairs are fixed in advance, never picked by their results."""
+    models = models_of(baseline)
     if scope.asked.models:
         first, *rest = dict.fromkeys(scope.asked.models)
         pairs = [(first, other) for other in rest]
@@ -122,6 +123,17 @@ def _comparisons(runner: Runner, scope: Scope, models: Sequence[str]) -> list[Ru
         mend = "Name two with --model, or load more factors with `capaxis fetch factors`."
         return [Run("compare", None, f"A comparison needs two models. {mend}")]
     return [
-        runner.run("compare", f"compare-{number}", a=a, b=b)
+        runner.run("compare", f"compare-{number}", a=a, b=b, **_sample_of(baseline))
         for number, (a, b) in enumerate(pairs, start=1)
     ]
+
+
+def _sample_of(baseline: Sequence[Run]) -> dict[str, Any]:
+    """The main table's. Two models alone may share more, and so give other numbers than it."""
+    for run in baseline:
+        if run.result:
+            record = run.result.table.iloc[0]
+            form = "%Y-%m-%d" if record.frequency == "daily" else "%Y-%m"
+            dates = {end: format(record[f"sample_{end}"], form) for end in ("start", "end")}
+            return dates | {"frequency": record.frequency}
+    return {}

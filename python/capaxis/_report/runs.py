@@ -30,7 +30,7 @@ class Runner:
 
     def run(self, analysis: str, name: str | None = None, **overrides: object) -> Run:
         name = name or analysis
-        self._announce(name)
+        self._announce(f"Running {analysis.replace('_', '-')}")
         method = getattr(self._warehouse, analysis)
         taken = inspect.signature(method).parameters
         options = {key: value for key, value in self._options.items() if key in taken}

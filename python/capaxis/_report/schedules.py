@@ -9,6 +9,7 @@ from capaxis._analyses import exhibits as show
 from capaxis._analyses.inputs.options import SCHEDULES
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Line, Result, Table
+from capaxis._render.result import charts_of
 from capaxis._report.outline import Block
 
 SCHEDULE_NAMES = {key: name.removesuffix(" formation") for key, name in SCHEDULES.items()}
@@ -57,10 +58,7 @@ def _table(frequency: str, records: pd.DataFrame) -> Table:
 
 def _chart(frequency: str, results: Mapping[str, Result]) -> Chart:
     """Overlay each model's panel of the results' last charts, which show one model in each."""
-    charts = {
-        schedule: [shown for shown in result.exhibits if isinstance(shown, Chart)][-1]
-        for schedule, result in results.items()
-    }
+    charts = {schedule: charts_of(result)[-1] for schedule, result in results.items()}
     first = next(iter(charts.values()))
     panels = tuple(
         replace(

@@ -2,9 +2,11 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from capaxis._analyses.inputs.options import FREQUENCIES, SCHEDULES
 from capaxis._render import Chart, Result, Table
+from capaxis._render.result import exhibits_of
 from capaxis._report.outline import Block, Outline, Section
 from capaxis._report.plan import Runs, models_of
 from capaxis._report.provenance import provenance_block
@@ -15,9 +17,9 @@ _BEYOND = "This goes beyond the paper."
 _SECTIONS = {
     "curves": (
         "The curves",
-        "The bridge at p holds the first stocks along the axis, up to a share p of the market's "
-        "cap, and is short as much of the whole market. If a model prices the market's parts, the "
-        "bridge's alpha is zero at every p.",
+        "The bridge at p buys stocks in order along the axis until it holds a share p of the "
+        "market's cap, and sells the same amount of the whole market. If a model prices the "
+        "market's parts, the bridge's alpha is zero at every p.",
     ),
     "tables": (
         "The main tables",
@@ -34,7 +36,8 @@ _SECTIONS = {
     ),
     "lead-lag": (
         "Leads and lags",
-        "Stocks that react late make a daily alpha that leads and lags of the factors remove.",
+        "Is a daily alpha only stocks reacting late? If so, adding the factors' leads and lags "
+        "removes it.",
     ),
     "calibration": (
         "Calibration",
@@ -67,11 +70,12 @@ _FOR_ALL_MODELS = ("factor-map", "compare", "provenance")
 def outline_of(runs: Runs, first: Result) -> Outline:
     """``first`` is the first result that could be had, whose provenance stands for all."""
     warnings = _opening_warnings(runs)
+    provenance = _with_all_models(first.provenance, runs)
     blocks = {
         "curves": _diagnosis_blocks(runs, Chart, warnings),
         "tables": _diagnosis_blocks(runs, Table, warnings),
         "schedules": _schedule_blocks(runs),
-        "provenance": [provenance_block(first.provenance)],
+        "provenance": [provenance_block(provenance)],
         **{key: [_block(run, warnings) for run in own] for key, own in runs.others.items()},
     }
     sections = tuple(
@@ -86,8 +90,16 @@ def outline_of(runs: Runs, first: Result) -> Outline:
         sections=sections,
         models=models_of(runs.baseline.values()),
         schedule=runs.scope.schedule,
-        provenance=first.provenance,
+        provenance=provenance,
     )
+
+
+def _with_all_models(provenance: dict[str, Any], runs: Runs) -> dict[str, Any]:
+    """A built-in model may have its factors at one frequency only."""
+    models = dict(provenance.get("models", {}))
+    for run in runs.baseline.values():
+        models |= run.result.provenance["models"] if run.result else {}
+    return provenance | {"models": models}
 
 
 def _opening_warnings(runs: Runs) -> dict[str, str]:
@@ -109,7 +121,7 @@ def _block(run: Run, warned_of: Container[str]) -> Block:
     if run.result is None:
         return Block(run.name, absence=run.absence)
     warnings = tuple(warning for warning in run.result.warnings if warning not in warned_of)
-    return Block(run.name, run.result.exhibits, run.result.findings, warnings)
+    return Block(run.name, exhibits_of(run.result), run.result.findings, warnings)
 
 
 def _diagnosis_blocks(runs: Runs, kind: type, warned_of: Container[str]) -> list[Block]:
@@ -143,7 +155,7 @@ def _schedule_blocks(runs: Runs) -> list[Block]:
 
 
 def _summary(runs: Runs, sections: Sequence[Section]) -> Iterator[tuple[str, str, str]]:
-    for frequency, run in runs.baseline.items():
+    for frequency, run in sorted(runs.baseline.items(), key=lambda pair: not pair[1].result):
         sentence = run.result.findings[0] if run.result else f"Not run. {run.absence}"
         yield "tables", _test_topic(frequency), sentence
     for section in sections:

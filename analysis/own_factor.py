@@ -12,14 +12,12 @@ from pathlib import Path
 
 import capaxis
 
-FF5 = "ff5.mkt_rf+ff5.smb+ff5.hml+ff5.rmw+ff5.cma"
-
 
 def main(warehouse_folder: str, factor_file: str, output_folder: str) -> None:
     warehouse = capaxis.open(warehouse_folder)
     # The file is read for these calls alone, as provider "file". The warehouse does not change.
     options = {"factors": factor_file, "units": "percent", "frequency": "monthly"}
-    mine = f"mine={FF5}+file.quality"
+    mine = "mine=FF5+file.quality"
 
     # Is each model's curve zero? Both are tested on the months that they share.
     tests = warehouse.diagnose(models=["FF5", mine], **options)

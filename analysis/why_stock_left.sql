@@ -30,7 +30,8 @@ where
     and months.next_month_end is not null
     and (
         getvariable('stock') is null
-        or cast(getvariable('stock') as string) in (cast(earlier.stock_id as string), stocks.label)
+        or upper(cast(getvariable('stock') as string))
+        in (cast(earlier.stock_id as string), upper(stocks.label))
     )
 order by last_market_cap desc, left_on asc, earlier.stock_id asc
 limit case when getvariable('stock') is null then 25 end

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from capaxis._cli import main
+from capaxis._cli import cli, main
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,14 @@ def run(monkeypatch, capsys, tmp_path):
 def on_market(run, synthetic_warehouse):
     """The same, on the shared synthetic warehouse."""
     return lambda *arguments: run(*arguments, "--warehouse", synthetic_warehouse)
+
+
+@pytest.fixture(scope="session")
+def commands():
+    """Each command under the words that call it, such as "fetch wrds"."""
+    found = dict(cli.commands)
+    fetch = found.pop("fetch")
+    return found | {f"fetch {name}": command for name, command in fetch.commands.items()}
 
 
 @pytest.fixture

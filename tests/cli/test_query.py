@@ -69,6 +69,22 @@ def test_a_variable_is_a_value_and_never_sql(on_market):
     assert "Set one of: date, p, schedule" in on_market("query", "who_sits_at", "--set", "q=1").err
 
 
+@pytest.mark.parametrize(
+    ("values", "shown"),
+    [
+        ("0.005, 0.25, 1", "0.005 0.250 1.000"),
+        ("-0.010663, 0.00757316", "-0.0106630 0.0075732"),
+        ("2252640586200.5, 0.0123", "2,252,640,586,200.500 0.012"),
+        ("1, 1e-12", "1 1e-12"),
+        ("0, 'inf'", "0 inf"),
+    ],
+)
+def test_floats_line_up_and_none_is_rounded_to_zero(on_market, values, shown):
+    cast = ", ".join(f"({value})::double" for value in values.split(", "))
+    outcome = on_market("query", f"select unnest([{cast}]) as x")
+    assert outcome.out.rpartition("--\n")[2].split() == shown.split()
+
+
 def test_a_huge_table_streams_as_csv_into_a_pipe(on_market):
     outcome = on_market("query", "select range as n, -range as m from range(25000)")
     assert outcome.out.splitlines() == ["n,m", *(f"{n},{-n}" for n in range(25000))]
@@ -84,6 +100,8 @@ def test_a_huge_table_is_cut_short_on_a_terminal(on_market, monkeypatch):
 
 def test_a_result_with_no_rows_still_has_its_columns(on_market):
     sql = "select stock_id from stocks where false"
-    assert "stock_id" in on_market("query", sql).out
+    outcome = on_market("query", sql)
+    assert "stock_id" in outcome.out
+    assert "No row matches" in outcome.err
     assert on_market("query", sql, "--format", "csv").out == "stock_id\n"
     assert "stock\\_id" in on_market("query", sql, "--format", "latex").out

@@ -7,8 +7,10 @@ from typing import NoReturn
 
 import click
 
-from capaxis._cli import analyses, data, questions
+from capaxis._cli import analyses, data
 from capaxis._cli.notices import show_notices
+from capaxis._cli.query import query
+from capaxis._cli.report import report
 from capaxis._version import VERSION
 from capaxis.errors import CapaxisError
 
@@ -26,7 +28,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*data.COMMANDS, *analyses.COMMANDS, *questions.COMMANDS],
+    commands=[*data.COMMANDS, *analyses.COMMANDS, report, query],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 1 a build or a download failed, 2 bad input, 3 another writer is busy.",
 )
@@ -40,6 +42,9 @@ def cli() -> None:
 
 def main() -> NoReturn:
     """Run a command, and turn any failure into a message and an exit code."""
+    # Our matrices are small. On a busy machine, BLAS threads that wait on each other make the
+    # statistics several times slower. This must come before NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with show_notices():
         try:
             cli(prog_name="capaxis", standalone_mode=False)

@@ -37,7 +37,8 @@ units = click.option(
 frequency = click.option(
     "--frequency",
     type=one_of("daily", "monthly"),
-    help="Default: daily, unless the analysis or an input has no daily form.",
+    help="Of the returns. Default: daily; monthly for scan and calibrate, and where an input has "
+    "no daily form.",
 )
 aggregation = click.option(
     "--aggregation",
@@ -69,7 +70,9 @@ end = click.option("--end", metavar="DATE", help="Last year, month or day, inclu
 hac_lags = click.option(
     "--hac-lags", type=int, metavar="N", help="Newey-West lags. Default: 21 daily, 6 monthly."
 )
-draws = click.option("--draws", type=int, metavar="N", help="Null draws. Default: the paper's.")
+draws = click.option(
+    "--draws", type=int, metavar="N", help="Simulated null curves. Default: 50,000."
+)
 seed = click.option("--seed", type=int, metavar="N", help="Seed of the random draws. Default: 0.")
 
 

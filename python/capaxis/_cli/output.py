@@ -24,6 +24,8 @@ def print_result(result: Result, output_format: str) -> None:
     sys.stdout.flush()
     if is_synthetic(result) and output_format != "table":
         log.info(SYNTHETIC_NOTICE)
+    if result.warnings and sys.stdout.isatty():
+        log.info("")
     for warning in result.warnings:
         log.warning(warning)
 

@@ -2,6 +2,8 @@
 
 import decimal
 import logging
+import math
+import shutil
 import sys
 from collections.abc import Sequence
 from itertools import chain, islice
@@ -13,11 +15,12 @@ from capaxis._api.questions import question_names, question_summary
 from capaxis._render import Column, Table
 from capaxis._render.latex import latex_table
 from capaxis._render.records import write_csv, write_json
-from capaxis._render.terminal import table_text
+from capaxis._render.terminal import WIDTH, table_text
 from capaxis.errors import InputError
 
 _MOST_TABLE_ROWS = 1000
 _ROWS_WHEN_CUT = 100
+_MOST_PLACES = 9
 
 log = logging.getLogger("capaxis")
 
@@ -36,9 +39,11 @@ def print_rows(selection: Selection, output_format: str) -> None:
             raise InputError(f"{too_many}, too many for LaTeX. Add a limit, or use --format csv.")
         print(latex_table(_table(fields, head, "Query"), selection.is_synthetic), end="")
     elif not is_huge:
-        print(table_text(_table(fields, head), selection.is_synthetic))
+        print(table_text(_table(fields, head), selection.is_synthetic, _width()))
+        if not head:
+            log.info("No row matches.")
     elif sys.stdout.isatty():
-        print(table_text(_table(fields, head[:_ROWS_WHEN_CUT]), selection.is_synthetic))
+        print(table_text(_table(fields, head[:_ROWS_WHEN_CUT]), selection.is_synthetic, _width()))
         log.info(
             "%s: only the first %d are shown. --format csv gives all.", too_many, _ROWS_WHEN_CUT
         )
@@ -55,6 +60,10 @@ def print_questions() -> None:
     print(table_text(Table("questions", title, frame, columns), is_synthetic=False))
 
 
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
+
+
 def _table(fields: list[str], rows: Sequence[Sequence[object]], title: str = "") -> Table:
     frame = pd.DataFrame(rows, columns=fields, dtype=object)
     columns = tuple(Column(field, field, _format(list(frame[field].dropna()))) for field in fields)
@@ -62,10 +71,19 @@ def _table(fields: list[str], rows: Sequence[Sequence[object]], title: str = "")
 
 
 def _format(values: list[object]) -> str:
-    """Whole numbers in full, and others to six digits, or to the unit if all are that large."""
+    """Exact numbers in full. Floats line up at the point, with six digits of the largest."""
     if values and isinstance(values[0], int | decimal.Decimal):
         return "d"
-    sizes = [abs(value) for value in values if isinstance(value, float)]
-    if not sizes:
+    if not any(isinstance(value, float) for value in values):
         return ""
-    return ",.0f" if min(sizes) >= 1e5 else ".6g"
+    sizes = [abs(v) for v in values if isinstance(v, float) and v and math.isfinite(v)] or [1]
+    # The smallest keeps two digits, so that no number is shown as zero.
+    places = max(5 - _exponent(max(sizes)), 1 - _exponent(min(sizes)), 0)
+    if places > _MOST_PLACES:
+        return ".6g"
+    needed = (n for n in range(places) if all(round(size, n) == size for size in sizes))
+    return f",.{next(needed, places)}f"
+
+
+def _exponent(size: float) -> int:
+    return math.floor(math.log10(size))

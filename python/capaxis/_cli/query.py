@@ -1,7 +1,6 @@
-"""`query` and `report`."""
+"""The command `query`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,32 +9,6 @@ from capaxis._cli.shell import warehouse_command
 
 if TYPE_CHECKING:
     from capaxis import Warehouse
-
-
-@warehouse_command
-@options.models
-@options.factors
-@options.units
-@options.schedule
-@options.axis
-@options.bridge
-@options.start
-@options.end
-@options.draws
-@options.seed
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="Where to write. Default: ./report.",
-)
-def report(warehouse: "Warehouse", **given: Any) -> None:
-    """Write every result as a web page and as LaTeX.
-
-    Runs all that the loaded data allow. DIR/index.html works offline; DIR/report.tex compiles
-    DIR/tables and DIR/figures, whose numbers lie beside them as CSV.
-    """
-    print(warehouse.report(**given))
 
 
 @warehouse_command
@@ -71,5 +44,3 @@ def query(
 
 
 query.params.append(options.format_option())
-
-COMMANDS = (report, query)

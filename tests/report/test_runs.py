@@ -7,7 +7,7 @@ import pytest
 import capaxis
 from capaxis._analyses.inputs.options import select
 from capaxis._report import plan
-from capaxis._report.runs import Runner
+from capaxis._report.runs import Call, Runner
 from capaxis.errors import BusyError
 
 
@@ -21,13 +21,13 @@ def test_a_comparison_keeps_to_the_main_tables_dates(synthetic_warehouse, tmp_pa
     scope = plan.Scope("stocks", "annual_jul", ("annual_jul",), select(models))
     baseline = list(plan.run_diagnoses(runner, scope.schedules).values())
 
-    capm_with_ff3 = plan.run_comparisons(runner, scope, baseline)[0].result
+    capm_with_ff3 = runner.run(plan.comparisons(scope, baseline)[:1])[0].result
 
     assert capm_with_ff3.table["n_obs"].item() == len(months)
 
 
 def test_a_build_in_mid_report_stops_it(synthetic_warehouse):
     runner = Runner(capaxis.open(synthetic_warehouse), {"models": "CAPM"}, lambda step: None)
-    runner.run("market").result.provenance["input_checksums"] = {"an earlier": "build"}
+    runner.run([Call("market")])[0].result.provenance["input_checksums"] = {"an earlier": "build"}
     with pytest.raises(BusyError, match="again"):
-        runner.run("market")
+        runner.run([Call("market")])

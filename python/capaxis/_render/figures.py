@@ -1,9 +1,10 @@
 """Charts as matplotlib figures, sized for a manuscript's page."""
 
+import re
 import textwrap
 import warnings
 from collections.abc import Callable
-from itertools import cycle
+from itertools import cycle, pairwise
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ _WIDTH_INCHES = 6.5
 _CHARACTERS_ACROSS = 112
 _ROW_INCHES = {1: 2.7, 2: 2.2, 3: 1.5}  # by the number of columns
 _CATEGORY_WIDTH = 22
+_TITLE_WIDTH = 90
 _MONTH_STEPS = (1, 3, 6, 12, 24, 60, 120, 240, 600)
 _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",  # ships with matplotlib, and sits well beside TeX
@@ -61,8 +63,10 @@ def draw(
     """Draw ``chart``. Leave the title out where a caption will give it."""
     palette = palette or Palette()
     rows = ceil(len(chart.panels) / chart.columns)
+    heading = [SYNTHETIC] if is_synthetic else []
+    heading += _title_lines(chart.title) if has_title else []
     with matplotlib.rc_context(_STYLE):
-        size = (_WIDTH_INCHES, rows * _ROW_INCHES[chart.columns] + 0.5)
+        size = (_WIDTH_INCHES, rows * _ROW_INCHES[chart.columns] + 0.5 + 0.2 * len(heading))
         figure = new_figure(figsize=size, layout="constrained")
         grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.shares_y)
         legend: dict[str, Artist] = {}
@@ -73,8 +77,6 @@ def draw(
         for axes in grid.flat[len(chart.panels) :]:
             axes.remove()
         _add_keys(figure, chart, legend)
-        heading = [SYNTHETIC] if is_synthetic else []
-        heading += [_plain(chart.title, 90)] if has_title else []
         if heading:
             figure.suptitle("\n".join(heading), fontsize=10)
     return figure
@@ -149,7 +151,7 @@ def _bars(axes: Axes, mark: Bars, colour: str, panel: Panel) -> Artist:
         axes.vlines(x, mark.lower, mark.upper, color=colours.INK, linewidth=0.8)
     axes.set_xticks(ticks, [_plain(category, _CATEGORY_WIDTH) for category in mark.categories])
     axes.grid(visible=False, axis="x")
-    return bars[0]
+    return bars.patches[0]
 
 
 def _heat_map(axes: Axes, mark: HeatMap, limit: float) -> None:
@@ -177,8 +179,9 @@ def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
     if all(isinstance(mark, Line) and mark.style != "markers" for mark in panel.marks):
         axes.set_xmargin(0)
     if isinstance(bars := panel.marks[0], Bars):
-        longest = min(max(map(len, bars.categories)), _CATEGORY_WIDTH)
-        if (longest + 1) * len(bars.categories) > 0.9 * _CHARACTERS_ACROSS / columns:
+        lengths = [min(len(category), _CATEGORY_WIDTH) for category in bars.categories]
+        crowding = max(map(sum, pairwise([0, *lengths]))) / 2 + 0.5  # from one tick to the next
+        if crowding * len(lengths) > 0.9 * _CHARACTERS_ACROSS / columns:
             for tick in axes.get_xticklabels():
                 tick.set(rotation=40, ha="right", rotation_mode="anchor")
     elif isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):
@@ -210,6 +213,12 @@ def _add_keys(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
     if isinstance(heat_map, HeatMap):
         mesh = figure.axes[0].collections[0]
         figure.colorbar(mesh, ax=figure.axes, label=_plain(heat_map.label), aspect=30)
+
+
+def _title_lines(title: str) -> list[str]:
+    """A long title breaks between its subject and its setting."""
+    parts = re.split("(?<=:) ", title, maxsplit=1) if len(title) > _TITLE_WIDTH else [title]
+    return [line for part in parts for line in _plain(part, _TITLE_WIDTH).split("\n")]
 
 
 def _plain(text: str, width: int = 60) -> str:

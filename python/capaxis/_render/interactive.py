@@ -130,7 +130,7 @@ def _heat_map(mark: HeatMap, limit: float) -> Json:
 
 
 def _layout(panel: Panel, on_one_scale: Sequence[Panel], is_synthetic: bool) -> Json:
-    annotations = [
+    annotations: list[Json] = [
         {
             "text": _plain(name.text),
             "x": name.x,
@@ -176,6 +176,7 @@ def _shared_range(panels: Sequence[Panel]) -> Json:
 def _heights(mark: Mark) -> np.ndarray:
     if isinstance(mark, HeatMap):
         return np.empty(0)
+    parts: list[ArrayLike | None]
     parts = [mark.y] if isinstance(mark, Points) else [mark.y, mark.lower, mark.upper]
     parts += [[0]] if isinstance(mark, Bars) else []
     return np.concatenate([np.asarray(part, dtype=float) for part in parts if part is not None])

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from capaxis._analyses.inputs.options import FREQUENCIES, SCHEDULES, Selection, select
-from capaxis._report.runs import Run, Runner
+from capaxis._report.runs import Call, Run, Runner
 from capaxis._store.database import Database
 
 _MILESTONES = ("CAPM", "FF3", "FF5", "q5")  # compared in turn where no model is named
@@ -63,46 +63,27 @@ def scope_of(database: Database, choices: Mapping[str, Any]) -> Scope:
 
 
 def run_diagnoses(runner: Runner, schedules: Sequence[str]) -> dict[tuple[str, str], Run]:
-    return {
-        (schedule, frequency): runner.run(
+    calls = {
+        (schedule, frequency): Call(
             "diagnose",
-            f"diagnose-{schedule}_formation-{frequency}",
-            schedule=schedule,
-            frequency=frequency,
+            f"{schedule}_formation-{frequency}",
+            {"schedule": schedule, "frequency": frequency},
         )
         for schedule in schedules
         for frequency in FREQUENCIES
     }
+    return dict(zip(calls, runner.run(calls.values()), strict=True))
 
 
 def run_others(runner: Runner, scope: Scope, baseline: Sequence[Run]) -> dict[str, list[Run]]:
-    run = runner.run
-    lead_lag = [run("lead_lag")]
-    if "daily" in scope.schedules and scope.schedule != "daily" and lead_lag[0].result:
-        lead_lag.append(run("lead_lag", "lead_lag-daily_formation", schedule="daily"))
-    # The paper's scan is on the monthly schedule.
-    is_papers = "monthly" in scope.schedules and not scope.asked.schedule
-    others = {
-        "market": [run("market")],
-        "lead-lag": lead_lag,
-        "calibration": [run("calibrate")],
-        "factor-map": [run("scan", schedule="monthly" if is_papers else scope.schedule)],
-        "deciles": [run("deciles", bridge=scope.bridge if scope.is_public else "deciles")],
-        "compare": run_comparisons(runner, scope, baseline),
-        "locate": [run("locate")],
-        "horizon": [run("horizon")],
-        "rolling": [run("rolling")],
-    }
-    if not scope.is_public:
-        others["public-deciles"] = [
-            run(
-                "diagnose",
-                "diagnose-public_deciles",
-                bridge="public-deciles",
-                schedule=None,
-                axis="market_cap",
-            )
-        ]
+    calls = _other_calls(scope, baseline)
+    runs = iter(runner.run(call for own in calls.values() for call in own))
+    others = {anchor: [next(runs) for _ in own] for anchor, own in calls.items()}
+    if not others["lead-lag"][0].result:  # the second would give the same reason
+        del others["lead-lag"][1:]
+    if not others["compare"]:
+        mend = "Name two with --model, or load more factors with `capaxis fetch factors`."
+        others["compare"] = [Run("compare", None, f"A comparison needs two models. {mend}")]
     return others
 
 
@@ -111,21 +92,42 @@ def models_of(diagnoses: Iterable[Run]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(model for table in tables for model in table["model"]))
 
 
-def run_comparisons(runner: Runner, scope: Scope, baseline: Sequence[Run]) -> list[Run]:
+def comparisons(scope: Scope, baseline: Sequence[Run]) -> list[Call]:
     """The pairs are fixed in advance, never picked by their results."""
-    models = models_of(baseline)
     if scope.asked.models:
         first, *rest = dict.fromkeys(scope.asked.models)
         pairs = [(first, other) for other in rest]
     else:
-        pairs = list(pairwise(model for model in _MILESTONES if model in models))[-2:]
-    if not pairs:
-        mend = "Name two with --model, or load more factors with `capaxis fetch factors`."
-        return [Run("compare", None, f"A comparison needs two models. {mend}")]
+        pairs = list(pairwise(model for model in _MILESTONES if model in models_of(baseline)))[-2:]
     return [
-        runner.run("compare", f"compare-{number}", a=a, b=b, **_sample_of(baseline))
+        Call("compare", str(number), {"a": a, "b": b, **_sample_of(baseline)})
         for number, (a, b) in enumerate(pairs, start=1)
     ]
+
+
+def _other_calls(scope: Scope, baseline: Sequence[Run]) -> dict[str, list[Call]]:
+    """By their section's anchor."""
+    # The paper's scan is on the monthly schedule.
+    is_papers = "monthly" in scope.schedules and not scope.asked.schedule
+    scan = {"schedule": "monthly" if is_papers else scope.schedule}
+    deciles = {"bridge": scope.bridge if scope.is_public else "deciles"}
+    calls = {
+        "market": [Call("market")],
+        "lead-lag": [Call("lead_lag")],
+        "calibration": [Call("calibrate")],
+        "factor-map": [Call("scan", arguments=scan)],
+        "deciles": [Call("deciles", arguments=deciles)],
+        "compare": comparisons(scope, baseline),
+        "locate": [Call("locate")],
+        "horizon": [Call("horizon")],
+        "rolling": [Call("rolling")],
+    }
+    if "daily" in scope.schedules and scope.schedule != "daily":
+        calls["lead-lag"].append(Call("lead_lag", "daily_formation", {"schedule": "daily"}))
+    if not scope.is_public:
+        public = {"bridge": "public-deciles", "schedule": None, "axis": "market_cap"}
+        calls["public-deciles"] = [Call("diagnose", "public_deciles", public)]
+    return calls
 
 
 def _sample_of(baseline: Sequence[Run]) -> dict[str, Any]:

@@ -208,3 +208,11 @@ def test_wrds_defaults_fill_only_what_the_environment_leaves_open(monkeypatch):
     settings = connection_settings("me")
     assert not {"host", "port"} & settings.keys()
     assert (settings["dbname"], settings["sslmode"], settings["user"]) == ("wrds", "require", "me")
+
+
+@pytest.mark.parametrize(("line", "sslmode"), [("sslmode=verify-full", None), ("", "require")])
+def test_a_service_may_ask_for_more_than_encryption(monkeypatch, tmp_path, line, sslmode):
+    (tmp_path / "services").write_text(f"[wrds]\nhost=127.0.0.1\n{line}\n")
+    monkeypatch.setenv("PGSERVICEFILE", str(tmp_path / "services"))
+    monkeypatch.setenv("PGSERVICE", "wrds")
+    assert connection_settings(None).get("sslmode") == sslmode

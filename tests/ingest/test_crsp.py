@@ -56,6 +56,13 @@ def test_a_bad_export(store, old, new, message):
     store.refuses(message, MERGED.replace(old, new))
 
 
+def test_midpoints_have_market_caps(store):
+    """NASDAQ's prices were all midpoints, and so negative, until 1982."""
+    summary = store.load(legacy(ROWS.assign(price=-ROWS["price"])))
+    assert summary.warnings == ()
+    assert not any("market cap" in line for line in summary.lines)
+
+
 def test_ciz_flags_are_trimmed_and_in_upper_case(store):
     store.load(ciz(ROWS).assign(ShareType=" ns ", SecurityType="N/A"))
     days = store.table("crsp_ciz_daily")

@@ -62,6 +62,7 @@ def test_where(store, source, where, caps):
         ),
         ("is_eligible", "kind = 'common'", [True, False, True]),
         ("date", "day + interval 1 day", list(pd.date_range("2000-01-04", periods=3))),
+        ("date", "make_date(2000, 1, cap / 1000)", list(pd.date_range("2000", periods=3))),
         ("date", "strptime(day, '%Y%m%d')", list(pd.date_range("2000-01-03", periods=3))),
     ],
 )

@@ -114,9 +114,19 @@ def connection_settings(user: str | None) -> dict[str, str]:
         for name, (variables, value) in _DEFAULTS.items()
         if not any(map(os.environ.get, variables))
     }
+    if _asks_to_verify_the_server():
+        settings.pop("sslmode", None)
     if not (user or os.environ.get("PGUSER") or os.environ.get("PGSERVICE")):
         user = _user_in_password_file(settings.get("host") or os.environ.get("PGHOST"))
     return settings | ({"user": user} if user else {})
+
+
+def _asks_to_verify_the_server() -> bool:
+    """A service file may, and a setting that we passed would overrule it."""
+    return any(
+        option.keyword == b"sslmode" and (option.val or b"").startswith(b"verify")
+        for option in psycopg.pq.Conninfo.get_defaults()
+    )
 
 
 def _user_in_password_file(host: str | None) -> str | None:

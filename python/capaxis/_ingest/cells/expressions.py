@@ -59,6 +59,9 @@ def compile_expression(cells: CellReader, sql: str, option: str, kind: Kind) -> 
     tree = _parse(sql, option)
     if isinstance(tree, exp.Column):
         return _resolve(cells, tree, option)
+    for call in list(tree.find_all(exp.DateFromParts)):
+        for part in list(call.iter_expressions()):
+            _cast_to_whole(part)
     readings = [
         (node, _read_as(cells, _resolve(cells, node, option), _kind_of(cells, node, option, kind)))
         for node in tree.find_all(exp.Column)
@@ -147,15 +150,20 @@ def _kind_of(cells: CellReader, node: exp.Expr, option: str, whole: Kind) -> Kin
     if isinstance(parent, exp.Add | exp.Sub) and node.arg_key == "this":
         is_shift = isinstance(parent.expression, exp.Interval)
         return "date" if is_shift or (parent.parent is None and whole == "date") else "number"
-    if isinstance(parent, exp.DateFromParts | exp.Interval) or (
+    if isinstance(parent, exp.Interval) or (
         isinstance(parent, _ON_TEXT) and node.arg_key in ("start", "length")
     ):
-        node.replace(cast := exp.Cast(to=exp.DataType.build("int")))
-        cast.set("this", node)
+        _cast_to_whole(node)
         return "number"
     if isinstance(parent, _ON_DATES):
         return "date"
     return "text" if isinstance(parent, _ON_TEXT) else "number"
+
+
+def _cast_to_whole(node: exp.Expr) -> None:
+    """Numbers are read as doubles, which some functions do not take."""
+    node.replace(cast := exp.Cast(to=exp.DataType.build("int")))
+    cast.set("this", node)
 
 
 def _common_kind(cells: CellReader, operands: Sequence[exp.Expr], option: str) -> Kind:

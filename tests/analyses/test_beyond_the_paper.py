@@ -45,6 +45,16 @@ def test_an_added_factors_term_is_its_loading_times_its_alpha(warehouse):
     assert only(terms, p=0.4)["alpha_bp"] == pytest.approx(-loading * alpha)
 
 
+def test_on_a_short_sample_compare_rests_on_no_newey_west_estimate(warehouse):
+    few, many = (
+        warehouse.compare("CAPM", "FF3", hac_lags=lags, draws=DRAWS).table.iloc[0]
+        for lags in (0, 200)
+    )
+    fields = ["delta_ise_lower_bp2", "delta_ise_upper_bp2", "p_verdict"]
+    assert list(few[fields]) == list(many[fields])
+    assert few.p_sa != many.p_sa
+
+
 def test_a_model_spoilt_by_a_mispriced_factor_is_worse_in_either_order(warehouse, tmp_path):
     # The factor follows the bridge, but with a premium that the bridge does not earn.
     file = tmp_path / "spoiler.csv"

@@ -59,6 +59,18 @@ def test_the_verdict_changes_its_basis_at_240_months(months, field):
     assert record.p_verdict == record[field]
 
 
+@pytest.mark.parametrize(
+    ("last_day", "field"), [("2009-11-30", "p_ise_small"), ("2009-12-01", "p_ise")]
+)
+def test_a_daily_sample_is_long_by_its_months_and_not_by_its_days(last_day, field):
+    dates = pd.bdate_range("1990-01-01", last_day)
+    market = simulate(0, len(dates))
+    bridge = pd.DataFrame(market.bridge[:, ::50], dates, GRID[::50])
+    record = diagnose(bridge, pd.DataFrame(market.factors / 5, dates), draws=2_000).table.iloc[0]
+    assert record.p_ise != record.p_ise_small
+    assert record.p_verdict == record[field]
+
+
 def test_under_60_observations_there_are_p_values_but_no_verdict():
     result = diagnose(*frames(59, alpha_bp=2_000))
     assert result.table.is_rejected[0] is None

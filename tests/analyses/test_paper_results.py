@@ -30,6 +30,27 @@ def test_market_regressions_use_each_providers_own_rate(warehouse):
         assert record["passes_gate"] == (record["p_small"] >= 0.05 and daily_r2 >= 0.999)
 
 
+@pytest.mark.parametrize(("noise", "passes"), [(0.030, True), (0.033, False)])
+def test_the_gate_needs_a_daily_r_squared_of_three_nines(edited, noise, passes):
+    # The market becomes French's, plus noise whose deviation is this share of the market's own.
+    warehouse = edited(
+        f"""
+        update rank_area_daily set market_return = total + {noise} * deviation * (2 * (n % 2) - 1)
+        from (
+            select date as day, sum(ret) as total, row_number() over (order by date) as n,
+                stddev(sum(ret)) over () as deviation
+            from factors
+            where provider = 'ff3' and frequency = 'daily' and factor in ('mkt_rf', 'rf')
+            group by date
+        )
+        where date = day
+        """
+    )
+    table = warehouse.market(models="CAPM", schedule="monthly", frequency="daily").table
+    assert table.r2[0] == pytest.approx(1 - noise**2, abs=5e-5)
+    assert table.passes_gate[0] == passes
+
+
 def test_the_gate_gives_no_pass_without_daily_returns(edited):
     warehouse = edited(
         "delete from factors where frequency = 'daily' and provider = 'q5';"

@@ -148,6 +148,18 @@ def test_the_resample_operator_gives_each_resamples_own_covariances(resampling):
     )
 
 
+def test_bootstrap_critical_values_come_from_other_resamples_than_those_tested(resampling):
+    # Tested against their own quantile, exactly 5 of 100 resamples would be rejected every time.
+    design, returns, _ = resampling
+    sizes = {
+        calibration.rejection_rates([design], returns, GRID[::20], bootstrap, lags=6, draws=20)[
+            0, 1, 0, 1
+        ]
+        for bootstrap in (calibration.BlockBootstrap(62, 6, 100, seed) for seed in range(5))
+    }
+    assert len(sizes) > 1
+
+
 def test_calibration_finds_nominal_size_and_rising_power():
     market = simulate(5, 696)
     design, returns = Design(market.factors), (market.bridge + 4e-4 * ARCH)[:, ::20]

@@ -166,7 +166,7 @@ def _period_findings(tests: pd.DataFrame) -> list[str]:
         fragile = rows.loc[rows["is_rejected"].eq(True) & (rows["p_holm"] >= LEVEL), "model"]
         if len(fragile):
             finding += (
-                f" With Holm's adjustment for the subperiods, not for {listed(fragile, 'or')}."
+                f" Adjusted for the subperiods, it does not reject for {listed(fragile, 'or')}."
             )
         findings.append(finding)
     return findings

@@ -192,7 +192,7 @@ def _edge_table(bins: pd.DataFrame, sample: Sample, day: datetime.date) -> Table
         _labelled(bins, sample).assign(cap=bins["last_market_cap"] / 1e6),
         (
             _bin_column(sample),
-            *([Column("p_to", "Ends at p", ".3f")] if sample.key.is_coarse else []),
+            *([Column("p_to", "Ends at p, on average", ".3f")] if sample.key.is_coarse else []),
             Column("last_rank", "Rank", ",d"),
             *(by_stock if has_stocks else ()),
         ),

@@ -150,7 +150,8 @@ def _left_out(skipped: pd.DataFrame) -> list[str]:
     if skipped.empty:
         return []
     reasons = (
-        f"{listed_briefly(rows['provider'] + '.' + rows['factor'])} ({reason})"
+        f"{listed_briefly(rows['provider'] + '.' + rows['factor'])} "
+        f"({'each ' * (len(rows) > 1)}{reason})"
         for reason, rows in groups(skipped, "reason")
     )
     return [

@@ -131,8 +131,10 @@ def _diagnosis_blocks(runs: Runs, kind: type, warned_of: Container[str]) -> list
         block = _block(run, warned_of)
         shown = tuple(exhibit for exhibit in block.exhibits if isinstance(exhibit, kind))
         block = replace(block, exhibits=shown, frequency=frequency, schedule=schedule)
+        if block.absence:
+            block = replace(block, absence=f"There is no {frequency} test. {block.absence}")
         blocks.append(block if kind is Table else replace(block, findings=()))
-    return blocks
+    return sorted(blocks, key=lambda block: bool(block.absence))
 
 
 def _schedule_blocks(runs: Runs) -> list[Block]:

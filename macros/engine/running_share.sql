@@ -15,12 +15,13 @@
 {% endmacro %}
 
 {# The same, at two fifths of the cost: sort once, and let one sum stream over all portfolios, with a
-   weight of -1 after each to bring it back to zero. This leans on the order of a subquery's rows,
-   and rounding builds up over a batch, so the data test `stocks_accumulate_in_order` guards both. #}
+   weight of -1 after each to bring it back to zero. DuckDB keeps a subquery's order through
+   such a window. The data test `stocks_accumulate_in_order` guards that, and the rounding that
+   builds up over a batch. #}
 {% macro duckdb__with_running_share(weights, portfolios, order_by) %}
     select *
     from (
-        select *, fsum(weight) over (rows unbounded preceding) as cum_share
+        select *, fsum(weight) over (rows between unbounded preceding and current row) as cum_share
         from (
             select * from {{ weights }}
             union all by name

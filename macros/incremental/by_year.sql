@@ -64,6 +64,7 @@
     {% endif %}
     {% call statement('main') %}
         create table {{ view }}__stored using parquet
+        options ('__globPaths__' 'false')  {# a folder's name may hold brackets #}
         {{ 'partitioned by (year)' if dated_by }}
         location {{ text('file://' ~ tables ~ '/' ~ model.name) }}
         as select *{{ ', year(' ~ dated_by ~ ') as year' if dated_by }} from ({{ sql }}

@@ -9,10 +9,10 @@ from support.plain_dbt import plain_dbt
 # sqlglot parses any call, so only a list of what real Spark has run can catch a stranger.
 FUNCTIONS = set(
     """
-    abs and avg bit_count bitwise_or_agg case cast coalesce count date_diff day exists exp explode
-    floor generate_series greatest if lag last_day last_value lead least ln logical_and logical_or
-    lower max arg_max min month nullif or percent_rank percentile_cont round row_number sum
-    timestamp_trunc trim try_cast ts_or_ds_to_date weekday year
+    abs and avg bitwise_count bitwise_or_agg case cast coalesce count datediff day exists exp
+    explode floor generate_series greatest if lag last_day last_value lead least ln logical_and
+    logical_or lower max arg_max min month nullif or percent_rank percentile_cont round row_number
+    sum timestamp_trunc trim try_cast ts_or_ds_to_date weekday year
     """.split()  # noqa: SIM905
 )
 JOINS = {"", "inner", "left", "cross"}
@@ -31,8 +31,10 @@ def strangers(sql, dialect="spark"):
     return found
 
 
-def test_models_use_only_allowed_functions_and_joins(tmp_path):
+@pytest.fixture(scope="module")
+def models(tmp_path_factory):
     pytest.importorskip("dbt.adapters.spark", reason="needs the spark extra")
+    tmp_path = tmp_path_factory.mktemp("compiled")
     output, results = plain_dbt(
         tmp_path,
         *("compile", "--target", "spark", "--select", "path:models,resource_type:model"),
@@ -41,7 +43,24 @@ def test_models_use_only_allowed_functions_and_joins(tmp_path):
     )
     models = {n: r["compiled_code"] for n, r in results.items() if "model." in r["unique_id"]}
     assert len(models) >= 60, output
+    return models
+
+
+def test_models_use_only_allowed_functions_and_joins(models):
     assert {name: strangers(sql) for name, sql in models.items() if strangers(sql)} == {}
+
+
+def test_only_windows_over_dates_or_portfolios_lack_a_partition(models):
+    """Spark moves all rows of such a window to one executor."""
+    orders = {
+        window.args["order"].sql().removeprefix("ORDER BY ") if window.args.get("order") else name
+        for name, sql in models.items()
+        for window in sqlglot.parse_one(sql, dialect="spark").find_all(exp.Window)
+        if not (window.args.get("partition_by") or window.alias)
+    }
+    calendars = {"date", "month", "month_end"}
+    portfolios = {"axis, date", "axis, formation_month, date", "axis, formation_month, month"}
+    assert orders == calendars | portfolios
 
 
 @pytest.mark.parametrize(

@@ -27,10 +27,11 @@ select
     false as is_delisting
 from ordinary
 inner join {{ ref('int_calendar') }} as calendar on ordinary.date = calendar.date
-where not exists (
-    select 1 from delistings
-    where delistings.stock_id = ordinary.stock_id and delistings.date = ordinary.date
-)
+where
+    not exists (
+        select 1 from delistings
+        where delistings.stock_id = ordinary.stock_id and delistings.date = ordinary.date
+    )
 
 union all
 

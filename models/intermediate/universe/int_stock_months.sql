@@ -1,12 +1,13 @@
 {{ config(meta={'dated_by': 'month', 'batch_rows': 5000000}) }}
 
+{% set growth_while_open = 'case when days.growth_in_month > 0 then 1 + days.ret else 1 end' %}
 select
     days.stock_id,
     days.month,
     max(case when days.date = months.month_end then days.market_cap end) as month_end_cap,
     cast(count(days.dollar_volume) as int) as n_volume_days,
     {{ product_of(surviving_growth()) }} as growth,
-    {{ product_of('case when days.growth_in_month > 0 then 1 + days.ret else 1 end') }} - 1 as compound_ret,
+    {{ product_of(growth_while_open) }} - 1 as compound_ret,
     bool_or(days.date = months.first_date) as has_first_day,
     bool_or(days.date = months.month_end and (days.market_cap is not null or days.ret != 0)) as is_priced_at_end,
     -- One bit for each day of the month finds a repeated key without a second pass.

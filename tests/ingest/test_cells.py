@@ -115,8 +115,15 @@ def test_a_month_that_lost_its_zero_is_not_taken_for_january(store):
 
 
 def test_spellings_of_identifiers(store):
-    store.load(values_file(["1"]) + "10,001\t2000-01-03\t1\n10002.0\t2000-01-03\t1\n", axis="x")
-    assert store.table("characteristics")["identifier"].tolist() == ["10001", "10002", "s00"]
+    spellings = {"007": "007", "10,000": "10000", "10001.0": "10001", "10002,0": "10002"}
+    store.load(values_file([]) + "".join(f"{s}\t2000-01-03\t1\n" for s in spellings), axis="x")
+    assert store.table("characteristics")["identifier"].tolist() == list(spellings.values())
+
+
+def test_a_year_and_a_month_that_are_padded_floats(store):
+    text = "year,month,a\n 1999.0 , 10.0 ,1\n 1999.0 , 11.0 ,2\n"
+    store.load(text, provider="lab", units="percent")
+    assert store.table("factors")["date"].astype(str).tolist() == ["1999-10-01", "1999-11-01"]
 
 
 @pytest.mark.parametrize("cell", ["2000-02-30", "03-01-00", "0200-01-03", "infinity", ""])

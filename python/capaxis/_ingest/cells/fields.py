@@ -102,7 +102,7 @@ class Name(Field):
             when {value} is null then {cells.refusal(column, "''", _NEEDED)}
             when contains({value}, ',') and regexp_full_match({value}, '[1-9]\\d?\\d?(,\\d{{3}})+')
                 then replace({value}, ',', '')
-            when ends_with({value}, '0') then regexp_replace({value}, '^(\\d+)\\.0+$', '\\1')
+            when ends_with({value}, '0') then regexp_replace({value}, '^(\\d+)[.,]0+$', '\\1')
             else {value}
         end"""
 

@@ -48,7 +48,9 @@ def period_column(cells: CellReader) -> Column:
     parts = [part for name in ("year", "month", "day") if (part := cells.find(name))]
     if len(parts) > 1 and column == parts[0]:
         # Digits alone, as a spreadsheet may write the year as 1,967 or 1967.0.
-        digits = [rf"regexp_replace({p.as_text}, '[.,]0{{1,2}}$|[^\w-]', '', 'g')" for p in parts]
+        digits = [
+            rf"regexp_replace({p.as_text}, '[.,]0{{1,2}}\s*$|[^\w-]', '', 'g')" for p in parts
+        ]
         return cells.derive("-".join(part.name for part in parts), " || '-' || ".join(digits))
     is_year = rf"regexp_full_match(trim({column.as_text}), '(19|20)\d\d([.,]0+)?')"
     is_annual = "section ilike '%annual%' and section not ilike '%month%'"

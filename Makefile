@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SIZE ?= full
+# Test workers already fill the cores, and idle BLAS threads would spin against them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
 .PHONY: install demo test test-slow test-spark lint bench
 
@@ -11,13 +13,13 @@ demo: .venv/has-main
 	$(BIN)/capaxis demo
 
 test: .venv/has-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(PYTEST) --numprocesses 2 --dist loadfile
 
 test-slow: .venv/has-test
-	$(BIN)/pytest -m 'slow and not spark'
+	$(PYTEST) -m 'slow and not spark'
 
 test-spark: .venv/has-test .venv/has-spark
-	$(BIN)/pytest -m 'spark and not slow'
+	$(PYTEST) -m 'spark and not slow'
 
 lint: .venv/has-lint .venv/has-bench
 	$(BIN)/ruff check .

@@ -43,7 +43,7 @@
                 {% endcall %}
             {% endfor %}
         {% endif %}
-        {% call statement() %}{{ replace_lineage(model.unique_id, lineage) }}{% endcall %}
+        {% call statement() %}{{ replace_lineage(model.unique_id, doubted_if_partial(lineage)) }}{% endcall %}
         {% do store_raw_result('main', message='from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}
     {% endif %}
     {% do persist_docs(table, model) %}

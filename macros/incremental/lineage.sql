@@ -68,6 +68,17 @@
 {% endmacro %}
 
 
+{# A run that leaves models out may have read a stale parent, which a union of lineages hides. This
+   row differs from any later run's, so that the next one rebuilds the table whole. #}
+{% macro doubted_if_partial(lineage) %}
+    {{ lineage }}
+    {% set models = graph.nodes.values() | selectattr('resource_type', '==', 'model') %}
+    {% if models | rejectattr('unique_id', 'in', selected_resources) | list %}
+        union select 'partial run', 0, '{{ invocation_id }}'
+    {% endif %}
+{% endmacro %}
+
+
 {# A view shows whatever lies behind it now, so look through it. #}
 {% macro stored_parents(node) %}
     {% set parents = node.depends_on.nodes | list %}

@@ -7,6 +7,7 @@
 {% macro read_manifest() %}
     {% set found = run_query(select_file_text(warehouse_folder() ~ '/manifest.json')) %}
     {% if not found.rows %}
+        {% do refuse_to_empty_the_database() %}
         {{ return({'files': [], 'sources': [], 'allows_gaps': false, 'warnings': []}) }}
     {% endif %}
     {% set manifest = fromjson(found.rows[0][0]) %}
@@ -17,6 +18,18 @@
         ) %}
     {% endif %}
     {{ return(manifest.current) }}
+{% endmacro %}
+
+
+{# With no manifest the sources are empty, and a build would replace every table with nothing. #}
+{% macro refuse_to_empty_the_database() %}
+    {% set build_info = adapter.get_relation(target.database, target.schema, 'build_info') %}
+    {% if build_info and run_query('select 1 from ' ~ build_info ~ " where input_checksums != '{}'").rows %}
+        {% do exceptions.raise_compiler_error(
+            warehouse_folder() ~ ' has a database but no manifest.json, so a build would empty it. '
+            ~ 'Copy manifest.json and raw/ from the original warehouse, or use another folder.'
+        ) %}
+    {% endif %}
 {% endmacro %}
 
 

@@ -97,6 +97,14 @@ unit_tests:
           1999-07-30,2,3
           1999-08-31,1,4
           1999-08-31,2,4
+      - input: ref('int_month_end_listings')
+        format: csv
+        rows: |
+          month_end,stock_id,market_cap,is_classified
+          1999-07-30,1,127,true
+          1999-07-30,2,1,false
+          1999-08-31,1,199,true
+          1999-08-31,2,1,false
       - input: ref('stale_exits')
         rows: [{month: 1999-07-01, stock_id: 2, weight: 0.011}, {month: 1999-08-01, stock_id: 3, weight: 0.01}]
       - input: ref('int_stock_months')
@@ -126,6 +134,7 @@ unit_tests:
         finding,date,stock_id,value
         calendar_gaps,1999-07-30,,15
         dominant_stocks,1999-07-30,1,0.625
+        unclassified_stocks,1999-07-30,2,0.0078125
         stale_exits,1999-07-30,2,0.011
         no_delistings,1999-07-30,3,3
         unknown_reasons,1999-07-15,6,0

@@ -14,6 +14,16 @@ dominant_stocks as (
     having max(market_cap) > sum(market_cap) / 2
 ),
 
+unclassified_stocks as (
+    select
+        month_end as date,
+        max_by(stock_id, case when not is_classified then market_cap end) as stock_id,
+        sum(case when not is_classified then market_cap end) / sum(market_cap) as value
+    from {{ ref('int_month_end_listings') }}
+    group by month_end
+    having sum(case when not is_classified then market_cap end) > sum(market_cap) / 200
+),
+
 stale_months as (
     select month, max_by(stock_id, weight) as stock_id, sum(weight) as weight
     from {{ ref('stale_exits') }}
@@ -84,6 +94,9 @@ found as (
         ('dominant_stocks', true,
             'One stock has over half of the market cap at a month-end. '
             ~ 'Check the units of its price, shares and cap.'),
+        ('unclassified_stocks', true,
+            'Stocks with over 0.5% of the market cap are left out of the universe, because nothing says '
+            ~ 'whether they may be bought. Load the names table of the same vintage, or fill in is_eligible.'),
         ('stale_exits', true,
             'Over 1% of the market left at a stale price in one month, so its later returns or '
             ~ 'delistings count nowhere. Check the extract for missing rows and delistings.'),

@@ -100,3 +100,16 @@ unit_tests:
         7,false,
         8,false,
         9,false,
+
+  - name: blank_eligibility_is_no
+    model: stg_panel__daily
+    given:
+      - input: source('raw', 'panel_daily')
+        rows: [{stock_id: 1, is_eligible: true}, {stock_id: 2, is_eligible: false}, {stock_id: 3}]
+    expect:
+      format: csv
+      rows: |
+        stock_id,is_eligible,is_classified
+        1,true,true
+        2,false,true
+        3,false,false

@@ -163,6 +163,16 @@ def test_a_verdict_that_compounding_reverses_warns(edited):
     assert "added up" not in text_of(warehouse.diagnose(aggregation="compound", **options))
 
 
+def test_a_dominant_stock_at_the_formation_before_the_sample_warns(edited):
+    warehouse = edited(
+        "insert into audit.findings (finding, date, description, affects_results) values "
+        "('dominant_stocks', '2002-06-28', 'One stock dominates.', true)"
+    )
+    for start, warns in {2003: True, 2004: False}.items():
+        result = warehouse.diagnose(models="CAPM", start=start, draws=DRAWS)
+        assert ("dominates" in text_of(result)) == warns
+
+
 def test_findings_and_an_early_start_warn_only_where_they_fall(edited):
     warehouse = edited(
         "insert into audit.findings (finding, date, description, affects_results) values "
@@ -171,7 +181,7 @@ def test_findings_and_an_early_start_warn_only_where_they_fall(edited):
     early, late = (
         text_of(warehouse.diagnose(models="CAPM", start=s, draws=DRAWS)) for s in (2000, 2001)
     )
-    assert "Something is odd. (1 case in the sample, 2000-05-05" in early
+    assert "Something is odd. (1 case, 2000-05-05" in early
     assert "within 12 months of the data" in early
     assert "Mild" not in early
     assert "odd" not in late

@@ -30,6 +30,7 @@ def test_it_answers_without_a_build(version, tmp_path):
     result = warehouse.diagnose(models=["mine=lab.market"], axis="score", draws=1000)
     days = warehouse.sql("select count(distinct date) as n from cap_shares").n[0]
     assert result.table.n_obs[0] == days > 60
+    assert len(warehouse.locate(models=["mine=lab.market"]).contributors) > 0
     assert "SYNTHETIC" in result.to_latex().upper()
 
 

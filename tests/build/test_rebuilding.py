@@ -10,7 +10,7 @@ from capaxis._store.database import reading
 from capaxis._store.folder import Folder
 from capaxis.errors import InputError
 from support.plain_dbt import plain_dbt
-from support.warehouses import copied
+from support.warehouses import copied, load_tables, read
 
 
 @pytest.fixture
@@ -49,7 +49,20 @@ def test_changed_sql_rebuilds_what_lies_downstream_and_a_failure_marks_the_build
         pass
 
 
+def test_a_partial_run_leaves_no_table_stale_for_good(folder):
+    """`rank_area_monthly` is built while only one of its two parents knows the new axis."""
+    sizes = read(folder, "universe").rename(columns={"month_end": "date", "market_cap": "value"})
+    load_tables(folder, {"size": sizes[["stock_id", "date", "value"]]}, axis="size")
+    plain_dbt(folder.root, "run", "--select", "+int_compound_cells", "rank_area_monthly")
+    build(folder)
+    assert set(read(folder, "rank_area_monthly").axis) == {"market_cap", "turnover", "size"}
+
+
 def test_a_database_without_its_raw_files_is_not_emptied(folder):
     folder.manifest.unlink()
+    shutil.rmtree(folder.raw)
     with pytest.raises(InputError, match="a build would empty it"):
         build(folder)
+    with pytest.raises(RuntimeError, match="a build would empty it"):
+        plain_dbt(folder.root, "build")
+    assert len(read(folder, "universe")) > 0

@@ -7,12 +7,11 @@ cases as (
         description,
         concat_ws(' ', 'stock ' || label, concat('on ', date)) as place,
         case
-            when finding in ('dominant_stocks', 'stale_exits', 'extreme_returns', 'extreme_cap_changes')
-                then concat(round(100 * value, 1), '%')
             when finding = 'calendar_gaps' then concat(cast(value as bigint), ' days')
             when finding = 'no_delistings' then concat('one of ', cast(value as bigint), ' that year')
             when finding = 'rows_after_delisting' then concat(cast(value as bigint), ' rows')
-            else 'counted as 0'
+            when finding = 'unknown_reasons' then 'counted as 0'
+            else concat(round(100 * value, 1), '%')
         end as size,
         count(*) over (partition by finding) as n_cases,
         row_number() over (partition by finding order by value desc, date, stock_id) as severity_rank

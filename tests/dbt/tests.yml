@@ -15,7 +15,8 @@ data_tests:
     description: >
       Over a tenth of the stocks have no share or exchange code at a month-end, so there is no
       telling which are common stock. Load the names table (dsenames, or stksecurityinfohist for
-      CIZ) of the same vintage, or export again with those columns.
+      CIZ) of the same vintage, or export again with those columns. In a mapped panel, make
+      is_eligible true or false on every row.
 
   - name: stock_days_are_unique
     description: >

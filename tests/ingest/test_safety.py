@@ -53,3 +53,23 @@ def test_loading_again_restores_a_deleted_raw_file(store):
     store.refuses("is missing", SAMPLES["french"].frame)
     assert store.load(sample.frame).has_changed
     store.assert_holds(sample)
+
+
+def test_raw_files_outlive_a_lost_manifest(store):
+    store.load(panel(market(), LABELS))
+    stored = store.folder.raw_files()
+    store.folder.manifest.unlink()
+    store.refuses("has data but no manifest.json", panel(market(seed=1), LABELS))
+    assert store.folder.raw_files() == stored != []
+
+
+def test_a_first_load_stopped_with_its_files_in_place_needs_no_repair(store, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("capaxis._ingest.vintages.history.commit", interrupt)
+        store.load(panel(market(seed=1), LABELS))
+    assert store.folder.raw_files()
+    store.load(panel(market(), LABELS))
+    assert store.table("panel_daily")["ret"].tolist() == market()["ret"].tolist()

@@ -22,7 +22,8 @@ def plain_dbt(warehouse, *arguments, project=None, **environment):
         text=True,
     )
     output = done.stdout + done.stderr
-    assert (target / "run_results.json").exists(), output
+    if not (target / "run_results.json").exists():
+        raise RuntimeError(f"dbt ran nothing:\n{output}")
     results = json.loads((target / "run_results.json").read_text())["results"]
     return output, {_name(result["unique_id"]): result for result in results}
 

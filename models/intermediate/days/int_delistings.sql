@@ -53,7 +53,7 @@ chosen as (
         coalesce(ret, retx) as ret,
         coalesce(retx, ret) as retx,
         bool_or(is_performance_related) over (partition by stock_id, date) as is_performance_related,
-        row_number() over (partition by stock_id, date order by precedence, ret) as choice
+        row_number() over (partition by stock_id, date order by precedence, ret nulls last) as choice
     from candidates
 )
 

@@ -13,6 +13,7 @@ month_ends as (
     select
         month_ends.month_end,
         daily.stock_id,
+        daily.market_cap,
         case when daily.is_classified then daily.exchange else spells.exchange end as exchange,
         case when daily.is_classified then daily.is_eligible else spells.is_eligible end as is_eligible,
         daily.is_classified or spells.stock_id is not null as is_classified
@@ -25,7 +26,7 @@ month_ends as (
     union all
 {% endfor %}
 
-select month_ends.month_end, daily.stock_id, daily.exchange, daily.is_eligible, true as is_classified
+select month_ends.month_end, daily.stock_id, daily.market_cap, daily.exchange, daily.is_eligible, daily.is_classified
 from {{ ref('stg_panel__daily') }} as daily
 inner join month_ends on daily.date = month_ends.month_end
 where {{ in_batch('daily.date') }} and daily.market_cap is not null

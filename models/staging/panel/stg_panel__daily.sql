@@ -7,5 +7,6 @@ select
     nullif(abs(price), 0) * volume as dollar_volume,
     coalesce(is_delisting, false) as is_delisting,
     lower(trim(exchange)) as exchange,
-    coalesce(is_eligible, true) as is_eligible
+    coalesce(is_eligible, false) as is_eligible,
+    is_eligible is not null as is_classified
 from {{ source('raw', 'panel_daily') }}

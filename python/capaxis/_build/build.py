@@ -12,6 +12,7 @@ from capaxis._store.database import BuildInfo, Database, UnusableDatabaseError, 
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
 from capaxis._store.manifest import read_manifest
+from capaxis._store.orphans import require_manifest_if_used
 from capaxis.errors import InputError
 
 TARGETS = ("duckdb", "spark")
@@ -41,12 +42,8 @@ def build(
     started = time.monotonic()
     with writing(folder, "build"):
         read_manifest(folder)  # explains a damaged or newer one
+        require_manifest_if_used(folder)
         old = _copy_last_build(folder)
-        if old is not None and old.input_checksums and not folder.manifest.exists():
-            raise InputError(
-                f"{folder.root} has a database but no manifest.json, so a build would empty it. "
-                "Copy manifest.json and raw/ from the original warehouse, or load the files again."
-            )
         if full_refresh or target == "spark" or old is None or old.stock_rows_location:
             draft_path(folder).unlink(missing_ok=True)
         if target == "spark":
@@ -70,15 +67,9 @@ def _copy_last_build(folder: Folder) -> BuildInfo | None:
     copy_to_draft(folder)
     try:
         with reading(folder, file=draft_path(folder), allow_unfinished=True) as database:
-            info = database.info
+            return database.info
     except UnusableDatabaseError:
         return None
-    if info.stock_rows_location == "snapshot":
-        raise InputError(
-            f"{folder.root} is a snapshot, which holds results but nothing to build them from. "
-            "Build in the original warehouse, or load into a new folder."
-        )
-    return info
 
 
 def _describe(database: Database, run: DbtRun, seconds: float) -> tuple[str, ...]:

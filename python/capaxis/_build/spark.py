@@ -88,7 +88,8 @@ def _publish_small_tables(folder: Folder, tables: Path) -> None:
         connection.execute(f"attach {literal(draft_path(folder))} as capaxis; use capaxis")
         for node in nodes.values():
             layer = node["config"].get("schema") or "main"
-            if node["config"].get("materialized") == "by_year" and layer in {"main", "audit"}:
+            is_table = node["resource_type"] == "model" and node["config"]["materialized"] != "view"
+            if is_table and layer in {"main", "audit"}:
                 _copy_table(connection, node, layer, tables / node["name"])
         connection.execute(
             "update build_info set is_finished = true, stock_rows_location = ?",

@@ -32,7 +32,7 @@ factors = click.option(
     help="Factors for this call alone, as provider `file`. Nothing is written.",
 )
 units = click.option(
-    "--units", type=one_of("percent", "fraction"), help="What your factor returns are in."
+    "--units", type=one_of("percent", "fraction"), help="What your own returns are in."
 )
 frequency = click.option(
     "--frequency",

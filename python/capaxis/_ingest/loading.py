@@ -19,7 +19,8 @@ from capaxis._ingest.workspace import Workspace, open_workspace
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
-from capaxis._store.manifest import read_manifest
+from capaxis._store.manifest import read_manifest, write_manifest
+from capaxis._store.orphans import require_manifest_if_used
 from capaxis.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSum
         open_workspace(folder.scratch) as workspace,
         progress_bar() as update,
     ):
+        require_manifest_if_used(folder)
         manifest = read_manifest(folder)
         history.remove_unnamed_files(folder, manifest)
         draft = Draft(folder, manifest.current.files, workspace)
@@ -48,6 +50,8 @@ def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSum
         inputs = merger.merge(batches)
         has_changed = bool(draft.lost) or inputs.checksums != manifest.current.checksums
         if has_changed:
+            if not folder.manifest.exists():  # so that what a kill leaves is known to be stray
+                write_manifest(folder, manifest)
             draft.move_into_place()
             merger.registry.save()
             history.commit(folder, manifest, inputs)

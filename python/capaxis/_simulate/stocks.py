@@ -66,10 +66,11 @@ class Stocks:
         """Change share counts, which moves no return.
 
         Issues and buy-backs take each cap halfway to the typical one for its rank, so that decades
-        of random returns leave the market as concentrated as it began. Splits keep prices ordinary.
+        of random returns leave the market as concentrated as it began. Buy-backs prevail, so that
+        caps stay of a real size. Splits keep prices ordinary.
         """
         caps = self.caps
-        typical = self._market_level() * self._typical_caps[np.argsort(np.argsort(caps))]
+        typical = 0.87 * self._market_level() * self._typical_caps[np.argsort(np.argsort(caps))]
         price = self.slots.price
         self.slots.price = np.select([price > 120, price < 3], [price / 3, price * 10], price)
         self.slots.shares = np.ceil(np.sqrt(caps * typical) / self.slots.price)

@@ -33,6 +33,10 @@ class Folder:
     def raw(self) -> Path:
         return self.root / "raw"
 
+    def raw_files(self) -> list[Path]:
+        """Every file that a load has stored, whether or not the manifest names it."""
+        return list(self.raw.glob("*/*-????????????????????????.parquet"))
+
     @property
     def database(self) -> Path:
         return self.root / "capaxis.duckdb"

@@ -66,6 +66,7 @@ RAW_TABLES = {
         {"permno": "bigint", "delistingdt": "date", "delret": "double", "delactiontype": "varchar"},
         key=("permno", "delistingdt"),
     ),
+    # `is_eligible` is true throughout where the panel has no such column.
     "panel_daily": RawTable(
         {"stock_id": "bigint", "date": "date"}
         | _typed("double", "ret retx market_cap price volume")

@@ -23,7 +23,10 @@ def _panel(cells: CellReader) -> Extract:
         cells.notes.append("no retx, so ret is taken for the price change too")
     if "price" in absent or "volume" in absent:
         cells.notes.append("no price or no volume, so no liquidity screen")
-    return Extract(select(cells, columns), "stocks")
+    rows = select(cells, columns)
+    if columns["is_eligible"][1] is None:  # null is kept for a cell that the file leaves blank
+        rows = f"select * replace (true as is_eligible) from ({rows})"
+    return Extract(rows, "stocks")
 
 
 def _characteristic(cells: CellReader) -> Extract:

@@ -64,7 +64,7 @@ def remaining_sources(
 def remove_unnamed_files(folder: Folder, manifest: Manifest) -> None:
     """Delete the raw files that no state names, including any that a killed load left."""
     named = {file.path for inputs in (manifest.current, *manifest.earlier) for file in inputs.files}
-    for path in folder.raw.glob("*/*-????????????????????????.parquet"):
+    for path in folder.raw_files():
         if path.relative_to(folder.root).as_posix() not in named:
             with suppress(OSError):  # Windows will not delete an open file; the next load does
                 path.unlink()

@@ -48,9 +48,11 @@ def test_partitioned_parquet_with_decimals(store, key):
 
 
 @pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/New_York", "+09:00"])
-def test_a_timestamp_keeps_the_date_of_its_own_zone(store, zone):
+@pytest.mark.parametrize("unit", ["us", "ns"])
+def test_a_timestamp_keeps_the_date_of_its_own_zone(store, zone, unit):
     path = store.directory / "dsf.parquet"
-    LEGACY.frame.assign(date=LEGACY.frame["date"].dt.tz_localize(zone)).to_parquet(path)
+    dates = LEGACY.frame["date"].dt.as_unit(unit).dt.tz_localize(zone)
+    LEGACY.frame.assign(date=dates).to_parquet(path)
     store.load(path)
     store.assert_holds(LEGACY)
 

@@ -64,8 +64,9 @@ def _as_written(column: str, sql_type: str, field: pyarrow.Field | None) -> str:
     name = identifier(column)
     if field and _is_pandas_month(field):
         return f"strftime(date '1970-01-01' + to_months({name}::integer), '%Y-%m')"
-    if sql_type != "TIMESTAMP WITH TIME ZONE":
+    if sql_type not in ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS"):
         return name
+    name += "::timestamptz"
     # Midnight in Tokyo is stored as the afternoon before.
     zone = (field and getattr(field.type, "tz", None)) or "UTC"
     if zone[0] in "+-":

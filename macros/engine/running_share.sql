@@ -21,7 +21,7 @@
 {% macro duckdb__with_running_share(weights, portfolios, order_by) %}
     select *
     from (
-        select *, fsum(weight) over (rows between unbounded preceding and current row) as cum_share
+        select *, fsum(weight) over (rows unbounded preceding) as cum_share
         from (
             select * from {{ weights }}
             union all by name

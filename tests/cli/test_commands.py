@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -129,6 +130,17 @@ def test_ctrl_c_stops_an_endless_query(synthetic_warehouse):
         _, err = process.communicate(timeout=120)
     assert process.returncode == 130
     assert "Traceback" not in err
+
+
+def test_ctrl_c_is_known_even_where_a_library_hides_it(run, monkeypatch):
+    def hide(*arguments):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        raise RuntimeError("Query interrupted")
+
+    monkeypatch.setattr(capaxis.Warehouse, "status", hide)
+    outcome = run("status")
+    assert (outcome.code, outcome.err) == (130, "Interrupted.\n")
 
 
 def test_the_option_outranks_the_variable_which_outranks_the_default(run, monkeypatch, tmp_path):

@@ -1,5 +1,6 @@
 {{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
 
+-- noqa: disable=PRS
 {{ cut_into_cells(
     positions=ref('int_held_positions'),
     sums=ref('int_held_sums'),

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from capaxis._cli import analyses, data
+from capaxis._cli.interrupts import noting_ctrl_c
 from capaxis._cli.notices import show_notices
 from capaxis._cli.query import query
 from capaxis._cli.report import report
@@ -45,7 +46,7 @@ def main() -> NoReturn:
     # Our matrices are small. On a busy machine, BLAS threads that wait on each other make the
     # statistics several times slower. This must come before NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with show_notices():
+    with show_notices(), noting_ctrl_c() as ctrl_c:
         try:
             cli(prog_name="capaxis", standalone_mode=False)
             sys.stdout.flush()
@@ -55,14 +56,14 @@ def main() -> NoReturn:
         except (Exception, KeyboardInterrupt) as error:
             if os.environ.get("CAPAXIS_DEBUG"):
                 raise
+            if ctrl_c.is_set() or isinstance(error, click.Abort):
+                log.info("Interrupted.")
+                sys.exit(_INTERRUPTED)
             sys.exit(_explain(error))
     sys.exit(0)
 
 
 def _explain(error: BaseException) -> int:
-    if _was_interrupted(error):
-        log.info("Interrupted.")
-        return _INTERRUPTED
     if isinstance(error, click.ClickException):
         error.show()
         return error.exit_code
@@ -79,10 +80,3 @@ def _explain(error: BaseException) -> int:
             error,
         )
     return 1
-
-
-def _was_interrupted(error: BaseException | None) -> bool:
-    """click and DuckDB each wrap Ctrl-C in an error of their own."""
-    while error is not None and not isinstance(error, KeyboardInterrupt):
-        error = error.__cause__ or error.__context__
-    return error is not None

@@ -1,6 +1,7 @@
 """`python -m benchmarks [--size quick|full] [PART ...]` prints its results as Markdown."""
 
 import argparse
+import logging
 import os
 import platform
 import tempfile
@@ -45,6 +46,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - PARTS.keys():
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
 
+    logging.getLogger("capaxis").setLevel(logging.ERROR)  # the heading says that all is synthetic
     bench = Workbench(arguments.work.resolve(), SIZES[arguments.size])
     print(_setting(arguments.size))
     for name in arguments.parts or [name for name in PARTS if name != "spark"]:

@@ -96,14 +96,14 @@ class _Sampler(threading.Thread):
         self._is_over = threading.Event()
 
     def run(self) -> None:
-        samples = 0
+        samples, tree = 0, [self._process]
         while not self._is_over.wait(_SAMPLING_SECONDS):
             with suppress(psutil.Error):
-                tree = [self._process, *self._process.children(recursive=True)]
                 self.memory = max(self.memory, sum(each.memory_info().rss for each in tree))
-            # Walking the folder is dear enough to disturb the measurement.
+            # Walking the processes and the folder is dear enough to disturb the measurement.
             if (samples := samples + 1) % 10 == 0:
-                with suppress(OSError):
+                with suppress(psutil.Error, OSError):
+                    tree = [self._process, *self._process.children(recursive=True)]
                     self.disk = max(self.disk, disk_use(self._folder))
 
     def finish(self) -> None:

@@ -1,6 +1,7 @@
 """Fixtures that every test folder shares."""
 
 import os
+import signal
 from pathlib import Path
 
 import duckdb
@@ -10,6 +11,9 @@ from capaxis._build import build
 from capaxis._ingest import LoadOptions, load
 from capaxis._simulate import MarketOptions, simulate
 from capaxis._store.folder import Folder
+
+# A script's background job ignores Ctrl-C, and so would every command that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

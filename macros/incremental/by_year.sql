@@ -3,12 +3,14 @@
    With `meta.dated_by`, the model filters on `in_batch()`. It then runs a few years at a time,
    which bounds memory and stores the rows in order of year, and restarts just before the earliest
    change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch.
-   Without it, any change rebuilds the whole table. #}
+   `meta.stored_by` orders a batch's rows, so that a filter on those columns skips most blocks.
+   Without `dated_by`, any change rebuilds the whole table. #}
 
 {% materialization by_year, adapter='duckdb' %}
     {% set table = this.incorporate(type='table') %}
     {% set existing = load_cached_relation(this) %}
     {% set dated_by = config.meta_get('dated_by') %}
+    {% set stored_by = config.meta_get('stored_by') %}
     {% set lineage = table_lineage(sql) %}
     {% set restart = restart_year(lineage) if existing and existing.is_table and not should_full_refresh() else 0 %}
 
@@ -40,6 +42,7 @@
                 {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=env_var('_CAPAXIS_DRAFT', '') != '') %}
                 {% call statement() %}
                     insert into {{ table }} {{ bounded(sql, first_year, last_year) }}
+                    {{ 'order by ' ~ stored_by if stored_by }}
                 {% endcall %}
             {% endfor %}
         {% endif %}

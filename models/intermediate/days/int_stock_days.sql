@@ -1,4 +1,4 @@
-{{ config(meta={'dated_by': 'date'}) }}
+{{ config(meta={'dated_by': 'date', 'stored_by': 'stock_id, date'}) }}
 
 select
     stock_id,

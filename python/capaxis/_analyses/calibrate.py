@@ -1,5 +1,6 @@
 """Size and power of the functional tests on the sample's own residuals (paper, 4.8 and 7.1)."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from capaxis._stats.calibration import CRITICAL_VALUES, STRENGTHS, BlockBootstra
 from capaxis._stats.functionals import NORMS
 from capaxis._stats.verdict import LEVEL
 from capaxis._store.database import Database
+from capaxis._store.resources import thread_limit
 from capaxis.errors import InputError
 
 _SOURCES = {"hac_gp": "HAC-GP", "block_bootstrap": "Block bootstrap"}
@@ -75,11 +77,15 @@ def _cells(sample: Sample, bootstrap: BlockBootstrap, inference: Inference) -> p
     lags = inference.lags(sample.key.frequency, sample.n_obs)
     designs = [sample.design(model) for model in sample.models]
     returns, grid = sample.bridge_bp, sample.bridge.grid
-    rates = calibration.rejection_rates(
-        designs, returns, grid, bootstrap, lags=lags, draws=inference.draws
-    )
     fewer = replace(bootstrap, resamples=_reestimated_resamples(bootstrap))
-    sizes = [calibration.reestimated_size(d, returns, grid, fewer, lags=lags) for d in designs]
+    with ThreadPoolExecutor(thread_limit()) as pool:  # each job seeds its own draws
+        inputs = (designs, returns, grid, bootstrap)
+        fixed = pool.submit(calibration.rejection_rates, *inputs, lags=lags, draws=inference.draws)
+        reestimated = pool.map(
+            lambda design: calibration.reestimated_size(design, returns, grid, fewer, lags=lags),
+            designs,
+        )
+        rates, size = fixed.result(), np.array(list(reestimated))
 
     cells = pd.MultiIndex.from_product(
         [[model.name for model in sample.models], NORMS, CRITICAL_VALUES, STRENGTHS],
@@ -88,7 +94,7 @@ def _cells(sample: Sample, bootstrap: BlockBootstrap, inference: Inference) -> p
     cells["rejection_rate"] = rates.transpose(0, 3, 1, 2).ravel()
     is_size = (cells["critical_values"] == "hac_gp") & (cells["strength"] == 0)
     for test, field in enumerate(["reestimated_rate", "reestimated_rate_small"]):
-        cells.loc[is_size, field] = np.array(sizes)[:, test].ravel()
+        cells.loc[is_size, field] = size[:, test].ravel()
     return cells.assign(**sample.fields, hac_lags=lags, resamples=bootstrap.resamples)
 
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 
 from capaxis._build.dbt import DbtRun, run_dbt
 from capaxis._build.draft import copy_to_draft, draft_path, publish
@@ -43,18 +44,27 @@ def build(
     with writing(folder, "build"):
         read_manifest(folder)  # explains a damaged or newer one
         require_manifest_if_used(folder)
-        old = _copy_last_build(folder)
-        if full_refresh or target == "spark" or old is None or old.stock_rows_location:
-            draft_path(folder).unlink(missing_ok=True)
+        prepare = cache(partial(_prepare_draft, folder, afresh=full_refresh or target == "spark"))
         if target == "spark":
+            prepare()
             run = build_on_spark(folder, arguments)
         else:
-            run = run_dbt(folder, arguments, {"_CAPAXIS_DRAFT": str(draft_path(folder))})
+            environment = {"_CAPAXIS_DRAFT": str(draft_path(folder))}
+            run = run_dbt(folder, arguments, environment, prepare=prepare)
+        old = prepare()
         with reading(folder, file=draft_path(folder)) as new:
             lines = _describe(new, run, time.monotonic() - started)
         publish(folder, keep_previous=old is not None and old.is_finished and old != new.info)
         discard_spark_tables(folder, keep=new.info.stock_rows_location)
     return BuildSummary(lines, tuple(run.warnings), tuple(run.rebuilt), run.timings)
+
+
+def _prepare_draft(folder: Folder, *, afresh: bool) -> BuildInfo | None:
+    """Leave the last build as the draft if it can be built on, and say what it holds."""
+    old = _copy_last_build(folder)
+    if afresh or old is None or old.stock_rows_location:
+        draft_path(folder).unlink(missing_ok=True)
+    return old
 
 
 def _copy_last_build(folder: Folder) -> BuildInfo | None:

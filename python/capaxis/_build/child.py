@@ -1,5 +1,6 @@
 """dbt's command line, in a process that never outlives the `capaxis build` that started it."""
 
+import gc
 import os
 import threading
 
@@ -12,8 +13,14 @@ def _exit_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    gc.set_threshold(100_000)  # dbt makes many small objects, and keeps most of them
 
+    # These imports take seconds, in which the parent copies the database.
+    import dbt.adapters.duckdb
+    import dbt.task.build  # noqa: F401
     from dbt.cli.main import cli
 
-    cli()
+    gc.freeze()
+    if os.read(0, 1):  # the draft is ready
+        threading.Thread(target=_exit_with_parent, daemon=True).start()
+        cli()

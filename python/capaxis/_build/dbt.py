@@ -4,7 +4,8 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,8 +44,17 @@ class DbtRun:
             self.errors.append(message.strip())
 
 
-def run_dbt(folder: Folder, arguments: Sequence[str], environment: Mapping[str, str]) -> DbtRun:
-    """Build with every data test, or raise the cause. Unit tests check code, so they stay out."""
+def run_dbt(
+    folder: Folder,
+    arguments: Sequence[str],
+    environment: Mapping[str, str],
+    *,
+    prepare: Callable[[], object] = lambda: None,
+) -> DbtRun:
+    """Build with every data test, or raise the cause. Unit tests check code, so they stay out.
+
+    ``prepare`` runs while dbt starts, and ends before dbt opens anything.
+    """
     project = str(dbt_project_dir())
     command = [
         *(sys.executable, "-P", "-m", "capaxis._build.child", "build", *arguments),
@@ -71,9 +81,12 @@ def run_dbt(folder: Folder, arguments: Sequence[str], environment: Mapping[str, 
             errors="replace",
         ) as child,
     ):
-        assert child.stdout is not None
+        assert child.stdin is not None and child.stdout is not None
         pace = Pace(update)
         try:
+            prepare()
+            with suppress(BrokenPipeError):  # a child that has died is explained below
+                os.write(child.stdin.fileno(), b"\n")
             for line in child.stdout:
                 name, message, data = _event(line)
                 print(message, file=log_file)

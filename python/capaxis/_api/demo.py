@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("capaxis")
 
 _ALPHA_BP, _ALPHA_AT = 250, 0.25
+_FIRST_YEAR = 2005  # the sample starts a year later, once membership has settled
 
 
 def run_demo(warehouse: "Warehouse") -> Result:
@@ -29,7 +30,7 @@ def run_demo(warehouse: "Warehouse") -> Result:
             files,
             stocks=400,
             years=15,
-            start_year=2005,
+            start_year=_FIRST_YEAR,
             alpha_bp=_ALPHA_BP,
             alpha_at=_ALPHA_AT,
             file_format="parquet",
@@ -39,8 +40,8 @@ def run_demo(warehouse: "Warehouse") -> Result:
     log.info("Building and testing the tables with dbt.")
     warehouse.build()
     log.info("Writing the report.")
-    warehouse.report(out=warehouse.path / "report")
-    return warehouse.diagnose()
+    warehouse.report(out=warehouse.path / "report", start=_FIRST_YEAR + 1)
+    return warehouse.diagnose(start=_FIRST_YEAR + 1)
 
 
 def _claim(folder: Folder) -> None:

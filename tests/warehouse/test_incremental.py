@@ -1,20 +1,18 @@
 """After any history of loads, undos and builds, the warehouse equals one built from nothing."""
 
-import os
-import subprocess
-import sys
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from capaxis._build import build, dbt_project_dir
+from capaxis._build import build
 from capaxis._ingest import undo
 from capaxis._store.folder import Folder
 from capaxis._store.manifest import read_manifest
 from support.awkward_market import AwkwardMarket, awkward_characteristic, awkward_market
 from support.exports import ciz_merged, legacy_merged
+from support.plain_dbt import plain_dbt
 from support.warehouses import assert_same_warehouses, copied, load_tables
 
 VAR_CHOICES = {
@@ -106,21 +104,6 @@ def assert_equals_a_full_rebuild(history, directory):
     assert_same_warehouses(history.folder, fresh)
 
 
-def plain_dbt_build(history, directory):
-    project = dbt_project_dir()
-    subprocess.run(
-        [
-            *(sys.executable, "-m", "dbt.cli.main", "build", "--quiet"),
-            *("--project-dir", project, "--profiles-dir", project, "--vars", str(history.vars)),
-            *("--target-path", directory / "target", "--log-path", directory / "logs"),
-            *("--exclude-resource-type", "unit_test"),
-        ],
-        env=os.environ | {"CAPAXIS_WAREHOUSE": str(history.folder.root)},
-        cwd=directory,
-        check=True,
-    )
-
-
 def test_a_short_history(tmp_path):
     history = History(tmp_path, seed=0)
     history.restate()
@@ -130,7 +113,9 @@ def test_a_short_history(tmp_path):
     build(history.folder, vars=history.vars)
     history.change_layout()
     history.append()
-    plain_dbt_build(history, tmp_path)
+    options = ("--vars", str(history.vars), "--exclude-resource-type", "unit_test")
+    output, results = plain_dbt(history.folder.root, "build", *options)
+    assert {r["status"] for r in results.values()} <= {"success", "pass", "warn", "no-op"}, output
     assert_equals_a_full_rebuild(history, tmp_path / "fresh")
 
 

@@ -74,6 +74,12 @@ draws = click.option(
     "--draws", type=int, metavar="N", help="Simulated null curves. Default: 50,000."
 )
 seed = click.option("--seed", type=int, metavar="N", help="Seed of the random draws. Default: 0.")
+directory = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
+allow_gaps = click.option(
+    "--allow-gaps",
+    is_flag=True,
+    help="Accept a hole in the calendar, or the loss of over a tenth of a period's stocks.",
+)
 
 
 def warehouse_option() -> click.Option:

@@ -1,6 +1,7 @@
 """Make a command from a function that takes a warehouse and the options that were given."""
 
 import functools
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,10 @@ import capaxis
 from capaxis._cli import options
 
 if TYPE_CHECKING:
+    from capaxis._api.account import Account
     from capaxis._render import Result
+
+log = logging.getLogger("capaxis")
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
@@ -53,3 +57,15 @@ def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) 
     if has_plot:
         command.params.append(options.plot_option())
     return command
+
+
+def print_account(account: "Account") -> None:
+    print_text("\n".join(account.lines))
+    for warning in account.warnings:
+        log.warning(warning)
+
+
+def print_text(text: str) -> None:
+    from capaxis._render.text import printable
+
+    print(*map(printable, text.split("\n")), sep="\n", flush=True)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from capaxis._analyses.inputs.bridges import BridgeKey
 from capaxis._analyses.inputs.factors import FILE_PROVIDER
+from capaxis._analyses.inputs.findings import finding_warnings
 from capaxis._analyses.inputs.options import FREQUENCIES
 from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import Sample
@@ -38,7 +39,7 @@ def data_caveats(database: Database, key: BridgeKey, period: Period) -> list[str
         return [*build_caveats(database), _NINE_BOUNDARIES]
     return [
         *build_caveats(database),
-        *_findings(database, period),
+        *finding_warnings(database, period),
         *_early_start(database, period),
         *_low_coverage(database, key, period),
     ]
@@ -90,26 +91,6 @@ def axis_coverage(database: Database, key: BridgeKey, period: Period) -> pd.Seri
         [key.schedule, key.axis, period.last, period.first],
     )
     return formations.set_index("formation_date")["cap_covered"]
-
-
-def _findings(database: Database, period: Period) -> list[str]:
-    """Those in the period, and those about a month-end at which its first holdings were chosen."""
-    findings = database.rows(
-        """
-        select arg_min(description, (date, description)), count(date), min(date), max(date)
-        from audit.findings
-        where affects_results and date <= $2::date and date >= $1::date - to_months(
-            case when finding in ('dominant_stocks', 'unclassified_stocks') then 13 else 0 end
-        )
-        group by finding order by finding
-        """,
-        [period.first, period.last],
-    )
-    return [
-        f"{description} ({counted(count, 'case')}, {first}"
-        f"{f' to {last}' if last != first else ''}; see audit.findings.)"
-        for description, count, first, last in findings
-    ]
 
 
 def _early_start(database: Database, period: Period) -> list[str]:

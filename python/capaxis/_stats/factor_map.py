@@ -5,7 +5,7 @@ import numpy as np
 from capaxis._stats.arrays import Array
 
 
-def max_sharpe(factors: Array, periods_per_year: int) -> float:
+def max_sharpe(factors: Array, periods_per_year: float) -> float:
     """sqrt(periods x mu' Sigma^-1 mu) of excess returns (T, K). Sigma has divisor T - 1."""
     means = factors.mean(axis=0)
     covariance = np.atleast_2d(np.cov(factors, rowvar=False))

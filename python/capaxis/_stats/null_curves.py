@@ -12,7 +12,7 @@ import numpy as np
 from capaxis._stats.arrays import Array
 from capaxis._stats.functionals import norms
 
-_BATCH = 500  # curves at a time, so that a batch stays in the processor's cache
+BATCH = 500  # curves at a time, so that a batch stays in the processor's cache
 
 
 def gaussian_null(
@@ -37,7 +37,7 @@ def to_student(normals: Array, degrees_of_freedom: int, rng: np.random.Generator
     return np.asarray(normals / np.sqrt(variances))
 
 
-def upper_tail(observed: Array, null: Array) -> Array:
+def upper_tail(observed: Array | float, null: Array) -> Array:
     """The paper's (1 + exceedances) / (1 + B) for each column, with each row counted twice."""
     return np.asarray((1 + 2 * np.count_nonzero(null >= observed, axis=0)) / (1 + 2 * len(null)))
 
@@ -53,8 +53,8 @@ def independent_draws(draws: int) -> int:
 
 def _normals(draws: int, width: int, rng: np.random.Generator) -> Iterator[Array]:
     count = independent_draws(draws)
-    for done in range(0, count, _BATCH):
-        yield rng.standard_normal((min(_BATCH, count - done), width))
+    for done in range(0, count, BATCH):
+        yield rng.standard_normal((min(BATCH, count - done), width))
 
 
 def _simulated_norms(

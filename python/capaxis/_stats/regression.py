@@ -40,6 +40,10 @@ class Design:
         self.beta_weights: Array = weights[1:]
         self.leverage: Array = np.einsum("tk,tk->t", self._basis, self._basis)
 
+    @property
+    def n_factors(self) -> int:
+        return len(self.beta_weights)
+
     def alphas(self, returns: Array) -> Array:
         """The intercepts (L,) of returns (T, L)."""
         return np.asarray(self.alpha_weights @ returns)
@@ -68,8 +72,13 @@ class Design:
 
     @property
     def adjusted_influence_weights(self) -> Array:
-        """The same over sqrt(1 - leverage), which undoes the fit's shrinking of each residual."""
-        return np.asarray(self.influence_weights / np.sqrt(np.maximum(1 - self.leverage, 1e-12)))
+        """The same for the small-sample estimator, which adjusts each residual for leverage."""
+        return undo_shrinkage(self.influence_weights, self.leverage)
+
+
+def undo_shrinkage(weights: Array, leverage: Array) -> Array:
+    """Residuals' weights (T,) over sqrt(1 - leverage), by which a fit shrinks each residual."""
+    return np.asarray(weights / np.sqrt(np.maximum(1 - leverage, 1e-12)))
 
 
 def _sum_of_squares(columns: Array) -> Array:

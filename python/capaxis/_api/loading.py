@@ -23,6 +23,13 @@ class Loading:
         allow_gaps: bool = False,
         date_format: str | None = None,
         decimal: str | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        frequency: str | None = None,
+        portfolios: str | None = None,
+        sort: str | None = None,
+        region: str | None = None,
+        overwrite: bool = False,
     ) -> Account:
         """Load a file, a folder or a list of them, as one vintage.
 
@@ -43,6 +50,13 @@ class Loading:
             allow_gaps=allow_gaps,
             date_format=date_format,
             decimal=decimal,
+            sheet=sheet,
+            encoding=encoding,
+            frequency=frequency,
+            portfolios=portfolios,
+            sort=sort,
+            region=region,
+            overwrite=overwrite,
         )
         summary = load(self._folder, [Path(path).expanduser() for path in listed], options)
         return Account(summary.lines, summary.warnings)

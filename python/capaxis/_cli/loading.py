@@ -6,6 +6,7 @@ import click
 
 from capaxis._cli import options
 from capaxis._cli.shell import print_account, warehouse_command
+from capaxis._store.sorts import REGIONS, SIZE, SORTS
 
 if TYPE_CHECKING:
     from capaxis import Warehouse
@@ -26,7 +27,41 @@ if TYPE_CHECKING:
 @click.option("--provider", metavar="NAME", help="Load your own factors under this name.")
 @options.units
 @click.option("--axis", metavar="NAME", help="Load a characteristic to order by, under this name.")
+@click.option(
+    "--portfolios",
+    metavar="AXIS",
+    help="Load your own sorted portfolios as this axis. They need date, bucket, ret and the "
+    "bucket's opening market_cap.",
+)
+@click.option(
+    "--frequency",
+    type=options.one_of("daily", "monthly"),
+    help="Whether a row of a stock file is a day or a month. Default: daily.",
+)
+@click.option(
+    "--sort",
+    metavar="NAME",
+    help="What French-style deciles are sorted on, if the file does not say: "
+    f"{', '.join('size' if name == SIZE else name for name in SORTS)}.",
+)
+@click.option(
+    "--region",
+    metavar="NAME",
+    help=f"The region of factors or portfolios, if the file does not say: {', '.join(REGIONS)}.",
+)
+@click.option(
+    "--overwrite",
+    is_flag=True,
+    help="Store a series although it disagrees with the stored one of the same name.",
+)
 @options.allow_gaps
+@click.option("--sheet", metavar="NAME", help="The sheet to read from an Excel workbook.")
+@click.option(
+    "--encoding",
+    metavar="NAME",
+    help="The encoding of text files, such as gb18030, shift-jis, euc-kr or big5. "
+    "Default: UTF-8, or else a guess, which is reported.",
+)
 @click.option(
     "--date-format",
     type=options.one_of("day-first", "month-first", "year-first", "excel", "sas", "stata", "r"),

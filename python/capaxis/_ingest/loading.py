@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from capaxis._ingest.account import Account, LoadSummary
 from capaxis._ingest.discovery import Finder, Found
+from capaxis._ingest.layouts.layout import LAYOUT_OPTIONS
 from capaxis._ingest.merging import Merger
 from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.staging import Batch, stage
@@ -91,6 +92,12 @@ def _stage_all(
             f"--map does not apply to {found[0].sheet.header.file_name}, which is "
             f"{found[0].layout.kind}. Load it without --map."
         )
+    for option, files in LAYOUT_OPTIONS.items():
+        if getattr(options, option) and not any(option in item.layout.takes for item in found):
+            raise InputError(
+                f"--{option} is for {files}, and {found[0].sheet.header.file_name} is "
+                f"{found[0].layout.kind}. Load it without --{option}."
+            )
     # Beside a user's own file, a provider's is taken as it is distributed.
     providers_options = (
         replace(options, map={}, units=None, where=None) if has_users_file else options

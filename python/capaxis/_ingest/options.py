@@ -4,9 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from capaxis._ingest.limits import MAX_NAME_CHARACTERS
+from capaxis._store.sorts import REGIONS, SIZE, SORTS
 from capaxis.errors import InputError
 
 UNITS = ("percent", "fraction")
+FREQUENCIES = ("daily", "monthly")
 DECIMAL_MARKS = ("point", "comma")
 DATE_FORMATS = ("day-first", "month-first", "year-first", "excel", "sas", "stata", "r")
 
@@ -23,11 +25,22 @@ class LoadOptions:
     allow_gaps: bool = False
     date_format: str | None = None
     decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    frequency: str | None = None
+    portfolios: str | None = None
+    sort: str | None = None  # a key of SORTS
+    region: str | None = None  # a key of REGIONS
+    overwrite: bool = False
 
     def __post_init__(self) -> None:
         _require_choice("--units", self.units, UNITS)
         _require_choice("--decimal", self.decimal, DECIMAL_MARKS)
         _require_choice("--date-format", self.date_format, DATE_FORMATS)
+        _require_choice("--frequency", self.frequency, FREQUENCIES)
+        self._settle_choice("region", {name: name for name in REGIONS})
+        self._settle_choice("sort", {"size": SIZE} | {name: name for name in SORTS})
+        _require_name("--portfolios", self.portfolios)
         _require_name("--provider", self.provider)
         _require_name("--axis", self.axis)
         for column in self.map:
@@ -40,6 +53,11 @@ class LoadOptions:
             raise InputError(
                 "--provider loads factors and --axis loads a characteristic. Give one of them."
             )
+        if self.portfolios and (self.provider or self.axis):
+            raise InputError(
+                "--portfolios loads sorted portfolios and names their axis, so it does not go "
+                f"with {'--provider' if self.provider else '--axis'}. Give one of them."
+            )
         if self.provider and {".", "+"} & set(self.provider):
             raise InputError(
                 f"--provider {self.provider!r} holds '.' or '+', which --model reads as "
@@ -47,6 +65,13 @@ class LoadOptions:
             )
         if self.axis and self.axis.lower() == "market_cap":
             raise InputError("market_cap is the built-in axis. Give --axis another name.")
+
+    def _settle_choice(self, option: str, meanings: Mapping[str, str]) -> None:
+        """Store what the option's value means: "Developed ex US" is developed_ex_us."""
+        if (value := getattr(self, option)) is not None:
+            word = "_".join(str(value).lower().replace("-", " ").split())
+            _require_choice(f"--{option}", word, meanings)
+            object.__setattr__(self, option, meanings[word])
 
 
 def _require_choice(option: str, value: str | None, choices: Collection[str]) -> None:

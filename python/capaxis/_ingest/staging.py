@@ -36,6 +36,7 @@ class Batch:
     has_delistings: bool
     notes: tuple[str, ...]
     doubts: tuple[str, ...]
+    options: LoadOptions
 
 
 def stage(
@@ -100,6 +101,7 @@ def _write(
         has_delistings=extract.has_delistings,
         notes=tuple(cells.notes),
         doubts=extract.doubts,
+        options=cells.options,
     )
 
 

@@ -9,6 +9,15 @@ from capaxis._ingest.cells.fields import Date, Field, Number, Truth
 from capaxis._ingest.cells.reader import CellReader, Column
 from capaxis.errors import InputError
 
+LAYOUT_OPTIONS = {
+    "frequency": "stock files",
+    "portfolios": "your own sorted portfolios",
+    "sort": "deciles that do not say what they are sorted on",
+    "region": "French's factors and sorted portfolios",
+    "overwrite": "factors and sorted portfolios",
+}
+"""The options that only some layouts read, and the files that each is for."""
+
 
 @dataclass(frozen=True)
 class Extract:
@@ -28,6 +37,7 @@ class Layout:
     date_names: tuple[str, ...]  # what the column that dates a row may be called
     read: Callable[[CellReader], Extract]
     takes_map: bool = False
+    takes: tuple[str, ...] = ()  # those of LAYOUT_OPTIONS that it reads
 
 
 def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ...] = ()) -> Number:

@@ -1,6 +1,7 @@
 """One chart as a figure and as a plot for the page."""
 
 import json
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from matplotlib.text import Text
 from capaxis._render import Bars, Chart, HeatMap, Line, Panel, Points, Result
 from capaxis._render.colours import Palette
 from capaxis._render.figures import draw, save
-from capaxis._render.interactive import panel_json
+from capaxis._render.interactive import axes_note, legend_key, panel_json
 from capaxis._render.placement import placed_names
 from capaxis.errors import InputError
 
@@ -80,3 +81,90 @@ def test_plot_returns_the_figure_and_names_the_choices():
     np.testing.assert_array_equal(figure.axes[0].lines[0].get_ydata(), Y)
     with pytest.raises(InputError, match=r"no figure 1\. Choose from: 0"):
         result.plot(1)
+
+
+MODELS = ("CAPM", "FF3", "Carhart", "FF5", "FF6", "q5", "mine", "yours")
+
+
+def grid_of(count, points=11):
+    x = np.linspace(0, 1, points)
+    lines = tuple(Line(m, x, 10 * n * x * (1 - x), model=m) for n, m in enumerate(MODELS))
+    panels = (Panel("Share", "Alpha", lines, f"Operating profitability {n}") for n in range(count))
+    return Chart("grid", "Title", tuple(panels))
+
+
+def result_of(chart, is_synthetic=False):
+    provenance = {"is_synthetic": is_synthetic}
+    return Result(
+        table=pd.DataFrame(), findings=(), warnings=(), provenance=provenance, exhibits=(chart,)
+    )
+
+
+def test_curves_differ_in_more_than_colour():
+    chart = grid_of(1, points=201)
+    [panel] = chart.panels
+    lines = draw(chart, False).axes[0].lines
+    traces = panel_json(panel, chart, Palette(), False)["data"]
+
+    assert len({(line.get_marker(), line.get_markerfacecolor() == "white") for line in lines}) == 8
+    assert [line.is_dashed() for line in lines] == [False] + [True] * 7
+    assert len({trace["line"]["dash"] for trace in traces}) == 8
+    assert all(5 <= np.count_nonzero(trace["marker"]["size"]) <= 9 for trace in traces)
+    for line, trace in zip(panel.lines[1:], traces[1:], strict=True):
+        assert trace["line"]["dash"] in legend_key(line, panel, chart, Palette(MODELS))
+
+
+@pytest.mark.parametrize("count", [5, 7, 16])
+def test_a_grid_fits_a_page_with_one_pair_of_labels_and_nothing_overlapping(count):
+    figure = draw(grid_of(count), is_synthetic=True)
+    figure.draw_without_rendering()
+    texts = [text.get_text() for text in figure.findobj(Text)]
+    parts = [*figure.axes, *figure.legends, *figure.texts]
+
+    assert len(figure.axes) == count
+    assert (texts.count("Share"), texts.count("Alpha")) == (1, 1)
+    assert figure.get_figheight() < 8
+    assert not any(a.get_tightbbox().overlaps(b.get_tightbbox()) for a, b in combinations(parts, 2))
+    assert ("Horizontal axis: Share" in axes_note(grid_of(count))) == (count > 6)
+
+
+def test_stacked_panels_share_x_and_name_their_rows_from_the_top():
+    top = Panel("Rank", "Alpha", (Points("", [1, 2, 3], [5, 6, 7]),))
+    dots = Panel("Rank", "", (Points("", [1, 2], [0, 1]),), y_categories=("first", "second"))
+    chart = Chart("stack", "Title", (top, dots), shares_y=False, is_stacked=True)
+    above, below = draw(chart, False).axes
+    layouts = [panel_json(panel, chart, Palette(), False)["layout"] for panel in chart.panels]
+
+    assert above.get_xlim() == below.get_xlim()
+    assert [tick.get_text() for tick in below.get_yticklabels()] == ["first", "second"]
+    assert below.yaxis_inverted()
+    assert layouts[0]["xaxis"]["range"] == layouts[1]["xaxis"]["range"]
+    assert layouts[0]["margin"] == layouts[1]["margin"]
+    assert layouts[1]["yaxis"]["range"] == [1.5, -0.5]
+
+
+def test_plot_draws_on_the_given_axes_and_on_no_other():
+    figure, (left, right) = pyplot.subplots(1, 2)
+    open_figures = pyplot.get_fignums()
+    assert result_of(grid_of(1), is_synthetic=True).plot(ax=right) is figure
+    assert pyplot.get_fignums() == open_figures
+    pyplot.close(figure)
+
+    assert not left.has_data()
+    assert right.get_legend_handles_labels()[1] == list(MODELS)
+    assert (right.get_xlabel(), right.get_ylabel()) == ("Share", "Alpha")
+    assert [text.get_text() for text in right.texts] == ["SYNTHETIC DATA"]
+
+
+def test_several_panels_take_as_many_axes_or_divide_one():
+    result = result_of(grid_of(4))
+    figure, grid = pyplot.subplots(2, 3)
+    pyplot.close(figure)
+    result.plot(ax=grid[:, :2])
+    result.plot(ax=grid[0, 2])
+
+    assert [len(axes.lines) for axes in figure.axes] == [8, 8, 0, 8, 8, 0, 8, 8, 8, 8]
+    with pytest.raises(InputError, match=r"4 panels, and `ax` holds 3 .*subplots\(2, 2\)"):
+        result.plot(ax=grid[0])
+    with pytest.raises(InputError, match="takes matplotlib axes"):
+        result.plot(ax=figure)

@@ -16,6 +16,7 @@ from capaxis._render.html import sentence_html
 from capaxis._render.latex import escape, latex_table
 from capaxis._render.records import records_of, write_csv, write_json
 from capaxis._render.terminal import table_text
+from capaxis.errors import InputError
 
 
 def one_cell(value, spec, p_value=None):
@@ -182,3 +183,30 @@ def test_every_format_marks_synthetic_numbers_and_no_others(is_synthetic):
     shown = [repr(result), result._repr_html_(), result.to_latex()]
     shown += [written(write, result.table, is_synthetic) for write in (write_csv, write_json)]
     assert ["synthetic" in text.lower() for text in shown] == [is_synthetic] * 5
+
+
+def test_latex_takes_a_caption_a_label_and_the_digits():
+    frame = pd.DataFrame({"n": [696], "alpha": [-1234.5678], "share": [0.25], "p": [0.00004]})
+    columns = [("n", ",d"), ("alpha", ",.1f"), ("share", ".0%"), ("p", "p")]
+    table = Table("t", "Its own", frame, tuple(Column(name, name, spec) for name, spec in columns))
+    result = Result(
+        table=frame, findings=(), warnings=(), provenance={"is_synthetic": 1}, exhibits=(table,) * 2
+    )
+    source = result.to_latex(caption="R&D at 5%", label="tab:my_table", digits=4)
+
+    assert r"\caption{R\&D at 5\% {[}SYNTHETIC DATA{]}}\label{tab:my_table}" in source
+    assert r"5\%. Its own {[}SYNTHETIC DATA{]}}\label{tab:my_table-2}" in source
+    assert r"$696$ & $-1{,}234.5678$ & $25.0000\%$ & ${<}0.0001$" in source
+    assert r"$696$ & $-1{,}235$ & $25\%$ & ${<}0.1$" in result.to_latex(digits=0)
+
+
+@pytest.mark.parametrize("option", [{"digits": -1}, {"digits": 1.5}, {"label": r"a}\input{b"}])
+def test_latex_refuses_what_would_not_compile(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        result_of(named("FF5")).to_latex(**option)
+
+
+def test_latex_holds_the_answer_and_the_warnings():
+    source = result_of(named("FF5")).to_latex()
+    assert source.startswith("% Found it.\n% Warning: Mind this.\n")
+    assert r"\emph{Note:} Found it. A note." in source

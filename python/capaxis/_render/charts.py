@@ -1,10 +1,11 @@
 """What a chart shows, whichever library draws it. All text is plain.
 
-A mark's colour follows its ``model`` if it has one, and otherwise its ``label``. Marks that share
+A mark's look follows its ``model`` if it has one, and otherwise its ``label``. Marks that share
 a label share a legend entry, and an empty label has none.
 """
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -78,6 +79,12 @@ class Panel:
     """Heights of horizontal reference lines."""
     has_diagonal: bool = False
     """Whether to draw the 45-degree line."""
+    y_categories: tuple[str, ...] = ()
+    """Names for the heights 0, 1, 2 and so on, from the top down, as in a matrix of dots."""
+
+    @property
+    def lines(self) -> list[Line]:
+        return [mark for mark in self.marks if isinstance(mark, Line)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +97,29 @@ class Chart:
     panels: tuple[Panel, ...]
     notes: tuple[str, ...] = ()
     shares_y: bool = True
+    is_stacked: bool = False
+    """Whether the panels stand in one column, over one horizontal axis."""
 
     @property
     def columns(self) -> int:
         """Panels in a row of the grid."""
-        count = len(self.panels)
-        return 3 if count % 3 == 0 else min(count, 2)
+        count = 1 if self.is_stacked else len(self.panels)
+        return {1: 1, 2: 2, 3: 3, 4: 2, 5: 3, 6: 3, 9: 3}.get(count, 4)
+
+    @property
+    def rows(self) -> int:
+        return ceil(len(self.panels) / self.columns)
+
+    @property
+    def shares_labels(self) -> bool:
+        """Whether the grid has several rows and columns, and one pair of labels serves them all."""
+        labels = {(panel.x_label, panel.y_label) for panel in self.panels}
+        return min(self.rows, self.columns) > 1 and len(labels) == 1
+
+    @property
+    def overlays_curves(self) -> bool:
+        """Whether any panel has several curves, which colour alone must not tell apart."""
+        return any(len(panel.lines) > 1 for panel in self.panels)
 
     @property
     def heat_limit(self) -> float:

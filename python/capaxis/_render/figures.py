@@ -3,7 +3,7 @@
 import re
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import cycle, pairwise
 from math import ceil
 from pathlib import Path
@@ -16,17 +16,21 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpecBase
 
 from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
-from capaxis._render.colours import Palette
+from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.placement import placed_names
 from capaxis._render.text import SYNTHETIC, printable
+from capaxis.errors import InputError
 
 _WIDTH_INCHES = 6.5
 _CHARACTERS_ACROSS = 112
-_ROW_INCHES = {1: 2.7, 2: 2.2, 3: 1.5}  # by the number of columns
+_ROW_INCHES = {1: 2.7, 2: 2.2, 3: 1.5, 4: 1.45}  # by the number of columns
+_KEY_LENGTH = 3.6  # in font sizes: enough to show a dash pattern on each side of the marker
 _CATEGORY_WIDTH = 22
+_CATEGORY_INCHES = 0.16
 _TITLE_WIDTH = 90
 _MONTH_STEPS = (1, 3, 6, 12, 24, 60, 120, 240, 600)
 _STYLE: dict[Any, Any] = {
@@ -43,12 +47,20 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "text.usetex": False,
 }
-_LINE_STYLES: dict[str, dict[str, Any]] = {
-    "solid": {},
-    "dashed": {"linestyle": "--"},
-    "dotted": {"linestyle": ":"},
-    "markers": {"marker": "o", "markersize": 3},
-    "steps": {"drawstyle": "steps-post"},
+_DENSE_STYLE: dict[Any, Any] = {
+    "axes.titlesize": 9,
+    "axes.titlepad": 3,
+    "lines.linewidth": 0.95,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+}
+_MARKERS = {  # matplotlib's code for each shape, and the size at which they all look alike
+    "circle": ("o", 1.0),
+    "square": ("s", 0.9),
+    "triangle-up": ("^", 1.15),
+    "triangle-down": ("v", 1.15),
+    "diamond": ("D", 0.9),
+    "cross": ("P", 1.25),
 }
 
 
@@ -61,24 +73,41 @@ def draw(
     new_figure: Callable[..., Figure] = Figure,
 ) -> Figure:
     """Draw ``chart``. Leave the title out where a caption will give it."""
-    palette = palette or Palette()
-    rows = ceil(len(chart.panels) / chart.columns)
     heading = [SYNTHETIC] if is_synthetic else []
     heading += _title_lines(chart.title) if has_title else []
-    with matplotlib.rc_context(_STYLE):
-        size = (_WIDTH_INCHES, rows * _ROW_INCHES[chart.columns] + 0.5 + 0.2 * len(heading))
-        figure = new_figure(figsize=size, layout="constrained")
-        grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.shares_y)
-        legend: dict[str, Artist] = {}
-        for axes, panel in zip(grid.flat, chart.panels, strict=False):
-            legend |= _draw_panel(axes, panel, palette, chart.heat_limit)
-            _label(axes, panel, chart)
-            _set_ticks(axes, panel, chart.columns)
-        for axes in grid.flat[len(chart.panels) :]:
-            axes.remove()
-        _add_keys(figure, chart, legend)
+    is_dense = chart.columns > 3
+    with matplotlib.rc_context(_STYLE | (_DENSE_STYLE if is_dense else {})):
+        heights = _row_inches(chart)
+        height = sum(heights) + 0.5 + 0.2 * len(heading)
+        figure = new_figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
+        cells = figure.add_gridspec(chart.rows, chart.columns, height_ratios=heights)
+        grid = _subplots(cells, chart)
+        legend = _draw_panels(grid, chart, palette or Palette())
+        for axes, panel in zip(grid, chart.panels, strict=True):
+            _label(axes, panel, chart, has_axis_labels=not chart.shares_labels)
+            _set_ticks(axes, panel, chart, chart.columns)
+        _add_legend_and_shared_labels(figure, chart, legend)
+        _add_colour_bar(grid, chart)
         if heading:
             figure.suptitle("\n".join(heading), fontsize=10)
+    return figure
+
+
+def draw_on(given: Axes | Iterable[Axes], chart: Chart, is_synthetic: bool) -> Figure:
+    """Draw ``chart`` on a user's axes, in their style, and leave the rest of their figure alone."""
+    grid = _one_for_each_panel(given, chart)
+    legend = _draw_panels(grid, chart, Palette())
+    for axes, panel in zip(grid, chart.panels, strict=True):
+        _label(axes, panel, chart, has_axis_labels=True)
+        _set_ticks(axes, panel, chart, max(chart.columns, 2))
+        if is_synthetic:  # not in the title, which the user may well replace
+            corner = {"xy": (0.99, 0.99), "xycoords": "axes fraction", "ha": "right", "va": "top"}
+            axes.annotate(SYNTHETIC, fontsize="x-small", **corner)  # type: ignore[arg-type]
+    if legend:
+        grid[0].legend(legend.values(), legend, fontsize="small", handlelength=_KEY_LENGTH)
+    _add_colour_bar(grid, chart)
+    figure = grid[0].get_figure(root=True)
+    assert figure is not None
     return figure
 
 
@@ -89,19 +118,62 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(path, dpi=200)
 
 
-def _draw_panel(axes: Axes, panel: Panel, palette: Palette, heat_limit: float) -> dict[str, Artist]:
+def _row_inches(chart: Chart) -> list[float]:
+    usual = _ROW_INCHES[chart.columns]
+    if not chart.is_stacked:
+        return [usual] * chart.rows
+    return [_CATEGORY_INCHES * len(panel.y_categories) or 0.8 * usual for panel in chart.panels]
+
+
+def _subplots(cells: GridSpecBase, chart: Chart) -> list[Axes]:
+    grid = list(np.ravel(cells.subplots(sharex=chart.is_stacked, sharey=chart.shares_y)))
+    for spare in grid[len(chart.panels) :]:
+        spare.remove()
+    return grid[: len(chart.panels)]
+
+
+def _one_for_each_panel(given: Axes | Iterable[Axes], chart: Chart) -> list[Axes]:
+    """The user's axes in reading order. A single subplot is divided among several panels."""
+    count = len(chart.panels)
+    grid = list(np.ravel(np.array(given, dtype=object)))
+    if not all(isinstance(axes, Axes) for axes in grid):
+        raise InputError("`ax` takes matplotlib axes, as in `figure, ax = pyplot.subplots()`.")
+    if len(grid) == 1 < count and (cell := grid[0].get_subplotspec()):
+        grid[0].set_axis_off()
+        cells = cell.subgridspec(chart.rows, chart.columns, height_ratios=_row_inches(chart))
+        return _subplots(cells, chart)
+    if len(grid) < count:
+        raise InputError(
+            f"This figure has {count} panels, and `ax` holds {len(grid)} axes. Give one for each, "
+            f"as in `figure, ax = pyplot.subplots({chart.rows}, {chart.columns})`."
+        )
+    return grid[:count]
+
+
+def _draw_panels(grid: list[Axes], chart: Chart, palette: Palette) -> dict[str, Artist]:
+    """Draw every panel's marks, and return the legend's entries."""
+    artists: dict[str, Artist] = {}
+    for axes, panel in zip(grid, chart.panels, strict=True):
+        artists |= _draw_panel(axes, panel, chart, palette)
+    # A legend drops a label that starts with an underscore.
+    return {f" {_plain(label, 60)}": artists[label] for label in chart.legend}
+
+
+def _draw_panel(axes: Axes, panel: Panel, chart: Chart, palette: Palette) -> dict[str, Artist]:
     """Draw the marks, and return an artist for each label."""
     artists = {}
     markers = cycle("os^D")
     for mark in panel.marks:
         if isinstance(mark, Line):
-            artists[mark.label] = _line(axes, mark, palette.of(mark))
+            artists[mark.label] = _line(axes, mark, palette.stroke(mark, chart), panel)
         elif isinstance(mark, Points):
             artists[mark.label] = _points(axes, mark, palette.of(mark), next(markers))
         elif isinstance(mark, Bars):
             artists[mark.label] = _bars(axes, mark, palette.of(mark), panel)
         else:
-            _heat_map(axes, mark, heat_limit)
+            _heat_map(axes, mark, chart.heat_limit)
+    for label, artist in artists.items():  # for a user who makes a legend of their own
+        artist.set_label(_plain(label))
     for height in panel.y_rules:
         axes.axhline(height, color=colours.RULE, linewidth=0.7, zorder=1.5)
     if panel.has_diagonal:
@@ -119,12 +191,24 @@ def _draw_panel(axes: Axes, panel: Panel, palette: Palette, heat_limit: float) -
     return artists
 
 
-def _line(axes: Axes, mark: Line, colour: str) -> Artist:
-    x = np.asarray(mark.x)
+def _line(axes: Axes, mark: Line, stroke: Stroke, panel: Panel) -> Artist:
+    x, colour = np.asarray(mark.x), stroke.colour
+    step: Any = "post" if mark.style == "steps" else None
     if mark.lower is not None and mark.upper is not None:
-        step: Any = "post" if mark.style == "steps" else None
         axes.fill_between(x, mark.lower, mark.upper, color=colour, alpha=0.16, lw=0, step=step)
-    return axes.plot(x, np.asarray(mark.y), color=colour, **_LINE_STYLES[mark.style])[0]
+    [line] = axes.plot(x, np.asarray(mark.y), color=colour, drawstyle=step and "steps-post")
+    if stroke.dashes:
+        line.set_dashes(stroke.dashes)
+    if stroke.marker:
+        code, scale = _MARKERS[stroke.marker]
+        line.set(
+            marker=code,
+            markevery=list(marked_points(mark, panel.lines)),
+            markersize=2.6 * scale * line.get_linewidth(),
+            markeredgewidth=0.5 * line.get_linewidth(),
+            markerfacecolor="white" if stroke.is_hollow else colour,
+        )
+    return line
 
 
 def _points(axes: Axes, mark: Points, colour: str, marker: str) -> Artist:
@@ -161,22 +245,30 @@ def _heat_map(axes: Axes, mark: HeatMap, limit: float) -> None:
     axes.grid(visible=False)
 
 
-def _label(axes: Axes, panel: Panel, chart: Chart) -> None:
-    """Name the axes, but not where a neighbour already does."""
+def _label(axes: Axes, panel: Panel, chart: Chart, *, has_axis_labels: bool) -> None:
+    """Name the panel, and its axes where no neighbour already does."""
     index = chart.panels.index(panel)
     room = _CHARACTERS_ACROSS // chart.columns
     below = chart.panels[index + chart.columns :][:1]
-    axes.set_title(_plain(panel.title, room))
+    if panel.title:
+        axes.set_title(_plain(panel.title, room))
+    if not has_axis_labels:
+        return
     if not below or below[0].x_label != panel.x_label:
         axes.set_xlabel(_plain(panel.x_label, room))
     if index % chart.columns == 0 or chart.panels[index - 1].y_label != panel.y_label:
         axes.set_ylabel(_plain(panel.y_label, int(20 * _ROW_INCHES[chart.columns])))
 
 
-def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
+def _set_ticks(axes: Axes, panel: Panel, chart: Chart, columns: int) -> None:
     """Few and round, and never overlapping."""
-    axes.yaxis.set_major_locator(ticker.MaxNLocator(8 - columns, steps=[1, 2, 5, 10]))
-    if all(isinstance(mark, Line) and mark.style != "markers" for mark in panel.marks):
+    if names := panel.y_categories:
+        axes.set_yticks(range(len(names)), [_plain(name) for name in names])
+        axes.set_ylim(len(names) - 0.5, -0.5)
+    else:
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(max(8 - columns, 5), steps=[1, 2, 5, 10]))
+    marks = (mark for own in chart.panels for mark in own.marks)
+    if all(isinstance(mark, Line) and mark.style != "markers" for mark in marks):
         axes.set_xmargin(0)
     if isinstance(bars := panel.marks[0], Bars):
         lengths = [min(len(category), _CATEGORY_WIDTH) for category in bars.categories]
@@ -187,7 +279,7 @@ def _set_ticks(axes: Axes, panel: Panel, columns: int) -> None:
     elif isinstance(axes.xaxis.get_major_locator(), dates.AutoDateLocator):
         _set_date_ticks(axes, most=9 // columns)
     else:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(10 // columns, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(max(10 // columns, 3), steps=[1, 2, 5, 10]))
 
 
 def _set_date_ticks(axes: Axes, most: int) -> None:
@@ -200,19 +292,34 @@ def _set_date_ticks(axes: Axes, most: int) -> None:
     axes.xaxis.set_major_formatter(dates.DateFormatter("%Y-%m" if step < 12 else "%Y"))
 
 
-def _add_keys(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
-    """One legend and one colour bar for all panels."""
-    labels = chart.legend
-    if labels:
-        # A legend drops a label that starts with an underscore.
-        texts = [f" {_plain(label, 60)}" for label in labels]
-        columns = max(1, min(len(texts), _CHARACTERS_ACROSS // (max(map(len, texts)) + 7)))
-        handles = [legend[label] for label in labels]
-        figure.legend(handles, texts, loc="outside lower center", ncols=columns, handletextpad=0.4)
-    heat_map = chart.panels[0].marks[0]
-    if isinstance(heat_map, HeatMap):
-        mesh = figure.axes[0].collections[0]
-        figure.colorbar(mesh, ax=figure.axes, label=_plain(heat_map.label), aspect=30)
+def _add_legend_and_shared_labels(figure: Figure, chart: Chart, legend: dict[str, Artist]) -> None:
+    x_label, size = None, matplotlib.rcParams["font.size"]
+    if chart.shares_labels:
+        x_label = _plain(chart.panels[0].x_label, _CHARACTERS_ACROSS)
+        room = int(20 * chart.rows * _ROW_INCHES[chart.columns])
+        figure.supylabel(_plain(chart.panels[0].y_label, room), fontsize=size)
+    if legend:
+        most = max(1, _CHARACTERS_ACROSS // (max(map(len, legend)) + 10))
+        rows = ceil(len(legend) / most)
+        figure.legend(
+            legend.values(),
+            legend,
+            loc="outside lower center",
+            ncols=ceil(len(legend) / rows),
+            handlelength=_KEY_LENGTH if chart.overlays_curves else 2,
+            handletextpad=0.3,
+            columnspacing=1.4,
+            # The layout would put a shared label and the legend in one place, so they go together.
+            title=x_label,
+        )
+    elif x_label:
+        figure.supxlabel(x_label, fontsize=size)
+
+
+def _add_colour_bar(grid: list[Axes], chart: Chart) -> None:
+    if isinstance(heat_map := chart.panels[0].marks[0], HeatMap):
+        mesh = grid[0].collections[-1]
+        grid[0].figure.colorbar(mesh, ax=grid, label=_plain(heat_map.label), aspect=30)
 
 
 def _title_lines(title: str) -> list[str]:

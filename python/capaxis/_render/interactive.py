@@ -7,11 +7,12 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Mark, Panel, Points
-from capaxis._render.colours import Palette
+from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.placement import placed_names
 from capaxis._render.text import SYNTHETIC, printable
 
@@ -19,7 +20,15 @@ Json = dict[str, Any]
 
 _HEAT_CELLS = 120  # along each axis; a screen shows no more, and the page stays small
 _SYMBOLS = ("circle", "square", "triangle-up", "diamond")
-_DASHES = {"dashed": "dash", "dotted": "dot"}
+_OUTLINES = {  # of each symbol, as an SVG path around the origin
+    "circle": "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0Z",
+    "square": "M-3.3-3.3H3.3V3.3H-3.3Z",
+    "triangle-up": "M0-4L4 3H-4Z",
+    "triangle-down": "M0 4L4-3H-4Z",
+    "diamond": "M0-4.5L4.5 0L0 4.5L-4.5 0Z",
+    "cross": "M-1.4-4H1.4V-1.4H4V1.4H1.4V4H-1.4V1.4H-4V-1.4H-1.4Z",
+}
+_LINE_PIXELS = 2
 _TICKS: dict[type, Json] = {
     Bars: {"type": "category", "showgrid": False},
     HeatMap: {"nticks": 4, "tickangle": 0},
@@ -41,14 +50,21 @@ def panel_json(
             continue
         colour = palette.of(mark)
         if isinstance(mark, Line):
-            own = [*_band(mark, colour), _line(mark, colour)]
+            own = [*_band(mark, colour), _line(mark, palette.stroke(mark, chart), panel)]
         elif isinstance(mark, Points):
             own = [_points(mark, colour, symbol_of(mark, panel))]
         else:
             own = [_bars(mark, colour)]
         traces += [{**trace, "name": _plain(mark.label), "meta": mark.model} for trace in own]
     on_one_scale = [*chart.panels, *beside] if chart.shares_y else [panel]
-    return {"data": traces, "layout": _layout(panel, on_one_scale, is_synthetic)}
+    return {"data": traces, "layout": _layout(panel, chart, on_one_scale, is_synthetic)}
+
+
+def axes_note(chart: Chart) -> str:
+    """What a page says once under a large grid, whose panels then go without axis labels."""
+    if not (chart.shares_labels and len(chart.panels) > 6):
+        return ""
+    return f"Vertical axis: {chart.panels[0].y_label}. Horizontal axis: {chart.panels[0].x_label}."
 
 
 def symbol_of(mark: Points, panel: Panel) -> str:
@@ -56,14 +72,51 @@ def symbol_of(mark: Points, panel: Panel) -> str:
     return _SYMBOLS[scatters.index(mark) % len(_SYMBOLS)]
 
 
-def _line(mark: Line, colour: str) -> Json:
-    return {
+def legend_key(mark: Line | Points | Bars, panel: Panel, chart: Chart, palette: Palette) -> Markup:
+    """A small picture of the mark, as inline SVG, to stand beside its label in a page's legend."""
+    if isinstance(mark, Line):
+        stroke = palette.stroke(mark, chart)
+        dashes = _dash_pixels(stroke) or "none"
+        parts = [f'<path d="M-22 0H22" stroke-width="{_LINE_PIXELS}" stroke-dasharray="{dashes}"/>']
+    else:
+        symbol = symbol_of(mark, panel) if isinstance(mark, Points) else "square"
+        stroke, parts = Stroke(palette.of(mark), marker=symbol), []
+    if stroke.marker:
+        parts.append(f'<path d="{_OUTLINES[stroke.marker]}" fill="{_fill(stroke)}"/>')
+    half = 22 if isinstance(mark, Line) else 6
+    return Markup(
+        f'<svg viewBox="-{half} -6 {2 * half} 12" width="{2 * half}" height="12" '
+        f'stroke="{stroke.colour}" aria-hidden="true">{"".join(parts)}</svg>'
+    )
+
+
+def _line(mark: Line, stroke: Stroke, panel: Panel) -> Json:
+    line = {"color": stroke.colour, "width": _LINE_PIXELS, "dash": _dash_pixels(stroke)}
+    trace: Json = {
         "x": _values(mark.x),
         "y": _values(mark.y),
-        "mode": "lines+markers" if mark.style == "markers" else "lines",
-        "line": {"color": colour, "width": 2, "dash": _DASHES.get(mark.style), **_shape(mark)},
+        "mode": "lines+markers" if stroke.marker else "lines",
+        "line": line | _shape(mark),
         "hovertemplate": "%{x}: %{y:,.4~r}" + _HOVER_NAME,
     }
+    if stroke.marker:
+        marked = marked_points(mark, panel.lines)
+        trace["marker"] = {
+            "symbol": stroke.marker,
+            "size": [6 * (index in marked) for index in range(len(trace["x"]))],
+            "color": _fill(stroke),
+            "opacity": 1,
+            "line": {"color": stroke.colour, "width": 1},
+        }
+    return trace
+
+
+def _dash_pixels(stroke: Stroke) -> str | None:
+    return ",".join(f"{_LINE_PIXELS * length:g}px" for length in stroke.dashes) or None
+
+
+def _fill(stroke: Stroke) -> str:
+    return "#ffffff" if stroke.is_hollow else stroke.colour
 
 
 def _band(mark: Line, colour: str) -> list[Json]:
@@ -129,7 +182,7 @@ def _heat_map(mark: HeatMap, limit: float) -> Json:
     }
 
 
-def _layout(panel: Panel, on_one_scale: Sequence[Panel], is_synthetic: bool) -> Json:
+def _layout(panel: Panel, chart: Chart, on_one_scale: Sequence[Panel], is_synthetic: bool) -> Json:
     annotations: list[Json] = [
         {
             "text": _plain(name.text),
@@ -144,12 +197,38 @@ def _layout(panel: Panel, on_one_scale: Sequence[Panel], is_synthetic: bool) -> 
     if is_synthetic:  # inside the plot, so that it survives a screenshot
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
-    return {
-        "xaxis": _axis(panel.x_label, 46) | _TICKS.get(type(panel.marks[0]), {}),
-        "yaxis": _axis(panel.y_label, 34) | _shared_range(on_one_scale),
+    x_label, y_label = ("", "") if axes_note(chart) else (panel.x_label, panel.y_label)
+    layout = {
+        "xaxis": _axis(x_label, 46) | _TICKS.get(type(panel.marks[0]), {}),
+        "yaxis": _axis(y_label, 34) | (_categories(panel) or _shared_range(on_one_scale)),
         "shapes": _rules(panel),
         "annotations": [{**annotation, "showarrow": False} for annotation in annotations],
     }
+    return _stacked(layout, panel, chart) if chart.is_stacked else layout
+
+
+def _categories(panel: Panel) -> Json:
+    if not (count := len(panel.y_categories)):
+        return {}
+    names = [_plain(name) for name in panel.y_categories]
+    return {"tickvals": list(range(count)), "ticktext": names, "range": [count - 0.5, -0.5]}
+
+
+def _stacked(layout: Json, panel: Panel, chart: Chart) -> Json:
+    """Each panel is a plot of its own, so they line up only with equal ranges and margins."""
+    marks = (mark for own in chart.panels for mark in own.marks if isinstance(mark, Line | Points))
+    layout["xaxis"] |= _range_of([np.asarray(mark.x, dtype=float) for mark in marks])
+    layout["yaxis"]["automargin"] = False
+    longest = max((len(name) for own in chart.panels for name in own.y_categories), default=0)
+    layout["margin"] = {"l": max(60, 12 + 6 * min(longest, 60))}
+    if panel is not chart.panels[-1]:
+        del layout["xaxis"]["title"]
+    return layout
+
+
+def plot_pixels(panel: Panel) -> int | None:
+    """The height that a panel needs on a page, or None if the page may choose."""
+    return 60 + 18 * len(panel.y_categories) if panel.y_categories else None
 
 
 def _axis(label: str, width: int) -> Json:
@@ -165,8 +244,11 @@ def _axis(label: str, width: int) -> Json:
 def _shared_range(panels: Sequence[Panel]) -> Json:
     if len(panels) == 1:
         return {}
-    heights = [_heights(mark) for panel in panels for mark in panel.marks]
-    finite = np.concatenate([values[np.isfinite(values)] for values in heights])
+    return _range_of([_heights(mark) for panel in panels for mark in panel.marks])
+
+
+def _range_of(arrays: Sequence[np.ndarray]) -> Json:
+    finite = np.concatenate([values[np.isfinite(values)] for values in arrays])
     if not finite.size or not np.ptp(finite):
         return {}
     margin = 0.05 * np.ptp(finite)

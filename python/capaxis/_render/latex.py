@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from capaxis._render.charts import Chart
 from capaxis._render.tables import Cell, Column, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, split_code
+from capaxis.errors import InputError
 
 _ROWS_ON_A_PAGE = 42
 _LONG_TEXT = 50  # characters
@@ -45,9 +46,19 @@ def escape(text: str) -> str:
     return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", "".join(parts)).replace(" = ", "~=~")
 
 
-def latex_table(table: Table, is_synthetic: bool) -> str:
+def latex_comments(sentences: Iterable[str]) -> str:
+    """A comment line for each sentence, escaped so that it can be moved into the text."""
+    return "".join(f"% {escape(sentence)}\n" for sentence in sentences)
+
+
+def latex_table(table: Table, is_synthetic: bool, label: str | None = None) -> str:
     """A float that shrinks to the line's width if it must, or a longtable if it needs pages."""
-    caption = _caption(table.title, f"tab:{table.name}", is_synthetic)
+    if label and not re.fullmatch(r"[\w:./+ -]+", label):
+        raise InputError(
+            f"LaTeX cannot take {label!r} as a label. Use letters, digits and : . - _, "
+            "as in 'tab:main'."
+        )
+    caption = _caption(table.title, label or f"tab:{table.name}", is_synthetic)
     notes = _notes(table.notes, is_synthetic)
     layout = _longtable if len(table.frame) > _ROWS_ON_A_PAGE else _float
     return "\n".join(layout(table, caption, notes)) + "\n"

@@ -1,6 +1,7 @@
 """What every analysis returns."""
 
-from dataclasses import InitVar, dataclass, field
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from capaxis._render.tables import Table
 from capaxis.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -32,19 +34,79 @@ class Result:
         # How a result is shown may change, so only the functions below give it out.
         object.__setattr__(self, "_exhibits", exhibits)
 
-    def plot(self, index: int = 0) -> "Figure":
-        """Draw the result's main figure, or a later one, and return it for ``savefig``."""
-        from matplotlib import pyplot
+    def plot(self, index: int = 0, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """Draw one of the result's figures.
 
-        from capaxis._render.figures import draw
+        Parameters
+        ----------
+        index : int
+            Which figure to draw. The main one is 0.
+        ax : matplotlib Axes, or an array of them, optional
+            Draw here, in your own style, instead of on a new figure. For a figure with several
+            panels, give one Axes for each, or a single subplot to be divided among them.
 
-        return draw(chart_of(self, index), is_synthetic(self), new_figure=pyplot.figure)
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that was drawn on, ready for ``savefig``.
 
-    def to_latex(self) -> str:
-        """The tables with their notes. They need booktabs, graphicx and longtable."""
-        from capaxis._render.latex import latex_table
+        Examples
+        --------
+        >>> figure, (left, right) = matplotlib.pyplot.subplots(1, 2, sharey=True)
+        >>> wh.diagnose(end=1995).plot(ax=left)
+        >>> wh.diagnose(start=1996).plot(ax=right).savefig("halves.pdf")
+        """
+        from capaxis._render.figures import draw, draw_on
 
-        return "\n".join(latex_table(table, is_synthetic(self)) for table in main_tables(self))
+        if ax is not None:
+            return draw_on(ax, chart_of(self, index), is_synthetic(self))
+        from capaxis._render.notebook import new_figure
+
+        return draw(chart_of(self, index), is_synthetic(self), new_figure=new_figure)
+
+    def to_latex(
+        self, *, caption: str | None = None, label: str | None = None, digits: int | None = None
+    ) -> str:
+        """Write the result's tables as LaTeX.
+
+        The main finding opens the first table's note. All findings and warnings come before the
+        tables, as comments.
+
+        Parameters
+        ----------
+        caption : str, optional
+            Replaces the title. It is plain text, so ``5%`` and ``R&D`` need no backslash. Where
+            there are several tables, the later ones add their own title to it.
+        label : str, optional
+            The name for ``\\ref``. Later tables get ``-2``, ``-3`` and so on after it.
+        digits : int, optional
+            Decimal places for every estimate and p-value. Counts stay whole, and stars still
+            rest on the unrounded p-values.
+
+        Returns
+        -------
+        str
+            LaTeX source, which needs the packages booktabs, graphicx and longtable.
+
+        Examples
+        --------
+        >>> source = wh.diagnose().to_latex(caption="Pricing errors", label="tab:main", digits=2)
+        """
+        from capaxis._render.latex import latex_comments, latex_table
+
+        sources = []
+        for number, table in enumerate(main_tables(self), start=1):
+            if digits is not None:
+                table = table.rounded_to(digits)
+            if caption is not None:
+                later = f"{caption.rstrip('.')}. {table.title}"
+                table = replace(table, title=caption if number == 1 else later)
+            if number == 1:
+                table = replace(table, notes=(*self.findings[:1], *table.notes))
+            own_label = label and (label if number == 1 else f"{label}-{number}")
+            sources.append(latex_table(table, is_synthetic(self), own_label))
+        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        return latex_comments([*self.findings, *warnings]) + "\n".join(sources)
 
     def __repr__(self) -> str:
         from capaxis._render.terminal import paragraph, result_text

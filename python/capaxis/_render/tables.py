@@ -1,13 +1,16 @@
 """What a table holds and how its numbers are rounded, whatever it is printed on."""
 
 import datetime
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import groupby
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
 from capaxis._render.text import printable
+from capaxis.errors import InputError
 
 _MISSING = "\N{EN DASH}"
 _STAR_LEVELS = (0.05, 0.01, 0.001)
@@ -20,7 +23,7 @@ class Column:
     field: str
     heading: str
     format: str = ""
-    """Empty for text and dates; "p" for a p-value; else Python's, such as ",.1f" or ".1%"."""
+    """Empty for text and dates; "p" or ".2p" for a p-value; else Python's, such as ",.1f"."""
     stars: str | None = None
     """The field whose p-value earns a star below each of 5%, 1% and 0.1%. Null earns none."""
     tex: str | None = None
@@ -55,6 +58,18 @@ class Table:
     """The field whose value heads each run of rows, such as "Panel A. Largest footprints"."""
     is_detail: bool = False
     """Shown in the report only."""
+
+    def rounded_to(self, digits: int) -> "Table":
+        """The same table with this many decimal places in every column that has fractions."""
+        if isinstance(digits, bool) or not isinstance(digits, Integral) or not 0 <= digits <= 15:
+            raise InputError(f"digits is {digits!r}. Give a whole number from 0 to 15.")
+
+        def rounded(column: Column) -> Column:
+            if column.format.endswith("p"):  # with no decimals, a p-value would say nothing
+                return replace(column, format=f".{max(digits, 1)}p")
+            return replace(column, format=re.sub(r"\.\d+(?=[fe%])", f".{digits}", column.format))
+
+        return replace(self, columns=tuple(map(rounded, self.columns)))
 
     def groups(self) -> list[tuple[str, list[Row]]]:
         """Each run of rounded rows under its heading, which is empty without a ``group``."""
@@ -96,8 +111,10 @@ def _rounded(value: object, spec: str) -> str:
         return "yes" if value else "no"
     if not spec or not isinstance(value, int | float | np.number):
         return printable(as_text(value))
-    if spec == "p":
-        return "<0.001" if value < 0.001 else f"{value:.3f}"
+    if spec.endswith("p"):
+        places = int(spec[1:-1] or 3)
+        smallest = 1 / 10**places
+        return f"<{smallest:.{places}f}" if value < smallest else f"{value:.{places}f}"
     text = format(int(value) if spec.endswith("d") else value, spec)
     is_zero = not text.strip("+-0.%")
     return text.lstrip("+-") if is_zero else text

@@ -20,6 +20,19 @@ sources:
           - {name: ret, data_type: double}
           - {name: retx, data_type: double}
 
+      - name: crsp_legacy_monthly
+        description: A security's month in CRSP's legacy layout, dated on its last calendar day. Volume is in hundreds.
+        columns:
+          - {name: permno, data_type: bigint}
+          - {name: date, data_type: date}
+          - {name: shrcd, data_type: integer}
+          - {name: exchcd, data_type: integer}
+          - {name: prc, data_type: double}
+          - {name: vol, data_type: double}
+          - {name: shrout, data_type: double}
+          - {name: ret, data_type: double}
+          - {name: retx, data_type: double}
+
       - name: crsp_legacy_names
         description: A spell of a security's share and exchange codes.
         config: {meta: {dates: [namedt, nameendt]}}
@@ -61,6 +74,27 @@ sources:
           - {name: conditionaltype, data_type: string}
           - {name: tradingstatusflg, data_type: string}
 
+      - name: crsp_ciz_monthly
+        description: A security's month in CRSP's CIZ layout, dated on its last calendar day.
+        columns:
+          - {name: permno, data_type: bigint}
+          - {name: mthcaldt, data_type: date}
+          - {name: mthdelflg, data_type: string}
+          - {name: mthprc, data_type: double}
+          - {name: mthcap, data_type: double}
+          - {name: shrout, data_type: double}
+          - {name: mthvol, data_type: double}
+          - {name: mthret, data_type: double}
+          - {name: mthretx, data_type: double}
+          - {name: sharetype, data_type: string}
+          - {name: securitytype, data_type: string}
+          - {name: securitysubtype, data_type: string}
+          - {name: usincflg, data_type: string}
+          - {name: issuertype, data_type: string}
+          - {name: primaryexch, data_type: string}
+          - {name: conditionaltype, data_type: string}
+          - {name: tradingstatusflg, data_type: string}
+
       - name: crsp_ciz_securities
         description: A spell of a security's classification.
         config: {meta: {dates: [secinfostartdt, secinfoenddt]}}
@@ -85,9 +119,24 @@ sources:
           - {name: delistingdt, data_type: date}
           - {name: delret, data_type: double}
           - {name: delactiontype, data_type: string}
+          - {name: delreasontype, data_type: string}
 
       - name: panel_daily
         description: A stock on a day of a panel loaded with `--map`.
+        columns:
+          - {name: stock_id, data_type: bigint}
+          - {name: date, data_type: date}
+          - {name: ret, data_type: double}
+          - {name: retx, data_type: double}
+          - {name: market_cap, data_type: double}
+          - {name: price, data_type: double}
+          - {name: volume, data_type: double}
+          - {name: exchange, data_type: string}
+          - {name: is_eligible, data_type: boolean}
+          - {name: is_delisting, data_type: boolean}
+
+      - name: panel_monthly
+        description: A stock's month in a panel loaded with `--map`, dated on its last calendar day.
         columns:
           - {name: stock_id, data_type: bigint}
           - {name: date, data_type: date}
@@ -106,6 +155,9 @@ sources:
           - {name: stock_id, data_type: bigint}
           - {name: label, data_type: string}
           - {name: is_identifier, data_type: boolean}
+          - {name: name, data_type: string}
+          - {name: label_date, data_type: date}
+          - {name: name_date, data_type: date}
 
       - name: factors
         description: A factor's return in a period.

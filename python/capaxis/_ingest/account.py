@@ -1,12 +1,33 @@
 """The account that a load gives of itself."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+
+from capaxis.errors import InputError
+
+_WARN_ABOVE = 0.01  # of the stored values in the load's span
+_REFUSE_ABOVE = 0.5
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How many values a merge adds, changes and removes. ``stored`` is how many its span held."""
+
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+    stored: int = 0
+
+    def __add__(self, other: "Changes") -> "Changes":
+        return Changes(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+    def __str__(self) -> str:
+        return f"{self.added:,} added, {self.changed:,} changed, {self.removed:,} removed"
 
 
 @dataclass(frozen=True)
 class LoadSummary:
-    """What was read, mended and left out; the doubts about it; and whether anything changed."""
+    """What was read, fixed and left out; the doubts about it; and whether anything changed."""
 
     lines: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -14,14 +35,44 @@ class LoadSummary:
 
 
 @dataclass
-class Account:
+class Journal:
     """A summary in the making."""
 
     lines: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    changes: dict[str, Changes] = field(default_factory=dict)
+
+    def count(
+        self, noun: str, changes: Changes, *, allow_gaps: bool, of: str = "", example: str = ""
+    ) -> None:
+        """Add a merge to the closing count, and warn of, or refuse, a large loss.
+
+        ``noun`` is plural, such as "factor returns". ``of`` names one series among them, and
+        ``example`` some of the values that go.
+        """
+        self.changes[noun] = self.changes.get(noun, Changes()) + changes
+        if changes.removed <= _WARN_ABOVE * changes.stored:
+            return
+        loss = (
+            f"{changes.removed:,} of the {changes.stored:,} stored {noun}{f' of {of}' * bool(of)} "
+            f"in its span ({changes.removed / changes.stored:.1%})"
+            f"{f', such as {example}' * bool(example)}"
+        )
+        if changes.removed > _REFUSE_ABOVE * changes.stored and not allow_gaps:
+            raise InputError(
+                f"This load would remove {loss}. Load all the files of an export in one call, "
+                "or give --allow-gaps if this is meant."
+            )
+        self.warnings.append(f"This load removed {loss}. If that was not meant: `capaxis undo`.")
 
     def close(self, *, has_changed: bool) -> LoadSummary:
-        return LoadSummary(tuple(self.lines), tuple(self.warnings), has_changed)
+        total = sum(self.changes.values(), Changes())
+        parts = [f"{noun.capitalize()}: {changes}." for noun, changes in self.changes.items()]
+        closing = [*parts, f"In all, values: {total}."] if len(parts) != 1 else parts
+        return LoadSummary((*self.lines, *closing), tuple(self.warnings), has_changed)
+
+
+Account = Journal
 
 
 def counted(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from capaxis._ingest import plausibility
-from capaxis._ingest.account import Account, counted
+from capaxis._ingest.account import Journal, counted
 from capaxis._ingest.shapes import DAILY_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages import events, losses
@@ -26,8 +26,8 @@ _SPELL_TABLES = ("crsp_legacy_names", "crsp_ciz_securities")
 
 
 class Merger:
-    def __init__(self, draft: Draft, stored: Inputs, account: Account, *, allow_gaps: bool) -> None:
-        self._draft, self._stored, self._account = draft, stored, account
+    def __init__(self, draft: Draft, stored: Inputs, journal: Journal, *, allow_gaps: bool) -> None:
+        self._draft, self._stored, self._journal = draft, stored, journal
         self._allow_gaps = allow_gaps
         self._has_holes = stored.allows_gaps
         self._doubts: list[str] = []
@@ -69,11 +69,11 @@ class Merger:
         vintage = f" ({source.vintage})" if source.vintage else ""
         dates = f", {source.first_date} to {source.last_date}" if source.first_date else ""
         rows = counted(batch.row_count, "value" if batch.table in SERIES_TABLES else "row")
-        self._account.lines.append(f"{source.name}: {kind}{vintage}; {rows}{dates}")
-        self._account.lines += [f"  {note}" for note in notes]
+        self._journal.lines.append(f"{source.name}: {kind}{vintage}; {rows}{dates}")
+        self._journal.lines += [f"  {note}" for note in notes]
         # A doubt begins with its file's name, and lasts while that file has rows.
         named = [f"{source.name}: {doubt}" for doubt in doubts]
-        self._account.warnings += named
+        self._journal.warnings += named
         self._doubts += named
 
     def _require_one_market(self, batches: Sequence[Batch]) -> None:
@@ -99,17 +99,17 @@ class Merger:
         by_table: dict[str, list[Batch]],
         inspections: dict[str, list[plausibility.Inspection]],
     ) -> None:
-        draft, account = self._draft, self._account
+        draft, journal = self._draft, self._journal
         spans = {
             table: [inspection.span for inspection in inspections[table] if inspection.span]
             for table in DAILY_SHAPES
         }
         for table in _SPELL_TABLES:
             if by_table[table]:
-                events.merge_spells(draft, by_table[table], account)
+                events.merge_spells(draft, by_table[table], journal)
         for daily, table in _DELISTINGS_OF.items():
             if batches := by_table[table] + [b for b in by_table[daily] if b.has_delistings]:
-                events.merge_delistings(draft, table, batches, Cover.of(spans[daily]), account)
+                events.merge_delistings(draft, table, batches, Cover.of(spans[daily]), journal)
         if labelled := [b for table in (*_DELISTINGS_OF, *_SPELL_TABLES) for b in by_table[table]]:
             merge_labels(draft, labelled)
         if not any(by_table[table] for table in DAILY_SHAPES):
@@ -119,15 +119,15 @@ class Merger:
         for table in DAILY_SHAPES:  # CIZ comes after the legacy layout, and wins where both cover
             if by_table[table]:
                 self._merge_layout(by_table[table], spans[table])
-                plausibility.warn_of_stray_dates(inspections[table], account)
+                plausibility.warn_of_stray_dates(inspections[table], journal)
         holes = losses.holes(self._calendar())
         self._has_holes = bool(holes)
         if not self._allow_gaps:
             losses.require_no_hole(holes - old_holes, "the calendar")
         for table in (table for table in DAILY_SHAPES if spans[table]):
             cover = Cover.of(spans[table])
-            plausibility.warn_of_cap_jumps(draft, cover, account)
-            plausibility.warn_of_missing_delistings(draft, table, cover, account)
+            plausibility.warn_of_cap_jumps(draft, cover, journal)
+            plausibility.warn_of_missing_delistings(draft, table, cover, journal)
 
     def _merge_layout(self, batches: Sequence[Batch], spans: Sequence[Span]) -> None:
         draft, cover = self._draft, Cover.of(spans)
@@ -136,13 +136,13 @@ class Merger:
             f"from {draft.days()} where {cover.holds('day')} and not is_delisting limit 1"
         )
         is_panel = batches[0].table == "panel_daily"
-        numbered = self.registry.number(batches, self._account) if is_panel else None
+        numbered = self.registry.number(batches, self._journal) if is_panel else None
         merge_daily(
-            draft, batches, cover, self._account, numbered=numbered, allow_gaps=self._allow_gaps
+            draft, batches, cover, self._journal, numbered=numbered, allow_gaps=self._allow_gaps
         )
         if is_overlap and set(draft.files) != before:
             kind = batches[0].source.kind
-            self._account.lines.append(f"Replaced the earlier rows of {cover} with {kind}.")
+            self._journal.lines.append(f"Replaced the earlier rows of {cover} with {kind}.")
 
     def _calendar(self) -> list[date]:
         days = self._draft.days()
@@ -154,10 +154,10 @@ class Merger:
         """Returns the series of which the new files hold everything that was stored."""
         draft = self._draft
         for batch in by_table["characteristics"]:
-            require_known_stocks(draft, batch, self._account)
+            require_known_stocks(draft, batch, self._journal)
         for table in SERIES_TABLES:
             if by_table[table]:
-                merge_series(draft, by_table[table], self._account, allow_gaps=self._allow_gaps)
+                merge_series(draft, by_table[table], self._journal, allow_gaps=self._allow_gaps)
         replaced = {batch.source.series for table in SERIES_TABLES for batch in by_table[table]}
         if by_table["factors"]:
             new = " union ".join(

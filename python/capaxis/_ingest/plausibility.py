@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from capaxis._ingest.account import Account, counted, listed
+from capaxis._ingest.account import Journal, counted, listed
 from capaxis._ingest.cells.dates import is_weekend
 from capaxis._ingest.layouts.periods import typical_gap
 from capaxis._ingest.shapes import DAILY_SHAPES
@@ -133,7 +133,7 @@ def _require_cap_is_price_times_shares(workspace: Workspace, sample: str, name: 
         )
 
 
-def warn_of_stray_dates(inspections: Sequence[Inspection], account: Account) -> None:
+def warn_of_stray_dates(inspections: Sequence[Inspection], journal: Journal) -> None:
     rows: dict[date, int] = {}
     for inspection in inspections:
         for day, count in inspection.rows_by_day.items():
@@ -147,17 +147,17 @@ def warn_of_stray_dates(inspections: Sequence[Inspection], account: Account) -> 
     ]
     mend = "Load the file again without such rows (--where), or take it back with `capaxis undo`."
     if thin:
-        account.warnings.append(
+        journal.warnings.append(
             f"Dates with under half their neighbours' rows are stray or cut off, and will stop the "
             f"build: {listed(thin)}. {mend}"
         )
     if weekends := [day for day in days if is_weekend(day)]:
-        account.warnings.append(
+        journal.warnings.append(
             f"Rows are dated on a weekend: {listed(weekends)}. If they are stray: {mend}"
         )
 
 
-def warn_of_cap_jumps(draft: Draft, cover: Cover, account: Account) -> None:
+def warn_of_cap_jumps(draft: Draft, cover: Cover, journal: Journal) -> None:
     """Caps in other units show as a jump in the typical cap, in the load or at its edges."""
     first, last = cover.spans[0][0], cover.spans[-1][1]
     jumps = draft.workspace.rows(
@@ -176,13 +176,13 @@ def warn_of_cap_jumps(draft: Draft, cover: Cover, account: Account) -> None:
         """
     )
     for day, level, next_day, next_level in jumps:
-        account.warnings.append(
+        journal.warnings.append(
             f"The typical market cap goes from {level:,.0f} on {day} to {next_level:,.0f} on "
             f"{next_day}. One side was rescaled: load all in the same units."
         )
 
 
-def warn_of_missing_delistings(draft: Draft, table: str, cover: Cover, account: Account) -> None:
+def warn_of_missing_delistings(draft: Draft, table: str, cover: Cover, journal: Journal) -> None:
     """The usual common-stock filter removes every delisting row, and with it the worst returns."""
     ended, unexplained = draft.workspace.row(
         f"""
@@ -207,7 +207,7 @@ def warn_of_missing_delistings(draft: Draft, table: str, cover: Cover, account: 
         "filter, or load stkdelists.",
         "panel_daily": "If the data have them, mark their rows with --map is_delisting=SQL.",
     }[table]
-    account.warnings.append(
+    journal.warnings.append(
         f"NO DELISTING RETURNS for {unexplained:,} of the {ended:,} stocks that end early, which "
         f"biases small stocks' returns upwards. {mend}"
     )

@@ -5,6 +5,7 @@ Raw files never change, so replacing this one file commits a load. dbt reads it 
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ class RawFile:
     """One Parquet file of a raw table."""
 
     table: str
-    part: str  # the year, in a daily table
+    part: str  # the year, in a table of stock rows
     path: str  # relative to the warehouse, with forward slashes
     checksum: str  # of the rows, whatever their order and the file they came from
     rows: int
@@ -88,6 +89,35 @@ def write_manifest(folder: Folder, manifest: Manifest) -> None:
     document = {"format_version": FORMAT_VERSION, **asdict(manifest)}
     draft.write_text(json.dumps(document, indent=1), encoding="utf-8")
     replace_durably(draft, folder.manifest)
+
+
+def damaged_files(folder: Folder, inputs: Inputs) -> list[RawFile]:
+    """The raw files that are missing or cut short. It reads only each file's footer."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def is_whole(file: RawFile) -> bool:
+        try:
+            with (folder.root / file.path).open("rb") as stream:
+                return bool(pq.read_metadata(stream).num_rows == file.rows)
+        except PermissionError:
+            raise
+        except (OSError, pa.ArrowException):
+            return False
+
+    return [file for file in inputs.files if not is_whole(file)]
+
+
+def describe_damage(folder: Folder, files: Sequence[RawFile]) -> str:
+    """What is wrong with these raw files, and how to repair them."""
+    file = files[0]
+    dates = f" from {file.first_date} to {file.last_date}" if file.first_date else ""
+    others = f" So are {len(files) - 1:,} more raw files." if len(files) > 1 else ""
+    return (
+        f"{folder.root / file.path} is missing or damaged. It held {file.rows:,} rows of "
+        f"{file.table}{dates}.{others} Run `capaxis load` again on the files that the rows came "
+        "from, or restore raw/ from a backup."
+    )
 
 
 def require_known_format(format_version: int, folder: Folder) -> None:

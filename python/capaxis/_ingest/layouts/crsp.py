@@ -146,7 +146,7 @@ def _legacy_delistings(cells: CellReader) -> Extract:
 
 def _ciz_delistings(cells: CellReader) -> Extract:
     required = {**_PERMNO, "delistingdt": Date(), "delret": _return(cells, "ASTP")}
-    columns = _columns(cells, required, {"delactiontype": Flag()})
+    columns = _columns(cells, required, dict.fromkeys(("delactiontype", "delreasontype"), Flag()))
     return Extract(select(cells, columns), "CIZ delistings")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from capaxis._ingest.account import Account
+from capaxis._ingest.account import Journal
 from capaxis._ingest.shapes import DAILY_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import Cover
@@ -17,7 +17,7 @@ def merge_daily(
     draft: Draft,
     batches: Sequence[Batch],
     cover: Cover,
-    account: Account,
+    journal: Journal,
     *,
     numbered: Callable[[str], str] | None,
     allow_gaps: bool,
@@ -28,7 +28,7 @@ def merge_daily(
     for year in sorted({year for batch in batches for year in batch.by_year}):
         new_files[year], count = _one_file(draft, batches, year, numbered)
         repeats += count
-    report_repeats(repeats, account)
+    report_repeats(repeats, journal)
     if not allow_gaps:
         require_stocks_kept(draft, DAILY_SHAPES[table], new_files, cover)
     for year in sorted(cover.years | new_files.keys()):

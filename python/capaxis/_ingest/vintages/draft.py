@@ -26,6 +26,28 @@ def columns_of(table: str) -> str:
     return ", ".join(f'"{name}"' for name in RAW_TABLES[table].columns)
 
 
+def _no_rows(table: str) -> str:
+    nulls = (f'null::{kind} as "{name}"' for name, kind in RAW_TABLES[table].columns.items())
+    return f"(select {', '.join(nulls)} where false)"
+
+
+def _read(table: str, *paths: Path) -> str:
+    rows = parquet(*paths)
+    if RAW_TABLES[table].added:
+        rows = f"(from {_no_rows(table)} union all by name from {rows})"
+    return f"(select {columns_of(table)} from {rows})"
+
+
+def _hash(table: str) -> str:
+    """SQL for a row's hash. A row that format 1 could hold has the hash that it had there."""
+    columns, added = RAW_TABLES[table].columns, RAW_TABLES[table].added
+    if not added:
+        return f"hash({columns_of(table)})"
+    is_old = " and ".join(f'"{name}" is null' for name in added)
+    old = ", ".join(f'"{name}"' for name in columns if name not in added)
+    return f"if({is_old}, hash({old}), hash({columns_of(table)}))"
+
+
 class Draft:
     def __init__(self, folder: Folder, files: Collection[RawFile], workspace: Workspace) -> None:
         self.workspace, self.folder = workspace, folder
@@ -48,9 +70,8 @@ class Draft:
         """A relation of the table's rows, or of one part's. It has the columns even if empty."""
         paths = [self._held[table, p].location for p in self.parts(table) if part in (None, p)]
         if paths:
-            return f"(select {columns_of(table)} from {parquet(*paths)})"
-        nulls = (f'null::{kind} as "{name}"' for name, kind in RAW_TABLES[table].columns.items())
-        return f"(select {', '.join(nulls)} where false)"
+            return _read(table, *paths)
+        return _no_rows(table)
 
     def days(self, year: int | None = None) -> str:
         """A relation of stock, day, is_delisting and cap, over all three daily tables."""
@@ -75,7 +96,7 @@ class Draft:
         """Make a scratch file the whole of this part, unless the part has those rows already."""
         day = date_column_of(table) or "null"
         count, total, first, last = self.workspace.row(
-            f"select count(*), sum(hash({columns_of(table)})), min({day})::varchar, "
+            f"select count(*), sum({_hash(table)}), min({day})::varchar, "
             f"max({day})::varchar from {parquet(path)}"
         )
         checksum = hashlib.sha256(f"{count} {total}".encode()).hexdigest()[:24]

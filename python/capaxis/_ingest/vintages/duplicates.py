@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Account, counted, listed, quoted
+from capaxis._ingest.account import Journal, counted, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.draft import columns_of
 from capaxis._ingest.workspace import Workspace, union
@@ -30,16 +30,16 @@ def collapse(
     return distinct, repeats
 
 
-def collapse_batches(workspace: Workspace, batches: Sequence[Batch], account: Account) -> str:
+def collapse_batches(workspace: Workspace, batches: Sequence[Batch], journal: Journal) -> str:
     rows_by_file = [(batch.source.name, batch.rows) for batch in batches]
     rows, repeats = collapse(workspace, batches[0].table, rows_by_file)
-    report_repeats(repeats, account)
+    report_repeats(repeats, journal)
     return rows
 
 
-def report_repeats(repeats: int, account: Account) -> None:
+def report_repeats(repeats: int, journal: Journal) -> None:
     if repeats:
-        account.lines.append(f"Left out {counted(repeats, 'repeated row')}.")
+        journal.lines.append(f"Left out {counted(repeats, 'repeated row')}.")
 
 
 def _conflict(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Account, counted, listed
+from capaxis._ingest.account import Journal, counted, listed
 from capaxis._ingest.shapes import date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import Cover
@@ -20,7 +20,7 @@ _RETURN = {"crsp_legacy_delistings": "dlret", "crsp_ciz_delistings": "delret"}
 _MANY_STOCKS = 5_000
 
 
-def merge_spells(draft: Draft, batches: Sequence[Batch], account: Account) -> None:
+def merge_spells(draft: Draft, batches: Sequence[Batch], journal: Journal) -> None:
     """Replace each stock's history from its first new spell to its last; keep the rest."""
     table, workspace = batches[0].table, draft.workspace
     _, start, end, *codes = RAW_TABLES[table].columns
@@ -31,7 +31,7 @@ def merge_spells(draft: Draft, batches: Sequence[Batch], account: Account) -> No
     longest = f"(select * exclude {end}, max({end}) as {end} from {every} group by all)"
     names = ", ".join(batch.source.name for batch in batches)
     spells = workspace.keep(f"from {collapse(workspace, table, [(names, longest)])[0]}")
-    _check_spells(draft, spells, start, end, names, account)
+    _check_spells(draft, spells, start, end, names, journal)
 
     next_start = f"lead({start}) over (partition by permno order by {start})"
     new = f"select * replace (least({end}, {next_start} - 1) as {end}) from {spells}"
@@ -48,7 +48,7 @@ def merge_spells(draft: Draft, batches: Sequence[Batch], account: Account) -> No
 
 
 def _check_spells(
-    draft: Draft, spells: str, start: str, end: str, names: str, account: Account
+    draft: Draft, spells: str, start: str, end: str, names: str, journal: Journal
 ) -> None:
     backwards, count, stocks, overlaps = draft.workspace.row(
         f"""select min((permno, {start}, {end})) filter ({end} < {start}), count(*),
@@ -62,18 +62,18 @@ def _check_spells(
             f"{backwards[2]}. Mend the row, or check --date-format."
         )
     if overlaps:
-        account.lines.append(
+        journal.lines.append(
             f"Ended {counted(overlaps, 'overlapping spell')} where the next begins."
         )
     if count == stocks > _MANY_STOCKS:
-        account.warnings.append(
+        journal.warnings.append(
             f"{names} has one row for each stock, like a header table, whose latest codes look "
             "ahead. Load the history: dsenames, or stksecurityinfohist."
         )
 
 
 def merge_delistings(
-    draft: Draft, table: str, batches: Sequence[Batch], cover: Cover, account: Account
+    draft: Draft, table: str, batches: Sequence[Batch], cover: Cover, journal: Journal
 ) -> None:
     """Merge a delisting table, or a legacy export's merged-in events.
 
@@ -104,10 +104,10 @@ def merge_delistings(
     ret = _RETURN[table]
     count, valued = workspace.row(f"select count(*), count({ret}) from ({events})")
     unvalued = f", {count - valued:,} with no return" if valued < count else ""
-    account.lines.append(f"Found {counted(count, 'delisting')}{unvalued}.")
+    journal.lines.append(f"Found {counted(count, 'delisting')}{unvalued}.")
     if count >= 3 and not valued:
         names = listed(batch.source.name for batch in batches)
-        account.warnings.append(
+        journal.warnings.append(
             f"NO DELISTING RETURNS: every {ret.upper()} of {names} is missing, which biases "
             "small stocks' returns upwards. Export that column again."
         )

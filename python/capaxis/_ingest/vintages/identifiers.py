@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from capaxis._ingest.account import Account, counted, listed, quoted
+from capaxis._ingest.account import Journal, counted, listed, quoted
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import is_missing
 from capaxis._ingest.shapes import date_column_of
@@ -14,6 +14,7 @@ from capaxis._store.folder import replace_durably
 from capaxis.errors import InputError
 
 _IS_NUMBER = r"regexp_full_match(label, '0|[1-9]\d{0,17}')"  # 007 is text, or it would become 7
+_UNNAMED = "null as name, null::date as label_date, null::date as name_date"
 
 
 class Registry:
@@ -23,12 +24,12 @@ class Registry:
         self._draft, self._path = draft, draft.folder.root / "identifiers.parquet"
         self._extended: str | None = None
 
-    def number(self, batches: Sequence[Batch], account: Account) -> Callable[[str], str]:
+    def number(self, batches: Sequence[Batch], journal: Journal) -> Callable[[str], str]:
         """Number a panel's stocks, and return what puts the numbers into a staged relation."""
         draft, workspace = self._draft, self._draft.workspace
         every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
         labels = workspace.keep(f"select distinct label from {every}")
-        _check_spelling(workspace.values(f"from {labels}"), batches[0].source.name, account)
+        _check_spelling(workspace.values(f"from {labels}"), batches[0].source.name, journal)
         if not self._are_text(labels, batches[0].source.name):
             return lambda rows: rows
 
@@ -43,7 +44,9 @@ class Registry:
             from {labels} anti join {given} using (label)"""
         )
         in_use = f"({stored} union from {numbers} semi join {labels} using (label))"
-        draft.put("stock_labels", WHOLE, f"(select *, true as is_identifier from {in_use})")
+        draft.put(
+            "stock_labels", WHOLE, f"(select *, true as is_identifier, {_UNNAMED} from {in_use})"
+        )
         return lambda rows: (
             f"(select days.* replace (numbers.stock_id as stock_id) from {rows} as days "
             f"join {numbers} as numbers on numbers.label = days.stock_id)"
@@ -77,14 +80,14 @@ class Registry:
         return bool(is_stored_text)
 
 
-def _check_spelling(identifiers: Sequence[str], file_name: str, account: Account) -> None:
+def _check_spelling(identifiers: Sequence[str], file_name: str, journal: Journal) -> None:
     texts = [text for text in identifiers if not text.isdecimal()]
     if texts and len(texts) < len(identifiers) / 2 and all(map(is_missing, texts)):
         raise InputError(
             f"{file_name}: among numbers, the identifier {quoted(texts[0])} stands for a missing "
             "one, and every row needs it. Mend those rows, or leave them out with --where."
         )
-    account.warnings += [f"{file_name}: {doubt}" for doubt in doubt_lookalikes(texts, "stocks")]
+    journal.warnings += [f"{file_name}: {doubt}" for doubt in doubt_lookalikes(texts, "stocks")]
 
 
 def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
@@ -95,18 +98,18 @@ def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
         for batch in batches
     )
     new = draft.workspace.keep(
-        f"select permno as stock_id, arg_max(label, day) as label, false as is_identifier "
-        f"from {named} group by permno"
+        f"select permno as stock_id, arg_max(label, day) as label, false as is_identifier, "
+        f"{_UNNAMED} from {named} group by permno"
     )
     kept = f"select * from {draft.rows('stock_labels')} anti join {new} using (stock_id)"
     draft.put("stock_labels", WHOLE, union([kept, f"from {new}"]))
 
 
-def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
+def require_known_stocks(draft: Draft, batch: Batch, journal: Journal) -> None:
     """Refuse a characteristic none of whose identifiers is a loaded stock's."""
     name = batch.source.name
     identifiers = draft.workspace.values(f"select distinct identifier from {batch.rows}")
-    account.warnings += [f"{name}: {doubt}" for doubt in doubt_lookalikes(identifiers, "stocks")]
+    journal.warnings += [f"{name}: {doubt}" for doubt in doubt_lookalikes(identifiers, "stocks")]
     known = draft.workspace.keep(
         f"""select coalesce(label, stock::varchar) as identifier
         from (select distinct stock from {draft.days()})
@@ -114,7 +117,7 @@ def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
     )
     examples = draft.workspace.values(f"from {known} order by all limit 3")
     if not examples:
-        account.warnings.append(
+        journal.warnings.append(
             f"{name}: no stocks are loaded yet, so its identifiers are unchecked."
         )
         return
@@ -128,6 +131,6 @@ def require_known_stocks(draft: Draft, batch: Batch, account: Account) -> None:
             f"such as {listed(map(quoted, examples))}. "
             "Name the right column with --map stock_id=COLUMN."
         )
-    account.lines.append(
+    journal.lines.append(
         f"{name}: {matched:,} of {counted(count, 'identifier')} match a loaded stock."
     )

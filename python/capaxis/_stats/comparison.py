@@ -1,4 +1,52 @@
-"""Compare two models' alpha curves on one sample."""
+"""Compare two models' alpha curves on one sample. The paper has no such test.
+
+Whether the curves differ is `zero_curve`'s test on their difference. Which curve is smaller is
+harder, and the interval for Delta = ISE(first) - ISE(second) is derived here.
+
+Symbols, with their names in the code
+-------------------------------------
+alpha  both estimated curves, stacked (2L,)
+W      diag(a, -a) for trapezoid weights a, so that Delta = alpha' W alpha      signed_weights
+R      a root of alpha's covariance R'R                                         root
+d, U   the eigenvalues and eigenvectors of R W R'                               curvatures, rotation
+b      U' R W alpha                                                             slopes
+z      a draw of the estimation error, standard normal or multivariate t        errors
+m      a Lagrange multiplier                                                    multiplier
+
+Derivation
+----------
+1. Write any other pair of curves as alpha + R'U x. Then |x| is its distance from the estimate, in
+   standard errors, and exactly
+
+       Delta(x) - Delta(0) = 2 b'x + sum_i d_i x_i^2.
+
+2. The delta method keeps only the first term, and so gives the standard error 2 |b|. But b is zero
+   when both true curves are, and then the second term is the whole error. Vuong (1989) meets the
+   same problem in comparing likelihoods, and Shi (2015) shows that it distorts tests nearby too.
+
+3. So we invert a test. Under a trial value of Delta the true curves are still unknown, and we take
+   the nearest pair that has that value, as in the restricted bootstrap of DiCiccio and Romano
+   (1990). Minimizing |x|^2 + m Delta(x) gives
+
+       x(m) = -m b(m),  where  b(m) = b / (1 + m d) = b + d x(m)  are the slopes at that pair.
+
+   The trial value falls as m rises from 0 to its bound, the first m at which some 1 + m d_i is 0.
+
+4. The test statistic is (Delta(0) - Delta(x(m))) / (2 |b|). If x(m) were the truth, step 1 applied
+   there says that the statistic would be distributed as
+
+       (2 b(m)'z + sum_i d_i z_i^2) / (2 |b(m) + d z|).
+
+5. The interval's lower end is the trial value at which the statistic equals the 97.5th percentile
+   of that distribution, found by bisection on m. The upper end is the same for -Delta.
+
+References
+----------
+DiCiccio and Romano (1990), Nonparametric confidence limits by resampling methods and least
+    favorable families, International Statistical Review 58.
+Shi (2015), A nondegenerate Vuong test, Quantitative Economics 6.
+Vuong (1989), Likelihood ratio tests for model selection and non-nested hypotheses, Econometrica 57.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +63,7 @@ from capaxis._stats.verdict import LEVEL
 
 _MAX_INTERVAL_DRAWS = 10_000  # they are held in memory for the search
 _BISECTIONS = 24
+_TINY = np.finfo(float).tiny  # keeps a squared length above zero after rounding
 
 
 @dataclass(frozen=True)
@@ -45,29 +94,18 @@ def curve_difference(first: Design, second: Design, returns: Array, lags: int) -
 
 
 def ise_difference(stacked: Estimate, grid: Array, *, draws: int, seed: int) -> IseDifference:
-    """Estimate Delta = ISE(first) - ISE(second), with an interval by test inversion.
-
-    Notes
-    -----
-    For the stacked curves, Delta = alpha' W alpha with W = diag(a, -a). Rotate their error into
-    uncorrelated coordinates x, normal or t(v), that also make W diagonal. Then
-
-        Delta(alpha + x) - Delta(alpha) = 2 b'x + sum_i d_i x_i^2.
-
-    The delta method keeps only the first term, which vanishes when both curves are zero. Here a
-    value of Delta is tested at the nearest pair of curves that has it, with both terms simulated.
-    """
+    """Estimate Delta = ISE(first) - ISE(second), with the interval derived above."""
     weights = trapezoid_weights(grid)
     signed_weights = np.concatenate([weights, -weights])
     estimate = float(signed_weights @ stacked.alpha**2)
 
     def interval(root: Array, errors: Array) -> tuple[float, float]:
         curvatures, rotation = np.linalg.eigh((root * signed_weights) @ root.T)
-        # An eigenvector's sign is arbitrary, and x is symmetric: dropping it changes no law.
+        # An eigenvector's sign is arbitrary, and z is symmetric, so the sign can be dropped.
         slopes = np.abs(rotation.T @ (root @ (signed_weights * stacked.alpha)))
         return (
-            estimate - _largest_overstatement(slopes, curvatures, errors),
-            estimate + _largest_overstatement(slopes, -curvatures, errors),
+            estimate - _margin_below(slopes, curvatures, errors),
+            estimate + _margin_below(slopes, -curvatures, errors),
         )
 
     rng = np.random.default_rng(seed)
@@ -81,32 +119,30 @@ def ise_difference(stacked: Estimate, grid: Array, *, draws: int, seed: int) -> 
     )
 
 
-def _largest_overstatement(slopes: Array, curvatures: Array, errors: Array) -> float:
-    """How far below the estimate the truth can be before the one-sided 2.5% test rejects it.
-
-    The nearest curves with a lower Delta lie on the path x = -m b / (1 + m d), for a Lagrange
-    multiplier m between 0 and the first pole. Bisect it for the point where the fall in Delta,
-    over its delta-method standard error, equals the upper quantile that this ratio would have if
-    those curves were the truth.
-    """
-    steepness = np.linalg.norm(slopes)
-    if steepness == 0:
+def _margin_below(slopes: Array, curvatures: Array, errors: Array) -> float:
+    """The distance from the estimate of Delta down to its interval's lower end (steps 3 to 5)."""
+    half_se = np.linalg.norm(slopes)
+    if half_se == 0:
         return 0.0
-    scale, inverse_pole = np.abs(curvatures).max() + steepness, max(-curvatures.min(), 0.0)
-    quadratic, squared_turn = (errors**2 @ np.column_stack([curvatures, curvatures**2])).T
+    # m may have no bound, so bisect a fraction in (0, 1) that maps onto all of its range.
+    inverse_bound = max(-curvatures.min(), 0.0)
+    inverse_typical = np.abs(curvatures).max() + half_se
+    z_d_z, z_dd_z = (errors**2 @ np.column_stack([curvatures, curvatures**2])).T
     low, high = 0.0, 1.0
     for _ in range(_BISECTIONS):
-        position = (low + high) / 2
-        multiplier = position / (position * inverse_pole + (1 - position) * scale)
-        there = slopes / (1 + multiplier * curvatures)
-        shift = -multiplier * there
-        fall = -(2 * slopes @ shift + curvatures @ shift**2)
-        # Each draw's error in Delta, and the length of its own slopes, |there + d x|.
-        linear, cross = (errors @ np.column_stack([there, there * curvatures])).T
-        own_steepness = np.sqrt(there @ there + 2 * cross + squared_turn)
-        limit = steepness * np.quantile((2 * linear + quadratic) / own_steepness, 1 - LEVEL / 2)
-        low, high = (position, high) if fall < limit else (low, position)
-    return max(float(limit), 0.0)
+        fraction = (low + high) / 2
+        multiplier = fraction / (fraction * inverse_bound + (1 - fraction) * inverse_typical)
+        trial_slopes = slopes / (1 + multiplier * curvatures)  # b(m)
+        trial = -multiplier * trial_slopes  # x(m)
+        estimate_less_trial = -(2 * slopes @ trial + curvatures @ trial**2)
+
+        # Step 4, with |b(m) + d z|^2 multiplied out so that the terms in z alone are reused.
+        b_z, b_d_z = (errors @ np.column_stack([trial_slopes, trial_slopes * curvatures])).T
+        squared_half_se = trial_slopes @ trial_slopes + 2 * b_d_z + z_dd_z
+        null_statistics = (2 * b_z + z_d_z) / (2 * np.sqrt(np.maximum(squared_half_se, _TINY)))
+        margin = 2 * half_se * np.quantile(null_statistics, 1 - LEVEL / 2)
+        low, high = (fraction, high) if estimate_less_trial < margin else (low, fraction)
+    return max(float(margin), 0.0)
 
 
 def added_factor_terms(factors: Array, added: Sequence[int], returns: Array) -> tuple[Array, Array]:

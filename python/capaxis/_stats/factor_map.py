@@ -4,6 +4,8 @@ import numpy as np
 
 from capaxis._stats.arrays import Array
 
+_ROUNDING = 1e-11  # values that differ by less than this share are one value
+
 
 def max_sharpe(factors: Array, periods_per_year: float) -> float:
     """sqrt(periods x mu' Sigma^-1 mu) of excess returns (T, K). Sigma has divisor T - 1."""
@@ -13,15 +15,17 @@ def max_sharpe(factors: Array, periods_per_year: float) -> float:
 
 
 def pearson(x: Array, y: Array) -> float:
-    """The correlation, or NaN for fewer than three points or a constant."""
-    if len(x) < 3 or np.ptp(x) == 0 or np.ptp(y) == 0:
-        return np.nan
-    return float(np.corrcoef(x, y)[0, 1])
+    """The correlation, or NaN for fewer than three points, a missing value or a constant."""
+    from scipy import stats  # takes most of a second to import
+
+    return float(stats.pearsonr(x, y).statistic) if _varies(x) and _varies(y) else np.nan
 
 
 def spearman(x: Array, y: Array) -> float:
-    """The correlation of ranks. Ties share their mean rank."""
-    return pearson(_ranks(x), _ranks(y))
+    """The correlation of ranks, or NaN as for `pearson`. Ties share their mean rank."""
+    from scipy import stats
+
+    return float(stats.spearmanr(x, y).statistic) if _varies(x) and _varies(y) else np.nan
 
 
 def residualize(y: Array, x: Array) -> Array:
@@ -38,6 +42,5 @@ def on_frontier(footprint: Array, gain: Array) -> Array:
     return is_record
 
 
-def _ranks(values: Array) -> Array:
-    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[position])
+def _varies(values: Array) -> bool:
+    return len(values) >= 3 and bool(np.std(values) > _ROUNDING * np.abs(values).max())

@@ -18,7 +18,7 @@ class FamilyTest:
     Attributes
     ----------
     p, p_small : Holm's p-values, from the Newey-West t and from the cosine t.
-    p_verdict : whichever of the two the sample can bear, or NaN if it bears no verdict.
+    p_verdict : whichever of the two suits the sample's length, or NaN if it is too short for any.
     half_width : of Bonferroni intervals that cover every alpha, by that same estimator.
     """
 
@@ -47,7 +47,10 @@ def holm(p_values: Array) -> Array:
 
     A NaN is no test: it stays NaN and does not count toward the family.
     """
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    from statsmodels.stats.multitest import multipletests  # takes a second to import
+
+    is_test = ~np.isnan(p_values)
     adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.asarray(np.minimum(adjusted, 1.0))
+    if is_test.any():
+        adjusted[is_test] = multipletests(p_values[is_test], method="holm")[1]
+    return adjusted

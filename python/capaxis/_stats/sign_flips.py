@@ -97,7 +97,7 @@ def flip_p_values(curves: Sequence[Scores], *, draws: int, seed: int) -> Array:
     signs = _Signs(curves, draws, seed)
     for row, curve in enumerate(curves):
         if curve.is_testable:
-            p_values[row] = upper_tail(norms(curve.estimate, curve.weights), signs.norms(curve))
+            p_values[row] = signs.p_value(norms(curve.estimate, curve.weights), signs.norms(curve))
     return p_values
 
 
@@ -119,40 +119,53 @@ def flip_family(curves: Sequence[Scores], *, draws: int, seed: int) -> FlipFamil
     for row, curve in enumerate(curves):
         if curve.is_testable:
             observed, null = norms(curve.estimate, curve.weights)[1], signs.ise(curve)
-            p[row] = upper_tail(observed, null)
+            p[row] = signs.p_value(observed, null)
             ranks[row] = _ranks_from_largest(np.append(observed, null))
 
     order = sorted(ranks, key=lambda row: p[row])
-    best_rank = np.full(independent_draws(draws), np.inf)
+    best_rank = np.full(signs.count, np.inf)
     for row in reversed(order):
         np.minimum(best_rank, ranks[row][1:], out=best_rank)
-        p_family[row] = upper_tail(-float(ranks[row][0]), -best_rank)
+        p_family[row] = signs.p_value(-float(ranks[row][0]), -best_rank)
     p_family[order] = np.maximum.accumulate(p_family[order])
     return FlipFamily(p, p_family)
 
 
 class _Signs:
-    """One sample's random signs. As in `null_curves`, each draw also stands for its opposite.
+    """One sample's signs. As in `null_curves`, each draw also stands for its opposite.
 
-    A draw that flips no block is the sample itself, so it always counts as reaching the estimate.
-    The leverage adjustment could otherwise leave it just short, and ten blocks would give a p-value
-    far below the 1 / 512 that their patterns of signs can show.
+    Few blocks have few patterns of signs: ten have 512. Where the draws would outnumber them, each
+    pattern is taken once instead, and the p-values have no simulation error.
+
+    The pattern that flips no block is the sample itself, so it counts as reaching the estimate. The
+    leverage adjustment could otherwise leave it just short, and give ten blocks a p-value of zero.
     """
 
     def __init__(self, curves: Sequence[Scores], draws: int, seed: int) -> None:
         n_blocks = max((len(curve.by_block) for curve in curves), default=1)
-        shape = (independent_draws(draws), n_blocks)
-        signs = 2 * np.random.default_rng(seed).integers(2, size=shape, dtype=np.int8) - 1
-        self._batches = np.split(signs, range(BATCH, len(signs), BATCH))
-        self._flips_nothing = np.ptp(signs, axis=1) == 0
+        n_patterns, count = 2 ** (n_blocks - 1), independent_draws(draws)
+        self._has_every_pattern = n_patterns <= count
+        if self._has_every_pattern:  # but the sample's own, which `p_value` adds
+            is_flipped = np.arange(1, n_patterns)[:, None] >> np.arange(n_blocks) & 1
+        else:
+            rng = np.random.default_rng(seed)
+            is_flipped = rng.integers(2, size=(count, n_blocks), dtype=np.int8)
+        self.count = len(is_flipped)
+        self._batches = np.split(1 - 2 * is_flipped, range(BATCH, self.count, BATCH))
+        self._flips_nothing = np.ptp(is_flipped, axis=1) == 0
+
+    def p_value(self, observed: Array | float, null: Array) -> Array:
+        if self._has_every_pattern:
+            return np.asarray((1 + np.count_nonzero(null >= observed, axis=0)) / (1 + self.count))
+        return upper_tail(observed, null)
 
     def norms(self, curve: Scores) -> Array:
-        """IAE, ISE and SUP (draws / 2, 3) of the null curves."""
+        """IAE, ISE and SUP (count, 3) of the null curves."""
         null = [norms(self._sum(signs, curve.by_block), curve.weights) for signs in self._batches]
         return self._with_sample(np.concatenate(null), norms(curve.estimate, curve.weights))
 
     def ise(self, curve: Scores) -> Array:
-        """ISE alone (draws / 2,). It is a quadratic form in B signs, however fine the grid."""
+        """ISE alone (count,). It is a quadratic form in B signs, however fine the grid."""
         root = np.linalg.qr((curve.by_block * np.sqrt(curve.weights)).T, mode="r").T
         sums = (self._sum(signs, root) for signs in self._batches)
         null = [np.einsum("nb,nb->n", each, each) for each in sums]

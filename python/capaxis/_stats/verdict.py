@@ -1,4 +1,4 @@
-"""Which p-values a sample can bear, and when it bears no verdict at all."""
+"""Choose the test that suits the sample's length. A very short sample gets no verdict."""
 
 from dataclasses import dataclass
 from math import isnan

@@ -76,6 +76,8 @@ def _band_half_width(estimate: Estimate, null_curves: Array) -> Array:
     terms = estimate.degrees_of_freedom
     curves = null_curves[:, estimate.se > 0]  # the bridge's two ends have no error
     running = np.cumsum(curves**2, axis=0)
-    t_squared = curves[:-terms] ** 2 * terms / (running[terms:] - running[:-terms])
+    # On a tiny sample v is 1 or 2, and so few terms can vanish in the running sum's rounding.
+    sums = np.maximum(running[terms:] - running[:-terms], np.spacing(running[-1]))
+    t_squared = curves[:-terms] ** 2 * terms / sums
     critical_value = np.sqrt(np.quantile(t_squared.max(axis=1, initial=0.0), 1 - LEVEL))
     return np.asarray(critical_value * estimate.se_small)

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.multivariate.manova import MANOVA
 
-from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.estimate import estimate_alphas, influences
 from capaxis._stats.joint_alphas import grs, grs_hac
 from capaxis._stats.regression import Design
 from capaxis._stats.spanning import compare_sharpe, spanning_regression
@@ -32,6 +32,13 @@ def assets(factors):
     return 0.001 + factors @ rng.normal(size=(5, 10)) + 0.01 * shocks(rng, MONTHS, 10)
 
 
+def kept_by_bartlett(influence):
+    """The weighted sum of an AR(1)'s autocorrelations, over their whole sum."""
+    psi = np.reshape(influence, (MONTHS, -1))
+    r = max(np.trace(np.linalg.solve(psi.T @ psi, psi[1:].T @ psi[:-1])) / psi.shape[1], 0)
+    return sum((1 - abs(h) / 7) * r ** abs(h) for h in range(-6, 7)) * (1 - r) / (1 + r)
+
+
 def test_grs_by_hand():
     # The factor has mean 1 and variance 1. The asset has alpha 3, and residuals of variance 1.
     factor, residual = np.array([0.0, 0, 2, 2]), np.array([1.0, -1, 1, -1])
@@ -49,7 +56,9 @@ def test_grs_is_statsmodels_multivariate_test_of_the_constant(factors, assets):
 
 def test_the_hac_form_is_linearmodels_wald_statistic_read_against_f(factors, assets):
     fit = TradedFactorModel(assets, factors).fit("kernel", debiased=False, bandwidth=LAGS)
-    f = fit.j_statistic.stat * (1 - 12 / MONTHS) * (TERMS - 9) / (10 * TERMS)
+    kept = kept_by_bartlett(influences(Design(factors), assets)[0])
+    assert 0.9 < kept < 0.99
+    f = fit.j_statistic.stat * (1 - 12 / MONTHS) * kept * (TERMS - 9) / (10 * TERMS)
     test = grs_hac(Design(factors), assets, LAGS)
     assert_allclose([test.f, test.p], [f, stats.f.sf(f, 10, TERMS - 9)], rtol=RTOL)
 
@@ -84,7 +93,8 @@ def test_a_spanning_regression_is_the_joint_test_of_one_asset(factors):
     ours = estimate_alphas(design, factors[:, 3], LAGS)
     expected = [ours.alpha.item(), ours.t.item(), design.r_squared(factors[:, 3])]
     assert_allclose([found.alpha, found.t, found.r_squared], expected, rtol=RTOL)
-    assert found.p == pytest.approx(2 * stats.t.sf(abs(found.t) * np.sqrt(1 - 9 / MONTHS), TERMS))
+    kept = (1 - 9 / MONTHS) * kept_by_bartlett(influences(design, factors[:, [3]])[0])
+    assert found.p == pytest.approx(2 * stats.t.sf(abs(found.t) * np.sqrt(kept), TERMS))
     assert np.isnan(spanning_regression(factors, factors[:, :2].sum(axis=1), LAGS).p)
 
 
@@ -125,7 +135,8 @@ def test_the_non_nested_test_equals_a_numerical_delta_method(factors):
     ]
     se = sm.OLS(influence, even * MONTHS).fit(cov_type="HAC", cov_kwds={"maxlags": LAGS}).bse[0]
     unbiased = (squared_sharpe(first, even) * 236 - squared_sharpe(second, even) * 235 + 1) / MONTHS
-    expected = 2 * stats.t.sf(abs(unbiased / se) * np.sqrt(1 - 7 / MONTHS), TERMS)
+    kept = (1 - 7 / MONTHS) * kept_by_bartlett(influence)
+    expected = 2 * stats.t.sf(abs(unbiased / se) * np.sqrt(kept), TERMS)
     found = sharpe(first, second)
     assert (found.relation, found.p) == ("non-nested", pytest.approx(expected, rel=1e-5))
     assert 0.01 < expected < 0.99

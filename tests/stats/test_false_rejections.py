@@ -128,10 +128,12 @@ def test_grs_and_its_hac_form_hold_their_size(months):
         design, buckets = Design(factors), factors[:, :1] + 0.02 * own
         return grs(design, buckets).p, grs_hac(design, buckets, LAGS).p
 
-    found = rates(f"{months} months; GRS, HAC", p_values, 3_000)
-    assert within(found[:-1], 0.03, 0.07)
-    assert found[-1, 0] > 0.2  # GRS assumes no autocorrelation
-    assert within(found[-1, 1], 0.03, 0.07)
+    classic, hac = rates(f"{months} months; GRS, HAC", p_values, 3_000).T
+    assert within(hac, 0.03, 0.07)
+    # GRS assumes residuals that are independent of the factors and over time, as only the first
+    # world's are. The docs say what it does in the others.
+    assert within(classic[0], 0.03, 0.07)
+    assert classic[-1] > 0.2
 
 
 @pytest.mark.slow

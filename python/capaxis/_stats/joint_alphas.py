@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from capaxis._stats.arrays import Array
-from capaxis._stats.covariance import newey_west_terms
-from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.covariance import newey_west_root, newey_west_terms
+from capaxis._stats.estimate import influences
 from capaxis._stats.regression import Design
 
 _RISKLESS = 1e-8  # a portfolio's residuals this small beside its assets' returns are rounding error
@@ -48,38 +48,52 @@ def grs(design: Design, excess_returns: Array) -> FTest | None:
 
 
 def grs_hac(design: Design, excess_returns: Array, lags: int) -> FTest | None:
-    """The same null, allowing for changing volatility and serial correlation.
+    """The same null, allowing for changing volatility and serial correlation: see `wald_test`.
 
-    The Wald statistic is alpha' V^-1 alpha, with Newey and West's V. See `wald_test` for how it is
-    read. None where `grs` is, and where the sample is too short to estimate V for N assets.
+    None where `grs` is, and where the sample is too short to estimate the alphas' covariance.
     """
     portfolios = _uncorrelated_portfolios(design, excess_returns)
     if portfolios is None:
         return None
-    estimate = estimate_alphas(design, portfolios, lags)
-    n_obs, n_assets = portfolios.shape
-    if np.linalg.matrix_rank(estimate.covariance, hermitian=True) < n_assets:
-        return None
-    wald = float(estimate.alpha @ np.linalg.solve(estimate.covariance, estimate.alpha))
-    return wald_test(wald, n_assets, n_obs=n_obs, n_factors=design.n_factors, lags=lags)
+    influence, _ = influences(design, portfolios)
+    return wald_test(design.alphas(portfolios), influence, n_factors=design.n_factors, lags=lags)
 
 
-def wald_test(wald: float, n_assets: int, *, n_obs: int, n_factors: int, lags: int) -> FTest | None:
-    """Read a Newey-West Wald statistic W against F, since chi-squared rejects far too often.
+def wald_test(estimates: Array, influence: Array, *, n_factors: int, lags: int) -> FTest | None:
+    """Test that N estimates are all zero, given their influence vectors (T, N).
 
     Notes
     -----
-    The covariance errs in two ways. Fitting a constant and K factors shrinks it, with H lags, by a
-    share of about (K + 1 + H) / T, so W is multiplied by c = 1 - (K + 1 + H) / T. And it is as
-    noisy as a sample covariance of only v = `newey_west_terms` observations, so cW is read as
-    Hotelling's T-squared: cW (v - N + 1) / (v N) is F(N, v - N + 1). Sun (2014) derives such F
-    approximations for kernel estimators.
+    The Wald statistic is W = alpha' V^-1 alpha, with Newey and West's V. Read against chi-squared
+    it rejects far too often, for three reasons. With K factors and H lags:
+
+    - The fit shrinks V, to a share of about c1 = 1 - (K + 1 + H) / T of what it should be.
+    - Bartlett's weights keep only a share c2 of the variance of an autocorrelated series.
+    - V is as noisy as a sample covariance of only v = `newey_west_terms` observations.
+
+    So c1 c2 W is read as Hotelling's T-squared: c1 c2 W (v - N + 1) / (v N) is F(N, v - N + 1).
+    Sun (2014) derives corrections of these kinds for kernel estimators.
     """
-    terms, unshrunk = newey_west_terms(n_obs, lags), 1 - (n_factors + 1 + lags) / n_obs
-    df_error = terms - n_assets + 1
-    if df_error < 1 or unshrunk <= 0:
+    n_obs, n_estimates = influence.shape
+    terms = newey_west_terms(n_obs, lags)
+    df_error, kept_by_fit = terms - n_estimates + 1, 1 - (n_factors + 1 + lags) / n_obs
+    if df_error < 1 or kept_by_fit <= 0 or np.linalg.matrix_rank(influence) < n_estimates:
         return None
-    return FTest(unshrunk * wald * df_error / (terms * n_assets), n_assets, df_error)
+    root = newey_west_root(influence, lags)
+    wald = n_obs * estimates @ np.linalg.solve(root.T @ root, estimates)
+    t_squared = kept_by_fit * _kept_by_bartlett(influence, lags) * wald
+    return FTest(float(t_squared * df_error / (terms * n_estimates)), n_estimates, df_error)
+
+
+def _kept_by_bartlett(influence: Array, lags: int) -> float:
+    """The share of an AR(1)'s long-run variance that Newey and West's estimator expects to find.
+
+    Its coefficient r is the mean autocorrelation of the series once they are made uncorrelated,
+    or zero if that is negative.
+    """
+    series = np.linalg.qr(influence)[0]
+    r = max(np.sum(series[1:] * series[:-1]) / series.shape[1], 0.0)
+    return float(1 - 2 * r * (1 - r ** (lags + 1)) / ((lags + 1) * (1 - r**2)))
 
 
 def _uncorrelated_portfolios(design: Design, returns: Array) -> Array | None:

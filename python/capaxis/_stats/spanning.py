@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 
 from capaxis._stats.arrays import Array
-from capaxis._stats.covariance import newey_west_root
 from capaxis._stats.factor_map import max_sharpe
 from capaxis._stats.joint_alphas import FTest, grs_hac, wald_test
 from capaxis._stats.regression import Design
@@ -23,7 +22,7 @@ class SpanningRegression:
     Attributes
     ----------
     t : Newey-West's, with no correction. It and ``p`` are NaN if the model spans the factor.
-    p : two-sided, with the small-sample correction of `wald_test`.
+    p : two-sided, with the small-sample corrections of `wald_test`.
     """
 
     alpha: float
@@ -55,9 +54,8 @@ def spanning_regression(factors: Array, factor: Array, lags: int) -> SpanningReg
     fit = OLS(factor, np.column_stack([np.ones(len(factor)), factors])).fit(
         cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False}
     )
-    t = float(fit.tvalues[0])
-    test = wald_test(t**2, 1, n_obs=len(factor), n_factors=design.n_factors, lags=lags)
-    return SpanningRegression(float(fit.params[0]), t, _p_value(test), float(fit.rsquared))
+    p = _p_value(grs_hac(design, factor, lags))
+    return SpanningRegression(float(fit.params[0]), float(fit.tvalues[0]), p, float(fit.rsquared))
 
 
 def compare_sharpe(
@@ -101,12 +99,8 @@ def _difference_test(factors_a: Array, factors_b: Array, lags: int) -> FTest | N
     (squared_a, influence_a), (squared_b, influence_b) = map(
         _squared_sharpe, (factors_a, factors_b)
     )
-    n_obs = len(factors_a)
-    variance = np.sum(newey_west_root((influence_a - influence_b)[:, None], lags) ** 2) / n_obs
-    if variance == 0:
-        return None
-    wald = float((squared_a - squared_b) ** 2 / variance)
-    return wald_test(wald, 1, n_obs=n_obs, n_factors=0, lags=lags)
+    difference, influence = np.array([squared_a - squared_b]), influence_a - influence_b
+    return wald_test(difference, influence[:, None], n_factors=0, lags=lags)
 
 
 def _squared_sharpe(factors: Array) -> tuple[float, Array]:

@@ -1,5 +1,5 @@
 name: capaxis
-version: "1.0.0"
+version: "1.1.0"
 profile: capaxis
 require-dbt-version: [">=1.11.0", "<1.12.0"]
 
@@ -12,6 +12,8 @@ flags:
   send_anonymous_usage_stats: false
   require_generic_test_arguments_property: true
 
+# Defaults. `capaxis settings` stores other values with a warehouse, and --vars changes them for one
+# build. Models read them with `setting('name')`.
 # Sections are those of Shin, "A Cap-Axis Integral Diagnostic of Factor Models".
 vars:
   # 4.1: a stock enters inside the top 99.5% of market cap, and leaves beyond 99.9%.
@@ -29,13 +31,39 @@ vars:
   # 4.3 counts observable delisting returns only. True gives -30% to a missing one that is
   # related to performance.
   impute_delistings: false
+  # The currency of market caps, for labels. Null means USD for CRSP, and otherwise unknown.
+  currency: null
+  # Trading days in a year, which turn daily returns into yearly ones.
+  days_per_year: 252
+  # The exchanges whose stocks set the size deciles' breakpoints, or all. Null means NYSE, or all
+  # where there is no NYSE.
+  breakpoint_exchanges: null
+  # Whether to make factors from the stocks themselves. Null means yes for a mapped panel, and no
+  # for CRSP.
+  panel_factors: null
+  # The provider whose `rf` those factors use as the risk-free rate. Null means a rate of zero.
+  risk_free: null
 
-on-run-start: "{{ begin_build() }}"
-on-run-end: "{{ end_build(results) }}"
+  # The rest are not settings.
+
+  # Every schedule, for both SQL and Python: the months at whose start it forms its portfolios,
+  # and its name in results. `daily` forms every day, so it has no months.
+  schedule_definitions:
+    annual_jul: {months: [7], words: annual July formation}
+    annual_jan: {months: [1], words: annual January formation}
+    quarterly: {months: [1, 4, 7, 10], words: quarterly formation}
+    monthly: {months: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12], words: monthly formation}
+    daily: {words: daily formation}
+  # For tests: the most years in one batch of any table. It changes no result.
+  years_per_batch: null
+
+on-run-start: "{{ capaxis.begin_build() }}"
+on-run-end: "{{ capaxis.end_build(results) }}"
 
 models:
   capaxis:
     +materialized: by_year
+    +post-hook: "{{ capaxis.record_view_lineage() }}"
     staging:
       +schema: staging
       +materialized: view

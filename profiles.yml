@@ -10,6 +10,8 @@ capaxis:
       config_options:
         memory_limit: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"
         threads: "{{ env_var('CAPAXIS_THREADS', '') or '2' }}"
+        # A new file then opens in DuckDB 1.2 and later, which R has. `_store/engine.py` says the same.
+        storage_compatibility_version: v1.2.0
         autoinstall_known_extensions: false
         # Grouping before a join hashes every stock-day, and blocks the join's date filter.
         disabled_optimizers: partial_aggregate_pushdown

@@ -1,5 +1,8 @@
+{# A macro that a user's model can reach calls others as `capaxis.name`. In a project that installs
+   ours as a package, dbt would not find the bare name. #}
+
 {% macro versions() %}
-    {{ return({'product': '1.0.0', 'format': 1}) }}
+    {{ return({'product': '1.1.0', 'format': 2}) }}
 {% endmacro %}
 
 
@@ -25,16 +28,34 @@
 
 
 {% macro grid_steps() -%}
-    {{ var('grid_points') - 1 }}
+    {{ capaxis.setting('grid_points') - 1 }}
 {%- endmacro %}
 
 
 {# The months in which each schedule that holds its positions forms them. #}
 {% macro formation_months() %}
-    {{ return({
-        'annual_jul': [7],
-        'annual_jan': [1],
-        'quarterly': [1, 4, 7, 10],
-        'monthly': range(1, 13) | list,
-    }) }}
+    {% set months = {} %}
+    {% for name, schedule in var('schedule_definitions').items() if schedule.get('months') %}
+        {% do months.update({name: schedule.months}) %}
+    {% endfor %}
+    {{ return(months) }}
+{% endmacro %}
+
+
+{# A dict that every hook and model of one run shares. dbt has no such thing, but its `graph` is one
+   object for the whole run. #}
+{% macro run_memory() %}
+    {{ return(graph.setdefault('capaxis', {}) if capaxis.sees_the_warehouse() else {}) }}
+{% endmacro %}
+
+
+{# False while dbt parses, in a unit test, and when it compiles with no connection. #}
+{% macro sees_the_warehouse() %}
+    {{ return(execute and model.resource_type != 'unit_test' and invocation_args_dict.get('introspect', true)) }}
+{% endmacro %}
+
+
+{# Whether `capaxis build` started this run, on a draft of its own, rather than plain dbt. #}
+{% macro is_capaxis_build() %}
+    {{ return(env_var('_CAPAXIS_DRAFT', '') != '') }}
 {% endmacro %}

@@ -1,10 +1,9 @@
 {# As the adapter's own, except that the view does not name its database, so that it still works
-   in a renamed copy of the file; and that its SQL joins the lineage. #}
+   in a renamed copy of the file. #}
 {% macro duckdb__create_view_as(relation, sql) %}
     {% if config.get('contract').enforced %}
         {% do get_assert_columns_equivalent(sql) %}
     {% endif %}
-    {{ replace_lineage(model.unique_id, code_lineage(sql)) }};
     create view {{ relation }} as (
         {{ sql | replace(adapter.quote(relation.database) ~ '.', '') }}
     );

@@ -2,7 +2,8 @@
 
    With `meta.dated_by`, the model filters on `in_batch()`. It then runs a few years at a time,
    which bounds memory and stores the rows in order of year, and restarts just before the earliest
-   change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch.
+   change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch;
+   a table that is small enough to build in one batch says `'batch_rows': 'all'`.
    `meta.stored_by` orders a batch's rows, so that a filter on those columns skips most blocks.
    Without `dated_by`, any change rebuilds the whole table. #}
 
@@ -11,15 +12,20 @@
     {% set existing = load_cached_relation(this) %}
     {% set dated_by = config.meta_get('dated_by') %}
     {% set stored_by = config.meta_get('stored_by') %}
-    {% set lineage = table_lineage(sql) %}
-    {% set restart = restart_year(lineage) if existing and existing.is_table and not should_full_refresh() else 0 %}
 
+    {% do capaxis.require_same_database() %}
     {{ run_hooks(pre_hooks) }}
+    {% set lineage = capaxis.table_lineage(sql) %}
+    {% set can_keep = existing and existing.is_table and not should_full_refresh() %}
+    {% set restart = capaxis.restart_year(lineage) if can_keep else 0 %}
     {% if restart is none %}
         {% do store_raw_result('main', message='unchanged', code='unchanged', rows_affected=0) %}
     {% else %}
         {% if config.get('contract').enforced %}
             {% do get_assert_columns_equivalent(sql) %}
+        {% endif %}
+        {% if dated_by %}
+            {% do capaxis.require_batch_filter(sql, dated_by) %}
         {% endif %}
         {% if existing and not existing.is_table %}
             {% do adapter.drop_relation(existing) %}
@@ -35,18 +41,17 @@
             {% endif %}
         {% endcall %}
         {% if dated_by %}
-            {% set batches = year_batches(
-                restart or 1001, config.meta_get('batch_rows', 1000000), config.meta_get('batch_years')
+            {% set batches = capaxis.year_batches(
+                restart or 1001,
+                config.meta_get('batch_rows', 1000000),
+                var('years_per_batch', none) or config.meta_get('batch_years'),
             ) %}
             {% for first_year, last_year in batches %}
-                {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=env_var('_CAPAXIS_DRAFT', '') != '') %}
-                {% call statement() %}
-                    insert into {{ table }} {{ bounded(sql, first_year, last_year) }}
-                    {{ 'order by ' ~ stored_by if stored_by }}
-                {% endcall %}
+                {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=capaxis.is_capaxis_build()) %}
+                {% do capaxis.insert_batch(table, sql, dated_by, stored_by, first_year, last_year) %}
             {% endfor %}
         {% endif %}
-        {% call statement() %}{{ replace_lineage(model.unique_id, doubted_if_partial(lineage)) }}{% endcall %}
+        {% call statement() %}{{ capaxis.replace_lineage(model.unique_id, capaxis.doubted_if_partial(lineage)) }}{% endcall %}
         {% do store_raw_result('main', message='from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}
     {% endif %}
     {% do persist_docs(table, model) %}
@@ -61,7 +66,7 @@
 {% materialization by_year, adapter='spark' %}
     {% set view = this.incorporate(type='view') %}
     {% set dated_by = config.meta_get('dated_by') if config.get('schema') == 'intermediate' %}
-    {% set tables = env_var('_CAPAXIS_SPARK_TABLES', warehouse_folder() ~ '/spark/dbt') %}
+    {% set tables = env_var('_CAPAXIS_SPARK_TABLES', capaxis.warehouse_folder() ~ '/spark/dbt') %}
     {% if config.get('contract').enforced %}
         {% do get_assert_columns_equivalent(sql) %}
     {% endif %}
@@ -69,7 +74,7 @@
         create table {{ view }}__stored using parquet
         options ('__globPaths__' 'false')  {# a folder's name may hold brackets #}
         {{ 'partitioned by (year)' if dated_by }}
-        location {{ text('file://' ~ tables ~ '/' ~ model.name) }}
+        location {{ capaxis.text('file://' ~ tables ~ '/' ~ model.name) }}
         as select *{{ ', year(' ~ dated_by ~ ') as year' if dated_by }} from ({{ sql }}
         )
     {% endcall %}

@@ -1,9 +1,23 @@
+{# The raw tables that `capaxis load` writes, in however many files they are declared. A user's own
+   source may be called `raw` too, and is left alone. #}
+{% macro raw_sources() %}
+    {% set sources = [] %}
+    {% for source in graph.sources.values()
+        if source.source_name == 'raw' and source.fqn[:2] == ['capaxis', 'staging']
+        and (source.name == 'manifest' or source.columns.values() | selectattr('data_type') | list) %}
+        {% do sources.append(source) %}
+    {% endfor %}
+    {{ return(sources) }}
+{% endmacro %}
+
+
 {# Each source is a view of the manifest's files, typed and empty where nothing is loaded, so that
    a build passes on any subset of inputs. #}
 {% macro create_sources(manifest) %}
-    {% set sources = graph.sources.values() | selectattr('source_name', '==', 'raw') | list %}
-    {% do run_query('create schema if not exists ' ~ sources[0].schema) %}
-    {% for source in sources %}
+    {% for schema in raw_sources() | map(attribute='schema') | unique %}
+        {% do run_query('create schema if not exists ' ~ schema) %}
+    {% endfor %}
+    {% for source in raw_sources() %}
         {% set paths = [] %}
         {% for file in manifest.files if file.table == source.name %}
             {% do paths.append(warehouse_folder() ~ '/' ~ file.path) %}
@@ -13,13 +27,9 @@
             {% if source.name == 'manifest' %}
                 {{ select_manifest(manifest) }}
             {% elif paths %}
-                {{ select_parquet(paths) }}
+                {{ select_parquet(paths, source.columns.values() | list) }}
             {% else %}
-                select
-                    {% for column in source.columns.values() %}
-                        cast(null as {{ column.data_type }}) as {{ column.name }}{{ ',' if not loop.last }}
-                    {% endfor %}
-                where false
+                {{ select_no_rows(source.columns.values() | list) }}
             {% endif %}
         {% endcall %}
     {% endfor %}

@@ -3,17 +3,29 @@
 {% endmacro %}
 
 
+{# The contents of the warehouse's JSON files by name. They are read once, so that a load or a change of
+   settings during a run cannot give its models different inputs. #}
+{% macro warehouse_files() %}
+    {% set memory = capaxis.run_memory() %}
+    {% if 'files' not in memory and capaxis.sees_the_warehouse() %}
+        {% set found = run_query(capaxis.select_json_files(capaxis.warehouse_folder(), ['manifest', 'settings'])) %}
+        {% set files = {} %}
+        {% for path, content in found.rows %}
+            {% do files.update({modules.re.search('(\\w+)\\.json$', path).group(1): fromjson(content)}) %}
+        {% endfor %}
+        {% do memory.update({'files': files}) %}
+    {% endif %}
+    {{ return(memory.get('files', {})) }}
+{% endmacro %}
+
+
 {# The current inputs of the warehouse's manifest.json, which is absent until the first load. #}
 {% macro read_manifest() %}
-    {% set found = run_query(select_file_text(warehouse_folder() ~ '/manifest.json')) %}
-    {% if not found.rows %}
-        {% do refuse_to_empty_the_database() %}
-        {{ return({'files': [], 'sources': [], 'allows_gaps': false, 'warnings': []}) }}
-    {% endif %}
-    {% set manifest = fromjson(found.rows[0][0]) %}
-    {% if not manifest or manifest.format_version > versions().format %}
+    {% set nothing = {'files': [], 'sources': [], 'allows_gaps': false, 'warnings': []} %}
+    {% set manifest = capaxis.warehouse_files().get('manifest', {'format_version': 0, 'current': nothing}) %}
+    {% if not manifest or manifest.format_version > capaxis.versions().format %}
         {% do exceptions.raise_compiler_error(
-            'manifest.json in ' ~ warehouse_folder() ~ ' is damaged, or a later capaxis wrote it. '
+            'manifest.json in ' ~ capaxis.warehouse_folder() ~ ' is damaged, or a later capaxis wrote it. '
             ~ 'Run `capaxis status` to see which.'
         ) %}
     {% endif %}
@@ -21,15 +33,38 @@
 {% endmacro %}
 
 
-{# With no manifest the sources are empty, and a build would replace every table with nothing. #}
-{% macro refuse_to_empty_the_database() %}
-    {% set build_info = adapter.get_relation(target.database, target.schema, 'build_info') %}
-    {% if build_info and run_query('select 1 from ' ~ build_info ~ " where input_checksums != '{}'").rows %}
+{# What `capaxis settings` has stored. #}
+{% macro stored_settings() %}
+    {% set settings = capaxis.warehouse_files().get('settings', {}) %}
+    {% if settings is not mapping %}
         {% do exceptions.raise_compiler_error(
-            warehouse_folder() ~ ' has a database but no manifest.json, so a build would empty it. '
-            ~ 'Copy manifest.json and raw/ from the original warehouse, or use another folder.'
+            'settings.json in ' ~ capaxis.warehouse_folder() ~ ' is damaged. '
+            ~ 'Delete it, and set its values again with `capaxis settings`.'
         ) %}
     {% endif %}
+    {{ return(settings) }}
+{% endmacro %}
+
+
+{% macro has_raw_table(pattern) %}
+    {% set tables = capaxis.read_manifest().files | map(attribute='table') | unique | join('\n') %}
+    {{ return(modules.re.search('(?m)^(' ~ pattern ~ ')$', tables) is not none) }}
+{% endmacro %}
+
+
+{% macro is_crsp() %}
+    {{ return(capaxis.has_raw_table('crsp_.*')) }}
+{% endmacro %}
+
+
+{% macro is_monthly_panel() %}
+    {{ return(capaxis.has_raw_table('.*_monthly')) }}
+{% endmacro %}
+
+
+{# The raw tables of stock-days or stock-months, which have one file for each year. #}
+{% macro is_stock_table(name) %}
+    {{ return(name.endswith(('_daily', '_monthly'))) }}
 {% endmacro %}
 
 

@@ -1,12 +1,14 @@
 select
     {{ versions().format }} as format_version,
     '{{ versions().product }}' as product_version,
-    {{ text(tojson(build_vars())) }} as vars,
+    {{ text(tojson(all_settings())) }} as vars,
     input_checksums,
     sources,
     load_warnings,
     is_synthetic,
     cast(null as string) as stock_rows_location,
     -- The last hook sets this, once every model and test has passed.
-    false as is_finished
+    false as is_finished,
+    {{ text(tojson(stored_settings(), sort_keys=true)) }} as stored_settings,
+    {{ text(tojson(one_off_vars(), sort_keys=true)) }} as one_off_vars
 from {{ source('raw', 'manifest') }}

@@ -11,7 +11,7 @@ models:
         description: The version of capaxis that built it.
       - name: vars
         data_type: string
-        description: The dbt vars, as JSON.
+        description: The value of every setting in this build, as JSON.
       - name: input_checksums
         data_type: string
         description: A checksum of each raw file's rows, as JSON.
@@ -30,3 +30,38 @@ models:
       - name: is_finished
         data_type: boolean
         description: Whether every model and data test passed. Analyses refuse an unfinished build.
+      - name: stored_settings
+        data_type: string
+        description: What `capaxis settings` had stored when the build began, as JSON.
+      - name: one_off_vars
+        data_type: string
+        description: The settings that --vars gave for this build only, as JSON.
+
+exposures:
+  - name: warehouse
+    type: application
+    description: >
+      The tables of capaxis itself are these and everything above them. Any other model is the
+      user's own, and `build_info` says nothing of it.
+    owner: {name: The capaxis maintainers}
+    depends_on:
+      - ref('bridge_daily')
+      - ref('bridge_monthly')
+      - ref('rank_area_daily')
+      - ref('rank_area_monthly')
+      - ref('build_info')
+      - ref('decile_bridge_daily')
+      - ref('decile_bridge_monthly')
+      - ref('public_decile_bridge')
+      - ref('public_size_deciles')
+      - ref('size_deciles')
+      - ref('factors')
+      - ref('cap_shares')
+      - ref('stock_days')
+      - ref('stocks')
+      - ref('universe')
+      - ref('universe_coverage')
+      - ref('axis_coverage')
+      - ref('bridge_identities')
+      - ref('findings')
+      - ref('stale_exits')

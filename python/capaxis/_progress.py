@@ -1,5 +1,6 @@
-"""A progress bar on standard error, shown only on a terminal."""
+"""A progress bar in a terminal or a notebook, and nowhere else."""
 
+import html
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,10 @@ Update = Callable[[str, float], None]
 @contextmanager
 def progress_bar() -> Iterator[Update]:
     """Show what is running, how far it is and the time left, until the block ends."""
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        with _notebook_bar() as update_notebook:
+            yield update_notebook
+        return
     if not sys.stderr.isatty():
         yield lambda step, done: None
         return
@@ -36,3 +41,23 @@ def progress_bar() -> Iterator[Update]:
             bar.update(task, description=printable, completed=done)
 
         yield update
+
+
+@contextmanager
+def _notebook_bar() -> Iterator[Update]:
+    """A plain HTML bar, which needs no ipywidgets, and leaves nothing in the saved notebook."""
+    from IPython.display import display
+
+    handle, shown = display({"text/plain": ""}, raw=True, display_id=True), None
+
+    def update(step: str, done: float) -> None:
+        nonlocal shown
+        bar = f'<progress max="100" value="{100 * done:.0f}"></progress> {html.escape(step)}'
+        if bar != shown:
+            handle.update({"text/html": bar, "text/plain": f"{done:.0%} {step}"}, raw=True)
+            shown = bar
+
+    try:
+        yield update
+    finally:
+        handle.update({"text/plain": ""}, raw=True)

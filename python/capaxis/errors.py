@@ -1,4 +1,4 @@
-"""What capaxis raises. Every message gives the cause and the mend."""
+"""What capaxis raises. Every message gives the cause and the fix."""
 
 __all__ = ["BuildError", "BusyError", "CapaxisError", "DownloadError", "InputError"]
 

@@ -1,5 +1,6 @@
 """`capaxis build`."""
 
+import json
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,13 +8,14 @@ from functools import cache, partial
 
 from capaxis._build.dbt import DbtRun, run_dbt
 from capaxis._build.draft import copy_to_draft, draft_path, publish
-from capaxis._build.project import vars_as_json
 from capaxis._build.spark import build_on_spark, discard_spark_tables
+from capaxis._store.contents import describe_bridges
 from capaxis._store.database import BuildInfo, Database, UnusableDatabaseError, reading
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
 from capaxis._store.manifest import read_manifest
 from capaxis._store.orphans import require_manifest_if_used
+from capaxis._store.settings import checked_vars
 from capaxis.errors import InputError
 
 TARGETS = ("duckdb", "spark")
@@ -39,7 +41,7 @@ def build(
     """Bring the database up to the loaded data. If anything fails, it stays as it was."""
     if target not in TARGETS:
         raise InputError(f"There is no target {target!r}. Choose {' or '.join(TARGETS)}.")
-    arguments = ["--target", target, "--vars", vars_as_json(vars or {})]
+    arguments = ["--target", target, "--vars", json.dumps(checked_vars(folder, vars or {}))]
     started = time.monotonic()
     with writing(folder, "build"):
         read_manifest(folder)  # explains a damaged or newer one
@@ -83,18 +85,9 @@ def _copy_last_build(folder: Folder) -> BuildInfo | None:
 
 
 def _describe(database: Database, run: DbtRun, seconds: float) -> tuple[str, ...]:
-    [(n_days, first, last)] = database.rows(
-        "select count(distinct date), min(date), max(date) from rank_area_daily"
-    )
     work = f"{len(run.rebuilt)} tables built" if run.rebuilt else "Every table was up to date"
     lines = [f"{work}, and {run.n_tests} data tests run, in {seconds:.0f} s."]
-    if n_days:
-        schedules = ", ".join(database.info.vars["schedules"])
-        lines.append(f"Bridges: {n_days:,} days from {first} to {last}, for {schedules}.")
-    elif any("_daily/" in part for part in database.info.input_checksums):
-        lines.append("No stock bridges: they begin after the data's first month-end.")
-    else:
-        lines.append("No stock bridges: no stock data are loaded.")
+    lines += describe_bridges(database)
     if database.info.is_synthetic:
         lines.append("The data are SYNTHETIC.")
     return tuple(lines)

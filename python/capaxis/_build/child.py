@@ -15,6 +15,9 @@ def _exit_with_parent() -> None:
 if __name__ == "__main__":
     gc.set_threshold(100_000)  # dbt makes many small objects, and keeps most of them
 
+    import _capaxis_python_314  # noqa: F401  (`pip install --target` leaves its .pth file unread)
+
+    # isort: split
     # These imports take seconds, in which the parent copies the database.
     import dbt.adapters.duckdb
     import dbt.task.build  # noqa: F401

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capaxis._build.pace import Pace
-from capaxis._build.project import dbt_project_dir
 from capaxis._progress import progress_bar
 from capaxis._store.folder import Folder
+from capaxis._store.project import dbt_project_dir
 from capaxis._store.resources import exhaustion_message, memory_limit, thread_limit
 from capaxis.errors import BuildError, CapaxisError, InputError
 

@@ -10,24 +10,28 @@ from capaxis._store.folder import Folder, replace_durably
 from capaxis._store.resources import explaining_exhaustion
 from capaxis.errors import InputError
 
-# What is kept, and the columns that are emptied. A table that is not named here stays behind.
-_KEPT = {
-    "main.bridge_daily": ["boundary_stock_id"],
-    "main.bridge_monthly": [],
-    "main.rank_area_daily": [],
-    "main.rank_area_monthly": [],
-    "main.universe_coverage": [],
-    "main.size_deciles": [],
-    "main.decile_bridge_daily": [],
-    "main.decile_bridge_monthly": [],
-    "main.public_size_deciles": [],
-    "main.public_decile_bridge": [],
-    "main.factors": [],
-    "main.build_info": [],
-    "audit.bridge_identities": [],
-    "audit.axis_coverage": [],
-    "audit.findings": ["stock_id", "label"],
-}
+# A table that is not named here stays behind.
+_KEPT = (
+    "main.bridge_daily",
+    "main.bridge_monthly",
+    "main.rank_area_daily",
+    "main.rank_area_monthly",
+    "main.universe_coverage",
+    "main.size_deciles",
+    "main.decile_bridge_daily",
+    "main.decile_bridge_monthly",
+    "main.public_size_deciles",
+    "main.public_decile_bridge",
+    "main.sorted_portfolios",
+    "main.sorted_portfolio_bridge",
+    "main.factors",
+    "main.build_info",
+    "audit.bridge_identities",
+    "audit.axis_coverage",
+    "audit.findings",
+    "audit.setting_conflicts",
+)
+_IDENTIFIERS = ("stock_id", "boundary_stock_id", "label")
 
 
 def snapshot(folder: Folder, destination: Path) -> None:
@@ -36,11 +40,14 @@ def snapshot(folder: Folder, destination: Path) -> None:
     if target.root.exists() and any(target.root.iterdir()):
         raise InputError(f"{target.root} is not empty. Name a new folder for the snapshot.")
     with reading(folder) as database:
-        if database.is_stale:
-            raise InputError(
-                f"Data were loaded into {folder.root} after its last build. "
-                "Run `capaxis build`, so that the snapshot has them."
-            )
+        if why := database.why_stale():
+            raise InputError(f"A snapshot of {folder.root} would be out of date. {why}")
+        # A warehouse of an earlier format lacks the newer tables.
+        selects = {
+            table: _select_without_stocks(table, columns)
+            for table in _KEPT
+            if (columns := database.columns(table))
+        }
     try:
         target.root.mkdir(parents=True, exist_ok=True)
         work = Path(tempfile.mkdtemp(dir=target.root))
@@ -50,36 +57,51 @@ def snapshot(folder: Folder, destination: Path) -> None:
         ) from error
     try:
         with explaining_exhaustion(target):
-            _copy_tables(folder.database, work / target.database.name)
+            _copy_tables(folder.database, work / target.database.name, selects)
             replace_durably(work / target.database.name, target.database)
     finally:
         shutil.rmtree(work)
 
 
-def _copy_tables(source: Path, target: Path) -> None:
+def _select_without_stocks(table: str, columns: list[str]) -> str:
+    kept_when = dict.fromkeys(_IDENTIFIERS, "false")
+    rows = "true"
+    if table == "audit.findings":
+        # The value of a finding that has a weight, or that affects no result, is one stock's own.
+        rows = "affects_results"
+        if "weight" in columns:
+            kept_when["value"] = "weight is null"
+    values = (
+        f"case when {kept_when[name]} then {name} end as {name}"
+        if name in kept_when
+        else identifier(name)
+        for name in columns
+    )
+    return f"select {', '.join(values)} from whole.{table} where {rows}"
+
+
+def _copy_tables(source: Path, target: Path, selects: dict[str, str]) -> None:
     with connect(target.parent) as connection:
         connection.execute(
             f"attach {literal(source)} as whole (read_only); attach {literal(target)} as capaxis;"
             "use capaxis; create schema audit"
         )
-        for table, emptied in _KEPT.items():
-            nulls = ", ".join(f"case when false then {name} end as {name}" for name in emptied)
-            columns = f"* replace ({nulls})" if emptied else "*"
-            # The value of any other finding is one stock's return or row count.
-            rows = "where affects_results" if table == "audit.findings" else ""
-            connection.execute(
-                f"create table {table} as select {columns} from whole.{table} {rows}"
-            )
+        for table, select in selects.items():
+            connection.execute(f"create table {table} as {select}")
         connection.execute("update build_info set stock_rows_location = 'snapshot'")
         comments = connection.execute(
             """
-            select 'table', [table_name], comment from duckdb_tables() where database_name = 'whole'
-            union all
-            select 'column', [table_name, column_name], comment
-            from duckdb_columns() where database_name = 'whole'
+            select kind, names, comment from (
+                select 'table' as kind, [table_name] as names, comment, database_name, schema_name
+                from duckdb_tables()
+                union all
+                select 'column', [table_name, column_name], comment, database_name, schema_name
+                from duckdb_columns()
+            )
+            where database_name = 'whole' and schema_name = 'main' and comment is not null
             """
         ).fetchall()
         for kind, names, comment in comments:
-            if comment and f"main.{names[0]}" in _KEPT:
+            if f"main.{names[0]}" in selects:
                 name = ".".join(map(identifier, names))
                 connection.execute(f"comment on {kind} {name} is {literal(comment)}")

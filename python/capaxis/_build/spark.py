@@ -31,6 +31,7 @@ def build_on_spark(folder: Folder, arguments: Sequence[str]) -> DbtRun:
     if _master().startswith("local"):
         defaults["SPARK_LOCAL_IP"] = "127.0.0.1"
     environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
+    environment["_CAPAXIS_DRAFT"] = str(draft_path(folder))
     run = run_dbt(folder, arguments, {**environment, "_CAPAXIS_SPARK_TABLES": str(tables)})
     _publish_small_tables(folder, tables)
     return run

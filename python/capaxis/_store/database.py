@@ -4,7 +4,8 @@ import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from capaxis._store.engine import connect, literal
 from capaxis._store.folder import Folder
 from capaxis._store.manifest import Source, read_manifest, require_known_format
 from capaxis._store.resources import explaining_exhaustion
+from capaxis._store.settings import read_settings
 from capaxis.errors import BusyError, InputError
 
 if TYPE_CHECKING:
@@ -37,6 +39,34 @@ class BuildInfo:
     is_synthetic: bool
     is_finished: bool
     stock_rows_location: str | None  # None when they are in this file; else "snapshot", or Spark's
+    # Where the values in `vars` came from, which makes no difference to any table.
+    stored_settings: dict[str, Any] = field(default_factory=dict, compare=False)
+    one_off_vars: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def is_crsp(self) -> bool:
+        return any(table.startswith("crsp_") for table in self._raw_tables)
+
+    @property
+    def is_monthly_panel(self) -> bool:
+        return any(table.endswith("_monthly") for table in self._raw_tables)
+
+    @property
+    def has_stocks(self) -> bool:
+        return any(table.endswith(("_daily", "_monthly")) for table in self._raw_tables)
+
+    @property
+    def currency(self) -> str | None:
+        """The currency of market caps, or None if nobody has said."""
+        return self.vars.get("currency") or ("USD" if self.is_crsp else None)
+
+    @property
+    def days_per_year(self) -> int:
+        return int(self.vars.get("days_per_year", 252))  # format 1 always used 252
+
+    @property
+    def _raw_tables(self) -> set[str]:
+        return {part.partition("/")[0] for part in self.input_checksums}
 
 
 @dataclass(frozen=True)
@@ -61,6 +91,50 @@ class Database:
             and read_manifest(self.folder).current.checksums != self.info.input_checksums
         )
 
+    @property
+    def changed_settings(self) -> list[str]:
+        """The settings that were stored or reset since this build, and that it does not follow."""
+        if self.info.stock_rows_location == "snapshot":
+            return []
+        before, now = self.info.stored_settings, read_settings(self.folder)
+        return [
+            name
+            for name in before | now
+            if before.get(name) != now.get(name)
+            and (name not in now or now[name] != self.info.vars.get(name))
+        ]
+
+    def why_stale(self) -> str | None:
+        """A sentence on what has changed since this build, if anything has."""
+        if self.is_stale:
+            return "The loaded data have changed since the last build. Run `capaxis build`."
+        if names := self.changed_settings:
+            return (
+                f"The settings have changed since the last build ({', '.join(names)}). "
+                "Run `capaxis build`."
+            )
+        return None
+
+    def columns(self, table: str) -> list[str]:
+        """The columns of "factors" or "audit.findings", say. Empty if there is no such table."""
+        return self._columns.get(table if "." in table else f"main.{table}", [])
+
+    @cached_property
+    def _columns(self) -> dict[str, list[str]]:
+        return dict(
+            self.rows(
+                "select schema_name || '.' || table_name, list(column_name order by column_index) "
+                "from duckdb_columns() where database_name = current_database() group by all"
+            )
+        )
+
+    @contextmanager
+    def another_connection(self) -> Iterator["Database"]:
+        """The same build, for use in another thread."""
+        with self.connection.cursor() as cursor:
+            cursor.execute("use capaxis")
+            yield Database(self.folder, cursor, self.info)
+
     def why_no_stock_rows(self) -> str | None:
         """Where the stock-day rows are, if they are not here."""
         location = self.info.stock_rows_location
@@ -81,8 +155,8 @@ def reading(
     """Open the folder's database, or ``file`` in its place. SQL can reach no file outside raw/."""
     file = file or folder.database
     if not file.exists():
-        mend = "Run `capaxis build`." if folder.manifest.exists() else _FIRST_STEPS
-        raise InputError(f"Nothing is built in {folder.root}. {mend}")
+        fix = "Run `capaxis build`." if folder.manifest.exists() else _FIRST_STEPS
+        raise InputError(f"Nothing is built in {folder.root}. {fix}")
     with (
         tempfile.TemporaryDirectory(prefix="capaxis-") as spill,
         connect(Path(spill)) as connection,
@@ -137,4 +211,7 @@ def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -
         is_synthetic=row["is_synthetic"],
         is_finished=row["is_finished"],
         stock_rows_location=row["stock_rows_location"],
+        stored_settings=json.loads(row.get("stored_settings", "{}")),
+        # Format 1 stored no settings, so whatever was not a default came from --vars.
+        one_off_vars=json.loads(row.get("one_off_vars", row["vars"])),
     )

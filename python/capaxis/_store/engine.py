@@ -1,11 +1,15 @@
 """A bounded DuckDB connection, and quoting for the text that SQL cannot take as a parameter."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from capaxis._store.resources import memory_limit, thread_limit
+
+STORAGE_VERSION = "v1.2.0"
+"""The oldest DuckDB that can read the files we write. profiles.yml says the same."""
 
 
 def connect(spill_to: Path) -> duckdb.DuckDBPyConnection:
@@ -15,11 +19,15 @@ def connect(spill_to: Path) -> duckdb.DuckDBPyConnection:
             "memory_limit": memory_limit(),
             "threads": thread_limit(),
             "temp_directory": str(spill_to),
+            "storage_compatibility_version": STORAGE_VERSION,
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
         }
     )
-    connection.execute("set enable_progress_bar = false")
+    # In a notebook without ipywidgets, DuckDB's bar is off already, and setting it raises.
+    if connection.execute("select current_setting('enable_progress_bar')").fetchall()[0][0]:
+        with suppress(duckdb.InvalidInputException):
+            connection.execute("set enable_progress_bar = false")
     return connection
 
 

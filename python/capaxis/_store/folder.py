@@ -18,6 +18,14 @@ class Folder:
         """Take ``path``, else ``$CAPAXIS_WAREHOUSE``, else ``./warehouse``."""
         root = Path(path or os.environ.get("CAPAXIS_WAREHOUSE") or "warehouse")
         root = root.expanduser().resolve()
+        try:
+            str(root).encode()
+        except UnicodeEncodeError:
+            shown = os.fsencode(root).decode(errors="backslashreplace")
+            raise InputError(
+                f"The path {shown} is not valid UTF-8, and DuckDB cannot open such a path. "
+                "Rename the folder, or name another one with --warehouse."
+            ) from None
         if root.exists() and not root.is_dir():
             raise InputError(
                 f"{root} is a file, but a warehouse is a folder. "
@@ -28,6 +36,10 @@ class Folder:
     @property
     def manifest(self) -> Path:
         return self.root / "manifest.json"
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "settings.json"
 
     @property
     def raw(self) -> Path:

@@ -30,7 +30,7 @@ def thread_limit() -> int:
 
 
 def exhaustion_message(error_text: str, folder: Folder) -> str | None:
-    """The cause and the mend, if ``error_text`` says that disk or memory ran out."""
+    """The cause and the fix, if ``error_text`` says that disk or memory ran out."""
     if re.search("No space left|quota exceeded|File too large|max_temp_directory_size", error_text):
         return (
             f"The disk that holds {folder.root} is full. Nothing stored was changed. Free some "
@@ -46,7 +46,7 @@ def exhaustion_message(error_text: str, folder: Folder) -> str | None:
 
 @contextmanager
 def explaining_exhaustion(folder: Folder) -> Iterator[None]:
-    """Turn a full disk or too little memory, from any library, into a message with the mend."""
+    """Turn a full disk or too little memory, from any library, into a message with the fix."""
     try:
         yield
     except Exception as error:

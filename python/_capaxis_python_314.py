@@ -3,7 +3,7 @@
 dbt-core 1.11 requires mashumaro below 3.15, which predates two changes in Python 3.14:
 
 1. `typing.Union` became a class, so mashumaro no longer recognises a union, and dbt cannot start.
-2. A class's annotations left its `__dict__`, so mashumaro misses the defaults and options of fields.
+2. A class's annotations left its `__dict__`, so mashumaro misses fields' defaults and options.
 
 mashumaro 3.17 handles both, but only dbt-core 1.12 allows it, and that release downloads a program
 while it installs, which fails on a closed network. Delete this module and its .pth file once

@@ -92,6 +92,15 @@ def test_the_legacy_vintage_never_falls_back_on_the_current_one(folder, web, fil
     assert "F-F_Momentum_Factor_CSV.zip does not exist" in caplog.text
 
 
+def test_a_region_gets_only_frenchs_factors_for_it(folder, web, files):
+    stems = ["Japan_3_Factors", "Japan_5_Factors", "Japan_Mom_Factor"]
+    stems = [stem + suffix for stem in stems for suffix in ("", "_Daily")]
+    wanted = [f"/ftp/{s}_CSV.zip" for s in (*stems, "Emerging_5_Factors", "Emerging_MOM_Factor")]
+    web.replies.update({path: [whole(files[FF3])] for path in wanted})
+    assert len(fetch_factors(folder, regions=["Japan", "emerging"])) == 8
+    assert web.requests == wanted
+
+
 def test_passing_faults_are_retried(folder, web, files):
     body = files[FF3]
     web.replies[FF3] = [whole(b"", 503), cut_off(body, 100), whole(b"", 429), whole(body)]
@@ -154,6 +163,10 @@ def test_bad_choices_are_refused_before_any_request(folder, web, monkeypatch):
         fetch_factors(folder, providers=["french", "aqr"])
     with pytest.raises(InputError, match="no weighting 'cap'"):
         fetch_factors(folder, weighting="cap")
+    with pytest.raises(InputError, match="no region 'mars'"):
+        fetch_factors(folder, regions=["mars"])
+    with pytest.raises(InputError, match="Japan come only from French"):
+        fetch_factors(folder, providers=["q5"], regions=["japan"])
     monkeypatch.setenv("CAPAXIS_JKP_URL", "mirror/public")
     with pytest.raises(InputError, match="CAPAXIS_JKP_URL is 'mirror/public'"):
         fetch_factors(folder)

@@ -3,10 +3,12 @@
 import os
 import traceback
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+import capaxis
 from capaxis._fetch import fetch_wrds
 from capaxis._fetch.postgres import connection_settings
 from capaxis._ingest import LoadOptions, load
@@ -25,15 +27,24 @@ COLUMNS = {
     "dsf": """cusip varchar(8), permno integer, hexcd smallint, date date, prc numeric(11, 5),
         vol numeric(10, 0), ret numeric(10, 6), shrout double precision, retx numeric(10, 6)""",
     "dsenames": """permno double precision, namedt date, nameendt date, shrcd double precision,
-        exchcd double precision, comnam varchar(32)""",
+        exchcd double precision, ticker varchar(8), comnam varchar(32)""",
     "dsedelist": """permno integer, dlstdt date, dlstcd smallint, dlret numeric(10, 6),
         dlretx numeric(10, 6)""",
     "dsf_v2": f"""permno integer, dlycaldt date, dlydelflg varchar(1), dlyprc numeric(13, 6),
         dlycap numeric(13, 2), dlyret numeric(10, 6), dlyretx numeric(10, 6),
         dlyvol numeric(14, 0), shrout integer, {CLASSIFICATION}""",
     "stksecurityinfohist": f"""permno integer, secinfostartdt date, secinfoenddt date,
-        {CLASSIFICATION}""",
+        ticker varchar(5), issuernm varchar(50), {CLASSIFICATION}""",
+    "stkdelists": """permno integer, delistingdt date, delret numeric(10, 6),
+        delactiontype varchar(3), delreasontype varchar(4), delpaymenttype varchar(4)""",
 }
+COLUMNS |= {
+    "msf": COLUMNS["dsf"],
+    "msenames": COLUMNS["dsenames"],
+    "msedelist": COLUMNS["dsedelist"],
+    "msf_v2": COLUMNS["dsf_v2"].replace("dly", "mth"),
+}
+CIZ_SIDE_TABLES = ["stksecurityinfohist", "stkdelists"]
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +52,32 @@ def tables():
     market = awkward_market(seed=5)
     merged = ciz_merged(market).round({"dlycap": 2}).astype({"shrout": "Int64"})
     history = ciz_tables(merged)["stksecurityinfohist"]
-    return legacy_tables(market) | {"dsf_v2": merged, "stksecurityinfohist": history}
+    events = merged[merged.dlydelflg == "Y"]
+    delistings = events.filter(["permno"]).assign(
+        delistingdt=events.dlycaldt, delret=events.dlyret, delactiontype="GDR", delreasontype="BKPY"
+    )
+    legacy = legacy_tables(market)
+    legacy["dsenames"] = with_names(legacy["dsenames"], "comnam")
+    monthly = month_ends(merged, "dlycaldt").replace({"dlydelflg": {"Y": "P"}})
+    return legacy | {
+        "dsf_v2": merged,
+        "stksecurityinfohist": with_names(history, "issuernm"),
+        "stkdelists": delistings,
+        "msf": month_ends(legacy["dsf"], "date"),
+        "msenames": legacy["dsenames"],
+        "msedelist": legacy["dsedelist"],
+        "msf_v2": monthly.rename(columns=lambda name: name.replace("dly", "mth")),
+    }
+
+
+def with_names(spells, column):
+    digits = spells.permno.astype(str)
+    return spells.assign(ticker="T" + digits.str[-4:], **{column: "FIRM " + digits})
+
+
+def month_ends(rows, date):
+    months = pd.to_datetime(rows[date]).dt.to_period("M")
+    return rows.loc[pd.to_datetime(rows[date]).groupby([rows.permno, months]).idxmax()]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -81,32 +117,79 @@ def logged_during(postgres, action):
     return postgres.log.read_text()[before:]
 
 
-def raw_rows(folder, paths):
-    load(folder, paths, LoadOptions())
-    return read_manifest(folder).current.checksums
+def stored(folder, table):
+    return pd.read_parquet(folder.raw / table)
 
 
 @pytest.mark.parametrize(
-    ("layout", "names"), [("legacy", ["dsf", "dsenames", "dsedelist"]), ("ciz", ["dsf_v2"])]
+    ("layout", "frequency", "names"),
+    [
+        ("legacy", "daily", ["dsf", "dsenames", "dsedelist"]),
+        ("legacy", "monthly", ["msf", "msenames", "msedelist"]),
+        ("ciz", "daily", ["dsf_v2", *CIZ_SIDE_TABLES]),
+        ("ciz", "monthly", ["msf_v2", *CIZ_SIDE_TABLES]),
+    ],
 )
-def test_a_download_loads_as_an_export_does(layout, names, folder, tables, tmp_path, monkeypatch):
+def test_a_download_loads_as_an_export_does_with_names(
+    layout, frequency, names, folder, tables, tmp_path, monkeypatch
+):
     monkeypatch.setenv("PGDATESTYLE", "SQL, DMY")
+    capaxis.open(folder.root).fetch_wrds(layout=layout, frequency=frequency)
     export = write_tables(tmp_path / "export", {name: tables[name] for name in names})
-    downloaded = raw_rows(folder, fetch_wrds(folder, layout=layout))
-    assert downloaded == raw_rows(Folder(tmp_path / "direct"), export)
+    load(direct := Folder(tmp_path / "direct"), export, LoadOptions(frequency=frequency))
+
+    assert read_manifest(folder).current.checksums == read_manifest(direct).current.checksums
+    assert len(stored(folder, f"crsp_{layout}_{frequency}")) == len(tables[names[0]])
+    labels = stored(folder, "stock_labels")
+    expected = with_names(labels.rename(columns={"stock_id": "permno"}), "firm")
+    assert set(labels.stock_id) == set(tables[names[1]].permno)
+    assert list(labels.label + labels.name) == list(expected.ticker + expected.firm)
+
+
+def test_delistings_come_with_their_reasons(folder, tables):
+    capaxis.open(folder.root).fetch_wrds()
+    reasons = stored(folder, "crsp_ciz_delistings").delreasontype
+    assert list(reasons) == ["BKPY"] * len(tables["stkdelists"]) != []
+
+
+def test_a_quarterly_subscriber_names_their_schema(folder, postgres):
+    with postgres.as_owner() as owner:
+        owner.execute(f"create schema crsp_q_stock; grant usage on schema crsp_q_stock to {USER}")
+        owner.execute("create view crsp_q_stock.dsf_v2 as select * from crsp.dsf_v2 limit 7")
+        owner.execute(f"grant select on crsp_q_stock.dsf_v2 to {USER}")
+    annual = fetch_wrds(folder, start=1999)
+    quarterly = fetch_wrds(folder, start=1999, schema="crsp_q_stock")
+
+    assert len(pd.read_parquet(quarterly)) == 7
+    assert not any(path.exists() for path in annual)
+    with pytest.raises(DownloadError, match=r"permission denied.*--schema crsp_q_stock"):
+        fetch_wrds(folder, schema="crsp_a_stock")
+    with pytest.raises(DownloadError, match=r"no table crsp_m_stock\.dsf_v2"):
+        fetch_wrds(folder, schema="crsp_m_stock")
+
+
+def test_on_windows_the_password_file_is_pgpass_conf(folder, monkeypatch, tmp_path):
+    (tmp_path / "postgresql").mkdir()
+    (tmp_path / "postgresql/pgpass.conf").write_text("127.0.0.1:*:*:someone:x\n")
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    for name in ("PGPASSFILE", "PGUSER"):
+        monkeypatch.delenv(name)
+    monkeypatch.setattr("capaxis._fetch.postgres.sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(DownloadError, match=r'"someone".*%APPDATA%\\postgresql\\pgpass\.conf'):
+        fetch_wrds(folder)
 
 
 def test_one_connection_copies_a_year_at_a_time(folder, postgres):
     log = logged_during(postgres, lambda: fetch_wrds(folder, start=2000, end=2030))
     assert log.count(f"connection authorized: user={USER}") == 1
-    assert log.count("statement: copy") == 3
+    assert log.count("statement: copy") == 3 + len(CIZ_SIDE_TABLES)
 
 
 def test_a_daily_table_without_classification_brings_the_history(folder, postgres):
     columns = "permno, dlycaldt, dlydelflg, dlyprc, dlycap, dlyret, dlyretx, dlyvol, shrout"
     with view_replaced(postgres, "dsf_v2", f"select {columns} from crsp_a_stock.dsf_v2"):
         paths = fetch_wrds(folder, start=2002)
-    assert [path.stem for path in paths] == ["dsf_v2_2002", "stksecurityinfohist"]
+    assert [path.stem for path in paths] == ["dsf_v2_2002", *CIZ_SIDE_TABLES]
 
 
 def test_a_broken_download_resumes_after_the_last_whole_year(folder, postgres, tables):
@@ -136,8 +219,8 @@ def test_a_broken_download_resumes_after_the_last_whole_year(folder, postgres, t
 def test_years_of_an_earlier_release_are_not_reused(folder, postgres):
     earlier = "select * from crsp_a_stock.dsf_v2 where dlycaldt < '2001-07-01'"
     with view_replaced(postgres, "dsf_v2", earlier):
-        [stale] = fetch_wrds(folder, start=2001)
-    [fresh] = fetch_wrds(folder, start=2001, end=2001)
+        stale, *_ = fetch_wrds(folder, start=2001)
+    fresh, *_ = fetch_wrds(folder, start=2001, end=2001)
     assert not stale.exists()
     assert pd.read_parquet(fresh).dlycaldt.max().month == 12
 
@@ -149,7 +232,7 @@ def test_the_user_and_password_can_come_from_pgpass(folder, postgres, monkeypatc
     passwords = tmp_path / "pgpass"
     passwords.write_text(f"other:*:*:me:x\n127.0.0.1:{postgres.port}:wrds:{USER}:{escaped}\n")
     passwords.chmod(0o600)
-    assert len(fetch_wrds(folder, start=2002)) == 1
+    assert fetch_wrds(folder, start=2002)[0].stem == "dsf_v2_2002"
 
 
 @pytest.mark.parametrize(
@@ -193,6 +276,8 @@ def test_a_missing_column_is_named(folder, postgres):
     ("options", "cause"),
     [
         ({"layout": "siz"}, "no layout 'siz'"),
+        ({"frequency": "weekly"}, "no frequency 'weekly'"),
+        ({"schema": "../crsp"}, "no schema's name"),
         ({"start": 2001, "end": 2000}, "no years from 2001 to 2000"),
         ({"start": 2010}, "no rows in the years asked for; it ends on 2002-02"),
         ({"start": 1970, "end": 1971}, "no rows in the years asked for"),

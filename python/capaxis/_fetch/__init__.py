@@ -1,12 +1,12 @@
-"""Download factor files and CRSP tables into the warehouse folder, ready for `load`."""
+"""Download factors, portfolios and CRSP's tables into the warehouse folder, ready for `load`."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
-from capaxis._fetch.factors import PROVIDERS, WEIGHTINGS, fetch_factors
+from capaxis._fetch.providers import fetch_factors, fetch_portfolios
 from capaxis._fetch.wrds import fetch_wrds
 
-__all__ = ["PROVIDERS", "WEIGHTINGS", "discard_downloads", "fetch_factors", "fetch_wrds"]
+__all__ = ["discard_downloads", "fetch_factors", "fetch_portfolios", "fetch_wrds"]
 
 
 def discard_downloads(paths: Iterable[Path]) -> None:

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,22 +36,29 @@ _log = logging.getLogger("capaxis")
 
 @dataclass(frozen=True)
 class Server:
-    """Reads tables of schema `crsp`."""
+    """Reads the tables of one schema."""
 
     connection: psycopg.Connection[Any]
+    schema: str
     scratch: Path
 
     def columns(self, table: str) -> set[str]:
-        query = sql.SQL("select * from {} limit 0").format(sql.Identifier("crsp", table))
-        return {column.name for column in self.connection.execute(query).description or ()}
+        """Empty if there is no such table."""
+        query = sql.SQL("select * from {} limit 0").format(sql.Identifier(self.schema, table))
+        try:
+            return {column.name for column in self.connection.execute(query).description or ()}
+        except psycopg.errors.UndefinedTable:
+            return set()
 
     def latest(self, table: str, column: str) -> date:
         query = sql.SQL("select max({})::date from {}").format(
-            sql.Identifier(column), sql.Identifier("crsp", table)
+            sql.Identifier(column), sql.Identifier(self.schema, table)
         )
         latest: date | None = self.connection.execute(query).fetchall()[0][0]
         if latest is None:
-            raise DownloadError(f"crsp.{table} is empty. Try the other --layout, or ask WRDS.")
+            raise DownloadError(
+                f"{self.schema}.{table} is empty. Try the other --layout, or ask WRDS."
+            )
         return latest
 
     def copy(
@@ -65,7 +73,7 @@ class Server:
         ``columns`` maps names to DuckDB's types. Returns the number of rows.
         """
         text, draft = self.scratch / "rows.csv", self.scratch / "rows.parquet"
-        statement = _copy_statement(table, columns, year_of)
+        statement = _copy_statement(sql.Identifier(self.schema, table), columns, year_of)
         with self.connection.cursor().copy(statement) as rows, text.open("wb") as file:
             file.writelines(rows)
         types = ", ".join(f"{literal(name)}: {literal(kind)}" for name, kind in columns.items())
@@ -79,8 +87,8 @@ class Server:
 
 
 @contextmanager
-def connected(user: str | None, scratch: Path) -> Iterator[Server]:
-    """Connect as the ``PG*`` variables and `.pgpass` say, and otherwise as WRDS does."""
+def connected(user: str | None, schema: str, scratch: Path) -> Iterator[Server]:
+    """Connect as the ``PG*`` variables and the password file say, and otherwise as WRDS does."""
     settings = connection_settings(user)
     _log.info("Connecting to WRDS. Approve the Duo request if one arrives.")
     try:
@@ -88,13 +96,13 @@ def connected(user: str | None, scratch: Path) -> Iterator[Server]:
     except psycopg.Error as error:
         raise DownloadError(
             f"Cannot connect to WRDS: {_cause(error)}. Give your user name with --user or $PGUSER, "
-            "and your password in ~/.pgpass (mode 600), as a line "
+            f"and your password in {_password_file_in_words()}, as a line "
             f"{_DEFAULTS['host'][1]}:9737:wrds:USER:PASSWORD. Check any other PG* variables."
         ) from None
     try:
         with connection:
             connection.execute("set datestyle = 'ISO'; set default_transaction_read_only = on")
-            yield Server(connection, scratch)
+            yield Server(connection, schema, scratch)
     except psycopg.OperationalError as error:
         raise DownloadError(
             f"The download from WRDS broke off: {_cause(error)}. "
@@ -103,7 +111,8 @@ def connected(user: str | None, scratch: Path) -> Iterator[Server]:
     except psycopg.Error as error:
         raise DownloadError(
             f"WRDS refused a query: {_cause(error)}. Check that your subscription covers CRSP's "
-            "daily stock data, or try the other --layout."
+            "stock data at this frequency. If it has quarterly or monthly updates, add "
+            "--schema crsp_q_stock or --schema crsp_m_stock. Or try the other --layout."
         ) from None
 
 
@@ -129,11 +138,18 @@ def _asks_to_verify_the_server() -> bool:
     )
 
 
+def _password_file_in_words() -> str:
+    if chosen := os.environ.get("PGPASSFILE"):
+        return f"{chosen} (which $PGPASSFILE names)"
+    is_windows = sys.platform == "win32"
+    return r"%APPDATA%\postgresql\pgpass.conf" if is_windows else "~/.pgpass (mode 600)"
+
+
 def _user_in_password_file(host: str | None) -> str | None:
     """libpq would try the login name, which is seldom the WRDS one."""
     default = (
         Path(os.environ.get("APPDATA", ""), "postgresql", "pgpass.conf")
-        if os.name == "nt"
+        if sys.platform == "win32"
         else Path.home() / ".pgpass"
     )
     try:
@@ -148,14 +164,14 @@ def _user_in_password_file(host: str | None) -> str | None:
 
 
 def _copy_statement(
-    table: str, columns: Mapping[str, str], year_of: tuple[str, int] | None
+    table: sql.Identifier, columns: Mapping[str, str], year_of: tuple[str, int] | None
 ) -> sql.Composed:
     # Older copies of CRSP store every number as a double, identifiers and codes too.
     casts = sql.SQL(", ").join(
         sql.SQL("{}::{}").format(sql.Identifier(name), sql.SQL(_POSTGRES_TYPES.get(kind, kind)))
         for name, kind in columns.items()
     )
-    query = sql.SQL("select {} from {}").format(casts, sql.Identifier("crsp", table))
+    query = sql.SQL("select {} from {}").format(casts, table)
     if year_of:
         column, year = year_of
         query += sql.SQL(" where {} between {} and {}").format(

@@ -1,0 +1,128 @@
+"""`fetch portfolios`, against a web server on loopback."""
+
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import capaxis
+from capaxis._fetch import fetch_portfolios
+from capaxis._store.folder import Folder
+from capaxis._store.sorts import REGIONS
+from capaxis.errors import DownloadError, InputError
+from support.web_server import whole
+
+Q5 = b"year,month,R_F,R_MKT\n2024,12,0.4,1.0\n"
+
+
+def zipped(name, body):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(name, body)
+    return buffer.getvalue()
+
+
+def listed_by_the_library():
+    """The names that matter here, in the letter case of the library's own page."""
+    both = ["Portfolios_Formed_on_" + code for code in ("ME", "BE-ME", "OP", "INV")]
+    both += ["10_Portfolios_Prior_" + months for months in ("12_2", "1_0", "60_13")]
+    names = [f"Portfolios_Formed_on_{c}" for c in "BETA NI AC VAR RESVAR E-P CF-P D-P".split()]  # noqa: SIM905
+    for stem in ("Research_Data_Factors", "Research_Data_5_Factors_2x3", "Momentum_Factor"):
+        names += [f"F-F_{stem}", f"F-F_{stem}_daily"]
+    regions = "Developed Developed_ex_US Europe Japan Asia_Pacific_ex_Japan North_America"
+    for region in regions.split():
+        momentum = "MOM_Factor" if region.startswith("Asia") else "Mom_Factor"
+        both += [f"{region}_{stem}" for stem in ("3_Factors", "5_Factors", momentum)]
+        both += [f"{region}_25_Portfolios_ME_{code}" for code in ("OP", "INV")]
+        codes = ("BE-ME", "BE-ME_daily", "Prior_12_2", "Prior_250_20_daily")
+        names += [f"{region}_25_Portfolios_ME_{code}" for code in codes]
+    names += [f"Emerging_Markets_6_Portfolios_ME_{c}" for c in ("BE-ME", "OP", "INV", "Prior_12_2")]
+    names += ["Emerging_5_Factors", "Emerging_MOM_Factor", *both, *(f"{n}_Daily" for n in both)]
+    return {f"/ftp/{name}_CSV.zip" for name in names}
+
+
+@pytest.fixture
+def library(web):
+    reply = whole(zipped("table.csv", "a,b"))
+    web.replies.update({path: [reply] for path in listed_by_the_library()})
+    web.replies["/q5/q5_factors_daily_2024.csv"] = [whole(Q5)]
+    web.replies["/q5/q5_factors_monthly_2024.csv"] = [whole(Q5)]
+    return web
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(tmp_path / "warehouse")
+
+
+def stems(paths):
+    return [path.stem.removesuffix("_CSV") for path in paths]
+
+
+def test_every_sort_and_region_is_asked_for_once_under_its_listed_name(folder, library):
+    paths = fetch_portfolios(folder, regions=list(REGIONS))
+    asked = [path for path in library.requests if path.startswith("/ftp/")]
+    assert sorted(asked) == sorted(listed_by_the_library())
+    assert len(paths) == len(asked) + 2  # and q5's two files
+
+
+def test_an_axis_comes_with_its_regions_factors_and_no_others(folder, library):
+    assert stems(fetch_portfolios(folder, axes=["size", "value"], regions=["emerging"])) == [
+        "Emerging_Markets_6_Portfolios_ME_BE-ME",
+        "Emerging_5_Factors",
+        "Emerging_MOM_Factor",
+    ]
+    assert len(library.requests) == 3
+
+
+def test_what_is_not_essential_may_be_missing(folder, library, caplog):
+    reply = library.replies.pop("/ftp/Portfolios_Formed_on_BE-ME_CSV.zip")
+    library.replies["/ftp/25_Portfolios_5x5_CSV.zip"] = reply
+    del library.replies["/q5/q5_factors_monthly_2024.csv"]
+    fetched = stems(fetch_portfolios(folder, axes=["value"]))
+
+    assert [stem for stem in fetched if not stem.startswith("F-F")] == ["25_Portfolios_5x5"]
+    assert "25_Portfolios_5x5_CSV.zip stands in" in caplog.text
+    assert "Only the monthly file" in caplog.text
+    assert "The model q5 cannot be tested" in caplog.text
+
+
+def test_a_missing_sort_stops_the_fetch(folder, library):
+    del library.replies["/ftp/Portfolios_Formed_on_AC_CSV.zip"]
+    with pytest.raises(DownloadError, match=r"on_AC_CSV\.zip does not exist.*--axis"):
+        capaxis.open(folder.root).fetch_portfolios()
+    assert not folder.manifest.exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"axes": ["vaule"]}, "no axis 'vaule'. Choose from size, value"),
+        ({"axes": ["beta"], "regions": ["japan"]}, "no sort on beta for Japan.*among size, value"),
+        ({"regions": ["china"]}, "no region 'china'"),
+    ],
+)
+def test_bad_choices_are_refused_before_any_request(options, cause, folder, library):
+    with pytest.raises(InputError, match=cause):
+        fetch_portfolios(folder, **options)
+    assert library.requests == []
+
+
+def test_fetch_build_and_diagnose_match_the_reference(folder, web, reference_data):
+    for path in reference_data.glob("public/french*/*.csv"):
+        web.replies[f"/ftp/{path.stem}_CSV.zip"] = [whole(zipped(path.name, path.read_bytes()))]
+    for path in reference_data.glob("public/french/*.zip"):
+        web.replies[f"/ftp/{path.name}"] = [whole(path.read_bytes())]
+    for path in reference_data.glob("public/q5/*"):
+        web.replies[f"/q5/{path.name}"] = [whole(path.read_bytes())]
+    expected = pd.read_csv(reference_data / "expected/public_axes_monthly.csv")
+    warehouse = capaxis.open(folder.root)
+    warehouse.fetch_portfolios(axes=list(expected.axis.unique()))
+    warehouse.build()
+
+    for axis, rows in expected.groupby("axis"):
+        options = {"bridge": "public-deciles", "frequency": "monthly", "start": 1967, "end": 2024}
+        table = warehouse.diagnose(axis=axis, draws=1000, **options).table
+        assert_allclose(table.sa_bp, rows.sa_bp, rtol=0, atol=0.001)

@@ -25,8 +25,12 @@ class _Notices(logging.Handler):
 
 @contextmanager
 def show_notices() -> Iterator[None]:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console that lacks a character still prints
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A file or a pipe gets UTF-8, even on Windows. A terminal keeps its own encoding, and
+            # shows the code of a character that it lacks.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     log, handler = logging.getLogger("capaxis"), _Notices()
     level = log.level
     log.setLevel(logging.INFO)

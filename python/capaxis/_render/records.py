@@ -31,7 +31,7 @@ def records_of(frame: pd.DataFrame, is_synthetic: bool) -> tuple[list[str], Rows
 
 def write_csv(fields: Sequence[str], rows: Rows, out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(_inert, fields))
+    writer.writerow(map(inert, fields))
     writer.writerows(map(_csv_value, row) for row in rows)
 
 
@@ -68,12 +68,13 @@ def _csv_value(value: object) -> object:
     if is_missing(value):
         return None
     if isinstance(value, list | tuple | np.ndarray):
-        return _inert(" | ".join(map(as_text, value)))
+        return inert(" | ".join(map(as_text, value)))
     if isinstance(value, float | np.number | decimal.Decimal):
         return value
-    return _inert(as_text(value))
+    return inert(as_text(value))
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
+    """``text`` as a CSV cell that no spreadsheet runs, and no terminal obeys."""
     text = printable(text)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

@@ -3,9 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from capaxis._api.account import Account, AnyPath
 from capaxis._store.folder import Folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from capaxis._ingest.options import Given
+
+Data: TypeAlias = "AnyPath | pd.DataFrame | pd.Series[Any]"
 
 
 class Loading:
@@ -13,7 +21,7 @@ class Loading:
 
     def load(
         self,
-        paths: AnyPath | Iterable[AnyPath],
+        paths: "Data | Iterable[Data]" = (),
         *,
         map: Mapping[str, str] | None = None,
         where: str | None = None,
@@ -30,17 +38,81 @@ class Loading:
         sort: str | None = None,
         region: str | None = None,
         overwrite: bool = False,
+        wide: Mapping[str, Data] | None = None,
     ) -> Account:
-        """Load a file, a folder or a list of them, as one vintage.
+        """Load stock, factor, portfolio or characteristic data from files or from pandas.
 
-        CRSP's and the factor providers' files are recognised by their content. Any other stock
-        panel needs ``map``, from our column names to SQL over the file's. Your own factors need
-        ``provider`` and ``units``, and a characteristic to order by needs ``axis``.
-        ``date_format`` and ``decimal`` settle what a file leaves ambiguous.
+        CRSP's and the factor providers' files are recognized by their content. Everything in one
+        call is one vintage (one download of the data). If anything is refused, nothing stored
+        changes. Call `build` afterwards.
+
+        Parameters
+        ----------
+        paths : path, DataFrame, Series, or a list of them
+            Files, folders, zips or frames. A frame passes the same checks as a file. Its dates may
+            be in a column or in the index: a DatetimeIndex, a PeriodIndex, integers such as
+            199903, or a MultiIndex of stock and date.
+        map : dict of str to str, optional
+            How to make our columns from yours, in SQL: ``{"ret": "pctchange / 100"}``. A stock
+            panel needs stock_id, date, market_cap, and ret or an adjusted price. The columns
+            ``filename``, ``file_stem`` and ``file_date`` come from each file's name.
+        where : str, optional
+            Keep only the rows for which this SQL is true.
+        provider : str, optional
+            Load your own factors under this name. They need ``units``.
+        units : {"percent", "fraction"}, optional
+            What the returns are in. Stock returns are fractions by default.
+        axis : str, optional
+            Load a characteristic to order stocks by, under this name. It needs stock_id, date
+            and value.
+        allow_gaps : bool, default False
+            Accept a hole in the calendar, and let the load remove stored stocks and dates that it
+            lacks.
+        date_format : str, optional
+            Where the file leaves it open: "day-first", "month-first" or "year-first" for 01/03/99;
+            "excel", "sas", "stata" or "r" for 14304; "same-day" or "next-day" for a time in UTC
+            that may be the next day's local midnight.
+        decimal : {"point", "comma"}, optional
+            The decimal mark, where the file leaves it open.
+        sheet : str, optional
+            The sheet to read from an Excel workbook.
+        encoding : str, optional
+            The encoding of text files, such as "gb18030". By default it is UTF-8, or else a guess,
+            which is reported.
+        frequency : {"daily", "monthly"}, optional
+            Whether a row is a day or a month. Stock data are daily by default.
+        portfolios : str, optional
+            Load your own sorted portfolios as this axis. They need date, bucket, ret and the
+            bucket's market_cap at the start of the period.
+        sort : str, optional
+            What a file of deciles is sorted on, such as "size" or "value", if it does not say.
+        region : str, optional
+            The region of your portfolios, or of French's files that do not name it.
+        overwrite : bool, default False
+            Store a series although it disagrees with the stored one of that name.
+        wide : dict of str to path or DataFrame, optional
+            Tables with a row for each date and a column for each stock, by what their cells
+            hold, such as ``{"price": prices, "market_cap": caps}``. The path "book.xlsx/Caps"
+            names one sheet of a workbook.
+
+        Returns
+        -------
+        Account
+            What was read, added, changed and removed in ``lines``, and doubts in ``warnings``.
+
+        Examples
+        --------
+        >>> wh.load("crsp_daily.csv.gz")  # doctest: +SKIP
+        >>> wh.load(factors, provider="lab", units="percent")  # doctest: +SKIP
+        >>> wh.load("by_day.zip", map={"date": "file_date", "stock_id": "code"})  # doctest: +SKIP
+        >>> wh.load(wide={"ret": returns, "market_cap": caps})  # doctest: +SKIP
         """
         from capaxis._ingest import LoadOptions, load
 
-        listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+        # A frame can be iterated too, but only frames and arrays have a shape.
+        is_one = isinstance(paths, str | bytes | os.PathLike | Mapping) or hasattr(paths, "shape")
+        is_one = is_one and not _is_array_of_paths(paths)
+        listed = list(paths) if isinstance(paths, Iterable) and not is_one else [paths]
         options = LoadOptions(
             map=map or {},
             where=where,
@@ -57,6 +129,23 @@ class Loading:
             sort=sort,
             region=region,
             overwrite=overwrite,
+            wide={column: _given(data) for column, data in (wide or {}).items()},
         )
-        summary = load(self._folder, [Path(path).expanduser() for path in listed], options)
+        summary = load(self._folder, [_given(data) for data in listed], options)
         return Account(summary.lines, summary.warnings)
+
+
+def _given(data: Any) -> "Given":
+    """A path as a Path. The reader refuses anything else that is not pandas'."""
+    given: Given = Path(os.fsdecode(data)) if isinstance(data, str | bytes | os.PathLike) else data
+    return given
+
+
+def _is_array_of_paths(data: Any) -> bool:
+    """Whether this is an array or a Series of file names, which is a list like any other."""
+    return (
+        getattr(data, "ndim", None) == 1
+        and len(data) > 0
+        and all(isinstance(item, str | os.PathLike) for item in data)
+        and Path(next(iter(data))).expanduser().exists()
+    )

@@ -13,15 +13,24 @@ if TYPE_CHECKING:
 
 
 @warehouse_command
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path())
+@click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path())
 @click.option(
     "--map",
     multiple=True,
     metavar="COLUMN=SQL",
     callback=options.assignments,
     help="Make one of our columns from the file's, such as 'ret=pctchange / 100'. Repeatable. "
-    "A stock panel needs stock_id, date, ret and market_cap, and may have retx, price, volume, "
-    "exchange, is_eligible and is_delisting. An axis needs stock_id, date and value.",
+    "A stock panel needs stock_id, date, market_cap, and ret or an adjusted price. It may have "
+    "name, retx, volume, exchange, is_eligible and is_delisting. An axis needs stock_id, date and "
+    "value. To use a file's name, write file_stem, file_date or filename.",
+)
+@click.option(
+    "--wide",
+    multiple=True,
+    metavar="COLUMN=FILE",
+    callback=options.assignments,
+    help="Take one of our columns from a sheet with a row for each date and a column for each "
+    "stock, such as price=prices.csv or market_cap=book.xlsx/Caps. Repeatable.",
 )
 @click.option("--where", metavar="SQL", help="Keep only the rows for which this is true.")
 @click.option("--provider", metavar="NAME", help="Load your own factors under this name.")
@@ -30,13 +39,13 @@ if TYPE_CHECKING:
 @click.option(
     "--portfolios",
     metavar="AXIS",
-    help="Load your own sorted portfolios as this axis. They need date, bucket, ret and the "
-    "bucket's opening market_cap.",
+    help="Load your own sorted portfolios as this axis. They need date, bucket, ret, and "
+    "market_cap at the start of the period. A higher bucket number means a higher value.",
 )
 @click.option(
     "--frequency",
     type=options.one_of("daily", "monthly"),
-    help="Whether a row of a stock file is a day or a month. Default: daily.",
+    help="Whether a row is a day or a month. Default: daily for stocks; other files show it.",
 )
 @click.option(
     "--sort",
@@ -47,14 +56,20 @@ if TYPE_CHECKING:
 @click.option(
     "--region",
     metavar="NAME",
-    help=f"The region of factors or portfolios, if the file does not say: {', '.join(REGIONS)}.",
+    help="The region of your --portfolios, or of French's files that do not name it: "
+    f"{', '.join(REGIONS)}.",
 )
 @click.option(
     "--overwrite",
     is_flag=True,
     help="Store a series although it disagrees with the stored one of the same name.",
 )
-@options.allow_gaps
+@click.option(
+    "--allow-gaps",
+    is_flag=True,
+    help="Accept a hole in the calendar, and let the load remove the stored stocks and dates "
+    "that it lacks.",
+)
 @click.option("--sheet", metavar="NAME", help="The sheet to read from an Excel workbook.")
 @click.option(
     "--encoding",
@@ -64,8 +79,14 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--date-format",
-    type=options.one_of("day-first", "month-first", "year-first", "excel", "sas", "stata", "r"),
-    help="How to read dates such as 01/03/99 or 14304, where the file does not settle it.",
+    type=options.one_of(
+        *("day-first", "month-first", "year-first", "excel", "sas", "stata", "r"),
+        *("same-day", "next-day"),
+    ),
+    metavar="NAME",
+    help="How to read dates that the file leaves ambiguous: day-first, month-first or year-first "
+    "for 01/03/99; excel, sas, stata or r for 14304; same-day or next-day for a time in UTC that "
+    "may be the next day's local midnight.",
 )
 @click.option(
     "--decimal",
@@ -73,9 +94,17 @@ if TYPE_CHECKING:
     help="The decimal mark, where the file does not settle it.",
 )
 def load(warehouse: "Warehouse", **given: Any) -> None:
-    """Load stock, factor or characteristic files.
+    """Load stock, factor, portfolio or characteristic files.
 
-    Each file, or each file in a folder, is recognised by its content. The files of one call are
-    one vintage, which replaces the dates that it covers.
+    Give files, folders or zips. CRSP's and the factor providers' files are recognized by their
+    content; your own need --map, --provider, --portfolios or --axis. Load all the parts of one
+    download in one call, and then run `capaxis build`.
+
+    \b
+    Examples:
+      capaxis load crsp_daily.csv.gz F-F_Research_Data_Factors_daily_CSV.zip
+      capaxis load my_factors.xlsx --sheet Monthly --provider lab --units percent
+      capaxis load by_day.zip --map date=file_date --map stock_id=code --map market_cap=mv
+      capaxis load --wide price=prices.csv --wide market_cap=caps.csv
     """
     print_account(warehouse.load(**given))

@@ -1,70 +1,99 @@
-"""From the paths that a user names to the files in them that `load` can read."""
+"""From the paths and frames that a user gives to the tables in them that `load` can read."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from capaxis._ingest.account import Account, printable
-from capaxis._ingest.files.opening import Opener
+from capaxis._ingest import wide
+from capaxis._ingest.account import counted, listed, printable, quoted
+from capaxis._ingest.files.dialect import Dialects, find_wide_dialect
+from capaxis._ingest.files.encodings import Encodings
+from capaxis._ingest.files.frames import open_frame
+from capaxis._ingest.files.opening import Findings, Opener
 from capaxis._ingest.files.table import NotDataError, Sheet
+from capaxis._ingest.files.text import TextRules
 from capaxis._ingest.files.typed import ParquetSheet
-from capaxis._ingest.layouts.layout import Layout
+from capaxis._ingest.found import Found, Origin, group
 from capaxis._ingest.layouts.recognition import known_keys, recognise
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.limits import MAX_COLUMNS, MAX_WIDE_LINE_CHARACTERS
+from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 _NOT_DATA = (".md", ".py", ".ipynb", ".r", ".do", ".sas", ".sql", ".log", ".tex", ".pdf", ".json")
 _HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata")
-
-
-@dataclass(frozen=True)
-class Found:
-    """A table of a known layout, and the user's files that hold it."""
-
-    sheet: Sheet
-    layout: Layout
-    paths: tuple[Path, ...]
-
-    @property
-    def size(self) -> int:
-        return sum(path.stat().st_size for path in self.paths)
-
-    def sha256(self) -> str:
-        """The file's, or for a partitioned table that of its files end to end."""
-        digest = hashlib.sha256()
-        for path in self.paths:
-            with path.open("rb") as stream:
-                while block := stream.read(2**22):
-                    digest.update(block)
-        return digest.hexdigest()
+_MOST_SKIPS_SHOWN = 5
 
 
 class Finder:
     """A file that the user names must be data. One in a folder or an archive may be skipped."""
 
-    def __init__(self, workspace: Workspace, options: LoadOptions, account: Account) -> None:
-        self._workspace, self._options, self._account = workspace, options, account
-        self._opener = Opener(workspace, known_keys(options), self._skip)
+    def __init__(self, workspace: Workspace, options: LoadOptions) -> None:
+        self._workspace, self._options = workspace, options
+        self.findings, self._encodings = Findings(), Encodings(options.encoding)
+        rules = TextRules(self._encodings, Dialects(known_keys(options)).find)
+        self._opener = Opener(workspace, rules, options.sheet, self.findings)
         self._seen: set[Path] = set()
+        self._doubts: list[str] = []
 
-    def find(self, paths: Sequence[Path]) -> list[Found]:
-        if not paths:
+    def find(self, inputs: Sequence[Given]) -> list[Found]:
+        if not (inputs or self._options.wide):
             raise InputError("Name the files or folders to load.")
-        found: list[Found] = []
-        for path in (Path(path).expanduser() for path in paths):
-            if not path.exists():
-                raise InputError(f"{printable(str(path))} does not exist. Check the path.")
-            if path.resolve() in self._seen:
-                continue
-            here = self._in_folder(path) if path.is_dir() else self._in_file(path)
-            if not here and not found:
-                raise InputError(
-                    f"{printable(str(path))} holds no file that capaxis knows. "
-                    + " ".join(self._account.warnings[:5] or ["Name the files themselves."])
-                )
-            found += here
+        found = [self._in_wide_sheets()] if self._options.wide else []
+        self._encodings.survey(given.expanduser() for given in inputs if isinstance(given, Path))
+        for given in inputs:
+            if isinstance(given, Path):
+                found += self._in_path(given.expanduser(), may_be_empty=bool(found))
+            else:
+                sheet, checksum = open_frame(given, self._workspace, self._options)
+                found.append(self._recognised(sheet, Origin(frame_checksum=checksum)))
+        self._require_use_of("sheet", "workbook", "Excel workbooks")
+        self._require_use_of("encoding", "text", "text files such as CSV")
+        tables, empty = group(found, self._workspace, self._options)
+        if empty:
+            self.findings.notes.append(
+                f"Skipped {counted(len(empty), 'file')} with only a header: {listed(empty, 2)}."
+            )
+        return tables
+
+    def warnings(self) -> list[str]:
+        """What was skipped or guessed. Some guesses are made only as a file is read to its end."""
+        skipped = self.findings.skipped[:_MOST_SKIPS_SHOWN]
+        if more := len(self.findings.skipped) - len(skipped):
+            skipped.append(f"Skipped {more:,} more that hold no data that capaxis knows.")
+        return [*skipped, *self._doubts, *self._encodings.notices()]
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Add to an error the choices of ours that may be its cause."""
+        try:
+            yield
+        except InputError as error:
+            workbooks = [name for name in self.findings.data_sheets if f"{name}/" in str(error)]
+            hints = [*map(self.findings.offer_sheets, workbooks), *self._encodings.notices()]
+            if not hints:
+                raise
+            raise InputError(" ".join([str(error), *hints])) from error
+
+    def _require_use_of(self, option: str, file_format: str, files: str) -> None:
+        if getattr(self._options, option) is not None and file_format not in self.findings.formats:
+            raise InputError(
+                f"--{option} is for {files}, and this load has none. Load without --{option}."
+            )
+
+    def _in_path(self, path: Path, *, may_be_empty: bool) -> list[Found]:
+        _require_existence(path)
+        if path.resolve() in self._seen:
+            return []
+        found = self._in_folder(path) if path.is_dir() else self._in_file(path)
+        if not (found or may_be_empty):
+            raise InputError(
+                f"{printable(str(path))} holds no file that capaxis knows. "
+                + " ".join(self.findings.skipped[:_MOST_SKIPS_SHOWN] or ["Check the path."])
+            )
         return found
 
     def _in_folder(self, folder: Path) -> list[Found]:
@@ -73,6 +102,7 @@ class Finder:
         if _is_partitioned(folder):
             return self._as_one_table(folder)
         entries = _entries(folder)
+        self._encodings.survey(entries)
         found = []
         for path in (entry for entry in entries if not entry.is_dir()):
             try:
@@ -85,9 +115,9 @@ class Finder:
         for inner in (e for e in entries if e.is_dir() and e.resolve() not in self._seen):
             is_part = inner.name.isdecimal() or "=" in inner.name or inner.suffix == ".parquet"
             if (inner / "manifest.json").exists():
-                self._account.warnings.append(f"Skipped {printable(inner.name)}, a warehouse.")
+                self.findings.skipped.append(f"Skipped {printable(inner.name)}, a warehouse.")
             elif has_own_data and not (is_part or _is_partitioned(inner)):
-                self._account.warnings.append(
+                self.findings.skipped.append(
                     f"Skipped the subfolder {printable(inner.name)}. Name it to load it."
                 )
             else:
@@ -95,31 +125,96 @@ class Finder:
         return found
 
     def _in_file(self, path: Path) -> list[Found]:
-        name = printable(path.name)
+        name, origin = printable(path.name), Origin((path,))
         self._seen.add(path.resolve())
         if not path.is_file():
             raise NotDataError(f"{name} is a pipe, a device or a broken link. Save it as a file.")
+        already_skipped = len(self.findings.skipped)
         sheets = self._opener.open(path.resolve(), name)
         found = []
         for sheet in sheets:
             try:
-                found.append(Found(sheet, recognise(sheet.header, self._options), (path,)))
-                self._account.warnings += sheet.check_ending()
+                found.append(self._recognised(sheet, origin))
             except NotDataError as error:
                 if len(sheets) == 1:
                     raise
                 self._skip(error)
         if not found:
-            raise NotDataError(f"{name} holds no file that capaxis knows. Unpack it and look.")
+            reasons = self.findings.skipped[already_skipped:][:1] or ["It is empty."]
+            raise NotDataError(f"{name} holds no file that capaxis knows. {reasons[0]}")
         return found
 
     def _as_one_table(self, folder: Path) -> list[Found]:
-        paths = _files_below(folder.resolve())
-        sheet = ParquetSheet(paths, printable(folder.name), self._workspace, is_partitioned=True)
-        return [Found(sheet, recognise(sheet.header, self._options), tuple(paths))]
+        name, paths = (
+            printable(folder.name),
+            _files_below(self._workspace.reachable(folder.resolve())),
+        )
+        sheet = ParquetSheet(paths, name, name, self._workspace, is_partitioned=True)
+        return [self._recognised(sheet, Origin(tuple(paths)))]
+
+    def _in_wide_sheets(self) -> Found:
+        opened = {
+            column: self._open_wide(column, given) for column, given in self._options.wide.items()
+        }
+        sheets = {column: sheet for column, (sheet, _) in opened.items()}
+        joined = wide.join(sheets, self._workspace, self._options)
+        self._doubts += joined.warnings
+        origins = dict.fromkeys(origin for _, origin in opened.values())
+        origin = Origin(tuple(path for each in origins for path in each.paths))
+        if any(each.frame_checksum for each in origins):
+            checksums = "".join(each.sha256 for each in origins)
+            origin = Origin(frame_checksum=hashlib.sha256(checksums.encode()).hexdigest())
+        return replace(self._recognised(joined.sheet, origin), notes=joined.notes)
+
+    def _open_wide(self, column: str, given: Given) -> tuple[Sheet, Origin]:
+        """The one sheet that a frame, a file, or WORKBOOK/SHEET holds."""
+        if not isinstance(given, Path):
+            sheet, checksum = open_frame(given, self._workspace, LoadOptions(), name=column)
+            return sheet, Origin(frame_checksum=checksum)
+        path, title = given.expanduser(), self._options.sheet
+        if path.parent.is_file():
+            path, title = path.parent, path.name
+        _require_existence(path)
+        name = printable(path.name)
+        rules = TextRules(self._encodings, find_wide_dialect, MAX_WIDE_LINE_CHARACTERS)
+        try:
+            sheets = Opener(self._workspace, rules, title, self.findings).open(path.resolve(), name)
+        except NotDataError as error:
+            raise InputError(
+                f"{error} --wide needs a row for each date, with the date first, and a column "
+                "for each stock."
+            ) from error
+        if titles := self.findings.data_sheets.pop(name, None):
+            raise InputError(
+                f"{name} has several sheets of data: {listed(map(quoted, titles), 30)}. Name one, "
+                f"as in --wide {shlex.quote(printable(f'{column}={path / titles[0]}'))}."
+            )
+        if len(sheets) != 1:
+            raise InputError(
+                f"{name} holds {counted(len(sheets), 'table')}, and --wide {column} takes one. "
+                "Unpack it, and name one file."
+            )
+        self._doubts += sheets[0].check_ending()
+        return sheets[0], Origin((path,))
+
+    def _recognised(self, sheet: Sheet, origin: Origin) -> Found:
+        header = sheet.header
+        if len(header.names) > MAX_COLUMNS:
+            raise InputError(
+                f"{header.file_name} has over {MAX_COLUMNS:,} columns, which is the limit. "
+                "Save it with fewer, or in long form. If each column is a stock, use --wide."
+            )
+        layout = recognise(header, self._options)
+        self._doubts += sheet.check_ending()
+        return Found(sheet, layout, origin)
 
     def _skip(self, error: NotDataError) -> None:
-        self._account.warnings.append(f"Skipped: {error}")
+        self.findings.skipped.append(f"Skipped: {error}")
+
+
+def _require_existence(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{printable(str(path))} does not exist. Check the path.")
 
 
 def _entries(folder: Path) -> list[Path]:

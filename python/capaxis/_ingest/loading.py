@@ -1,21 +1,28 @@
 """`load` from end to end: find the files, stage them, merge them, commit."""
 
+import hashlib
+import re
 import tempfile
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from capaxis._ingest.account import Account, LoadSummary
-from capaxis._ingest.discovery import Finder, Found
+from capaxis._ingest.account import Journal, LoadSummary, listed
+from capaxis._ingest.discovery import Finder
+from capaxis._ingest.files.opening import Findings
+from capaxis._ingest.found import Found
 from capaxis._ingest.layouts.layout import LAYOUT_OPTIONS
 from capaxis._ingest.merging import Merger
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.staging import Batch, stage
 from capaxis._ingest.vintages import history
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.duplicates import collapse_batches
+from capaxis._ingest.vintages.series import SERIES_TABLES
 from capaxis._ingest.workspace import Workspace, open_workspace
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder
@@ -28,11 +35,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _READING_SHARE = 0.8  # of a large load's time
+_MOST_FILES_READ_APART = 100
+_OPTION_OF_LOAD = re.compile(r"--(?!units)[a-z]{3}")
 
 
-def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSummary:
-    """Load files and folders as one vintage. If anything is refused, nothing stored changes."""
-    account = Account()
+def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadSummary:
+    """Load files, folders and frames as one vintage. A refusal changes nothing stored."""
+    journal = Journal()
     with (
         writing(folder, "load"),
         open_workspace(folder.scratch) as workspace,
@@ -42,75 +51,147 @@ def load(folder: Folder, paths: Sequence[Path], options: LoadOptions) -> LoadSum
         manifest = read_manifest(folder)
         history.remove_unnamed_files(folder, manifest)
         draft = Draft(folder, manifest.current.files, workspace)
-        update("Opening the files", 0)
-        found = Finder(workspace, options, account).find(paths)
-        batches = _stage_all(found, workspace, options, update)
+        workspace.stored.update({table: draft.rows(table) for table in SERIES_TABLES})
+        batches = _read(inputs, workspace, options, journal, update)
 
         update("Checking and storing", _READING_SHARE)
-        merger = Merger(draft, manifest.current, account, allow_gaps=options.allow_gaps)
-        inputs = merger.merge(batches)
-        has_changed = bool(draft.lost) or inputs.checksums != manifest.current.checksums
+        merger = Merger(draft, manifest.current, journal, allow_gaps=options.allow_gaps)
+        merged = merger.merge(batches)
+        has_changed = bool(draft.lost) or merged.checksums != manifest.current.checksums
         if has_changed:
             if not folder.manifest.exists():  # so that what a kill leaves is known to be stray
                 write_manifest(folder, manifest)
             draft.move_into_place()
             merger.registry.save()
-            history.commit(folder, manifest, inputs)
+            history.commit(folder, manifest, merged)
         else:
-            account.lines.append("All of this was loaded already, so nothing changed.")
-    return account.close(has_changed=has_changed)
+            journal.lines.append("All of this was loaded already, so nothing changed.")
+    return journal.close(has_changed=has_changed)
 
 
-def read_factor_file(path: Path, *, units: str | None) -> "pd.DataFrame":
+def read_factor_file(source: "Given | str", *, units: str | None) -> "pd.DataFrame":
     """A user's factors in the raw `factors` columns, as provider `file`. Nothing is stored.
 
-    The frame's ``attrs`` hold `is_synthetic` and a list of `warnings`.
+    The frame's ``attrs`` hold the source's `name`, `sha256` and `is_synthetic`, and a list of
+    `warnings`.
     """
-    account, options = Account(), LoadOptions(provider="file", units=units)
+    given = Path(source) if isinstance(source, str) else source
+    journal, options = Journal(), LoadOptions(provider="file", units=units)
     with (
         tempfile.TemporaryDirectory(prefix="capaxis-") as scratch,
         open_workspace(Path(scratch)) as workspace,
     ):
-        batches = [
-            stage(found, workspace, options)
-            for found in Finder(workspace, options, account).find([path])
-        ]
-        rows = collapse_batches(workspace, batches, account)
+        try:
+            batches = _read([given], workspace, options, journal, lambda step, done: None)
+            if other := next((b.source for b in batches if b.table != "factors"), None):
+                raise InputError(f"{other.name} is {other.kind}, and not a file of factors.")
+            rows = collapse_batches(workspace, batches, journal)
+        except InputError as error:
+            raise InputError(_pointing_to_load(str(error))) from error
         frame = workspace.connection.execute(f"from {rows} where ret is not null order by all").df()
     doubts = [f"{batch.source.name}: {doubt}" for batch in batches for doubt in batch.doubts]
-    frame.attrs["is_synthetic"] = any(batch.source.is_synthetic for batch in batches)
-    frame.attrs["warnings"] = [*account.warnings, *doubts]
+    checksums = list(dict.fromkeys(batch.source.sha256 for batch in batches))
+    joint_checksum = hashlib.sha256("".join(checksums).encode()).hexdigest()
+    frame.attrs = {
+        "name": listed((batch.source.name for batch in batches), 3),
+        "sha256": checksums[0] if len(checksums) == 1 else joint_checksum,
+        "is_synthetic": any(batch.source.is_synthetic for batch in batches),
+        "warnings": list(map(_pointing_to_load, [*journal.warnings, *doubts])),
+    }
     return frame
+
+
+def _pointing_to_load(message: str) -> str:
+    """An analysis has --units, but none of the other options that our advice may name."""
+    if not _OPTION_OF_LOAD.search(message):
+        return message
+    return (
+        f"{message} --factors takes only --units. For any other option, store the factors with "
+        "`capaxis load FILE --provider NAME` and run `capaxis build`."
+    )
+
+
+def _read(
+    inputs: Sequence[Given],
+    workspace: Workspace,
+    options: LoadOptions,
+    journal: Journal,
+    update: Update,
+) -> list[Batch]:
+    update("Opening the files", 0)
+    finder = Finder(workspace, options)
+    with finder.explaining():
+        found = finder.find(inputs)
+        _require_options_apply(found, options)
+        batches = _stage_all(found, workspace, options, update)
+    _require_sheets_agree(batches, finder.findings, workspace)
+    journal.lines += finder.findings.notes
+    journal.warnings += [*finder.warnings(), *(n for batch in batches for n in batch.notices)]
+    return batches
+
+
+def _require_options_apply(found: Sequence[Found], options: LoadOptions) -> None:
+    name, kind = found[0].sheet.header.file_name, found[0].layout.kind
+    if options.map and not any(item.layout.takes_map for item in found):
+        raise InputError(f"--map does not apply to {name}, which is {kind}. Load it without --map.")
+    for option, files in LAYOUT_OPTIONS.items():
+        if getattr(options, option) and not any(option in item.layout.takes for item in found):
+            raise InputError(
+                f"--{option} is for {files}, and {name} is {kind}. Load it without --{option}."
+            )
+
+
+def _require_sheets_agree(
+    batches: Sequence[Batch], findings: Findings, workspace: Workspace
+) -> None:
+    """Sheets may continue or complete each other. Two with the same column names seldom do."""
+    for workbook in findings.data_sheets:
+        by_table = defaultdict(list)
+        for batch in batches:
+            if batch.source.name.startswith(f"{workbook}/"):
+                by_table[batch.table].append(batch)
+        for sheets in (sheets for sheets in by_table.values() if len(sheets) > 1):
+            for sheet in sheets:  # a fault within one sheet has its own message
+                collapse_batches(workspace, [sheet], Journal())
+            try:
+                collapse_batches(workspace, sheets, Journal())
+            except InputError as error:
+                raise InputError(
+                    f"{findings.offer_sheets(workbook)} They cannot be loaded together, as they "
+                    "give different values for the same names and dates."
+                ) from error
 
 
 def _stage_all(
     found: Sequence[Found], workspace: Workspace, options: LoadOptions, update: Update
 ) -> list[Batch]:
-    has_users_file = any(item.layout.takes_map for item in found)
-    if options.map and not has_users_file:
-        raise InputError(
-            f"--map does not apply to {found[0].sheet.header.file_name}, which is "
-            f"{found[0].layout.kind}. Load it without --map."
-        )
-    for option, files in LAYOUT_OPTIONS.items():
-        if getattr(options, option) and not any(option in item.layout.takes for item in found):
-            raise InputError(
-                f"--{option} is for {files}, and {found[0].sheet.header.file_name} is "
-                f"{found[0].layout.kind}. Load it without --{option}."
-            )
     # Beside a user's own file, a provider's is taken as it is distributed.
+    has_users_file = any(item.layout.takes_map for item in found)
     providers_options = (
         replace(options, map={}, units=None, where=None) if has_users_file else options
     )
-    total, done, batches = sum(item.size for item in found), 0.0, []
+    total, done, batches = sum(item.origin.size + 1 for item in found), 0.0, []
     for item in found:
-        step, share = f"Reading {item.sheet.header.file_name}", _READING_SHARE * item.size / total
-        report = partial(_report, update, step, done, share)
+        share = _READING_SHARE * (item.origin.size + 1) / total
+        report = partial(_report, update, f"Reading {item.sheet.header.file_name}", done, share)
         report(0)
         item_options = options if item.layout.takes_map else providers_options
-        batches.append(stage(item, workspace, item_options, report))
+        batches += _stage_together_or_apart(item, workspace, item_options, report)
         done += share
     return batches
+
+
+def _stage_together_or_apart(
+    item: Found, workspace: Workspace, options: LoadOptions, report: Callable[[float], None]
+) -> list[Batch]:
+    """Files with one header may still spell dates or numbers each in its own way."""
+    try:
+        return [stage(item, workspace, options, report)]
+    except InputError:
+        if 0 < len(item.parts) <= _MOST_FILES_READ_APART:
+            with suppress(InputError):
+                return [stage(part, workspace, options) for part in item.parts]
+        raise
 
 
 def _report(update: Update, step: str, start: float, share: float, fraction: float) -> None:

@@ -1,16 +1,28 @@
 """What a user can tell `load` about the files."""
 
+import codecs
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from capaxis._ingest.limits import MAX_NAME_CHARACTERS
 from capaxis._store.sorts import REGIONS, SIZE, SORTS
 from capaxis.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Frame: TypeAlias = "pd.DataFrame | pd.Series[Any]"
+Given: TypeAlias = "Path | Frame"
+
 UNITS = ("percent", "fraction")
 FREQUENCIES = ("daily", "monthly")
 DECIMAL_MARKS = ("point", "comma")
-DATE_FORMATS = ("day-first", "month-first", "year-first", "excel", "sas", "stata", "r")
+DATE_FORMATS = (
+    *("day-first", "month-first", "year-first", "excel", "sas", "stata", "r"),
+    *("same-day", "next-day"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class LoadOptions:
     sort: str | None = None  # a key of SORTS
     region: str | None = None  # a key of REGIONS
     overwrite: bool = False
+    wide: Mapping[str, Given] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _require_choice("--units", self.units, UNITS)
@@ -43,12 +56,14 @@ class LoadOptions:
         _require_name("--portfolios", self.portfolios)
         _require_name("--provider", self.provider)
         _require_name("--axis", self.axis)
-        for column in self.map:
-            _require_name("--map", column)
-        targets = {column.strip().lower(): sql for column, sql in self.map.items()}
-        if len(targets) < len(self.map):
-            raise InputError("--map names a column twice. Give each one once.")
-        object.__setattr__(self, "map", targets)
+        _require_encoding(self.encoding)
+        self._settle_columns("map")
+        self._settle_columns("wide")
+        if self.wide.keys() & {"stock_id", "date"}:
+            raise InputError(
+                "--wide takes stock_id and date from each sheet's header and first column. Name "
+                "what the sheet's cells hold, as in --wide market_cap=caps.csv."
+            )
         if self.provider and self.axis:
             raise InputError(
                 "--provider loads factors and --axis loads a characteristic. Give one of them."
@@ -66,6 +81,16 @@ class LoadOptions:
         if self.axis and self.axis.lower() == "market_cap":
             raise InputError("market_cap is the built-in axis. Give --axis another name.")
 
+    def _settle_columns(self, option: str) -> None:
+        """Store an option's column names in lower case."""
+        given = getattr(self, option)
+        for column in given:
+            _require_name(f"--{option}", column)
+        settled = {column.strip().lower(): value for column, value in given.items()}
+        if len(settled) < len(given):
+            raise InputError(f"--{option} names a column twice. Give each one once.")
+        object.__setattr__(self, option, settled)
+
     def _settle_choice(self, option: str, meanings: Mapping[str, str]) -> None:
         """Store what the option's value means: "Developed ex US" is developed_ex_us."""
         if (value := getattr(self, option)) is not None:
@@ -77,6 +102,19 @@ class LoadOptions:
 def _require_choice(option: str, value: str | None, choices: Collection[str]) -> None:
     if value is not None and value not in choices:
         raise InputError(f"{option} is {value!r}. Choose from: {', '.join(choices)}.")
+
+
+def _require_encoding(name: str | None) -> None:
+    if name is None:
+        return
+    try:
+        bytes(4).decode(name, "replace")  # which also refuses a codec that is not for text
+        codecs.getincrementaldecoder(name)
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f"--encoding {name!r} is no encoding that Python knows. Common ones are utf-8, "
+            "gb18030, shift-jis, euc-kr, big5 and windows-1252."
+        ) from error
 
 
 def _require_name(option: str, name: str | None) -> None:

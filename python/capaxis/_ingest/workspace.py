@@ -1,6 +1,7 @@
 """One load's DuckDB connection and scratch folder."""
 
 import itertools
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from capaxis._store.engine import connect, file_literal
 class Workspace:
     connection: duckdb.DuckDBPyConnection
     directory: Path
+    stored: dict[str, str] = field(default_factory=dict)  # the stored series tables, as relations
     _serial: Iterator[int] = field(default_factory=itertools.count)
 
     def new_name(self, stem: str) -> str:
@@ -24,6 +26,17 @@ class Workspace:
 
     def new_path(self, stem: str) -> Path:
         return self.directory / self.new_name(stem)
+
+    def reachable(self, path: Path) -> Path:
+        """The file or folder, by way of a link if its path is not UTF-8, which DuckDB needs."""
+        if not any("\ud800" <= char <= "\udfff" for char in str(path)):
+            return path
+        link = self.new_path("link")
+        try:
+            link.symlink_to(path)
+        except OSError:  # the file system has no links
+            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, link)
+        return link
 
     def run(self, sql: str, *parameters: object) -> None:
         self.connection.execute(sql, parameters)

@@ -26,6 +26,7 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[t :_]\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|gmt)?([-+][\d:]+)?$")
 _WHOLE_NUMBER = re.compile(r"(-?\d{1,8}|[1-9]\d?(?:[,.\s]\d{3}){1,2})(?:[.,]0+)?")
+_EAST_ASIAN = re.compile(r"(\d{4})\s*[年년]\s*(\d\d?)\s*[月월](?:\s*(\d\d?)\s*[日일])?")
 _EXCEL_TIME = re.compile(r"(\d{5})[.,]\d+")
 
 
@@ -57,6 +58,8 @@ def is_weekend(day: date) -> bool:
 
 def read_dates(texts: Collection[str], date_format: str | None, file_name: str) -> Reading:
     """Read all of a file's distinct date texts one way, or refuse to choose between two."""
+    if date_format not in (*_ORDERS, *_EPOCHS, "stata"):  # the others settle the time of day
+        date_format = None
     _refuse_counters(texts, date_format, file_name)
     if date_format:
         days = _read_all(texts, date_format.replace("stata", "sas"))
@@ -85,8 +88,8 @@ def _refuse_counters(texts: Collection[str], date_format: str | None, file_name:
     if is_many and min(numbers) + len(numbers) - 1 == max(numbers) < 2200:
         raise InputError(
             f"{file_name} is dated by the numbers {min(numbers)} to {max(numbers)}, which look "
-            "like years, or counts of months or rows. Write the dates as YYYY-MM-DD, or compute "
-            "them, as in --map 'date=make_date(year + 1, 6, 30)'."
+            "like years, or counts of months or rows. Write the dates as YYYY-MM-DD. For a "
+            "characteristic you can compute them, as in --map 'date=make_date(year + 1, 6, 30)'."
         )
 
 
@@ -129,6 +132,8 @@ def _read_all(texts: Collection[str], date_format: str) -> dict[str, Day]:
 
 def _without_time(text: str) -> str:
     cell = _TIME.sub("", text.strip().lower()[:60]).strip()
+    if east_asian := _EAST_ASIAN.fullmatch(cell):
+        return "-".join(filter(None, east_asian.groups()))
     whole = _WHOLE_NUMBER.fullmatch(cell) or _EXCEL_TIME.fullmatch(cell)
     return re.sub(r"[,.\s]", "", whole[1]) if whole else cell
 
@@ -173,7 +178,8 @@ def _year_month_day(cell: str, order: str) -> tuple[str, str, str | None] | None
 def _first_short_year(years: set[int]) -> int | None:
     """The year that starts the century of two-digit years, or None if they fill all of it.
 
-    It is next year's namesake, unless the dates run on through that: then 26 is 1926, not 2026.
+    In 2026 that is 1927, so 26 is 2026. But if the file has both 27 and 26, its dates run on
+    unbroken from an earlier year, and 26 is 1926.
     """
     first = date.today().year - 99
     while first % 100 in years and (first - 1) % 100 in years:

@@ -16,7 +16,7 @@ from sqlglot import exp
 
 from capaxis._ingest.account import quoted
 from capaxis._ingest.cells.numbers import marks_that_fit
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._ingest.limits import MAX_EXPRESSION_CHARACTERS, MAX_EXPRESSION_DEPTH
 from capaxis.errors import InputError
 
@@ -54,7 +54,7 @@ def column_names(sql: str, option: str) -> list[str]:
     return [column.name for column in _parse(sql, option).find_all(exp.Column)]
 
 
-def compile_expression(cells: CellReader, sql: str, option: str, kind: Kind) -> Column:
+def compile_expression(cells: CellReader, sql: str, option: str, kind: Kind) -> FileColumn:
     """The column that ``sql`` computes. ``kind`` is what its user will take it for."""
     tree = _parse(sql, option)
     if isinstance(tree, exp.Column):
@@ -73,7 +73,7 @@ def compile_expression(cells: CellReader, sql: str, option: str, kind: Kind) -> 
     except duckdb.Error as error:
         raise InputError(
             f"{option}: {quoted(sql)} does not work on {cells.header.file_name} "
-            f"({str(error).splitlines()[0][:200]}). Mend the expression."
+            f"({str(error).splitlines()[0][:200]}). Fix the expression."
         ) from error
 
 
@@ -113,7 +113,7 @@ def _parse(sql: str, option: str) -> exp.Expression:
     return tree
 
 
-def _resolve(cells: CellReader, node: exp.Column, option: str) -> Column:
+def _resolve(cells: CellReader, node: exp.Column, option: str) -> FileColumn:
     column = cells.find(node.name)
     if column is None:
         raise InputError(
@@ -123,7 +123,7 @@ def _resolve(cells: CellReader, node: exp.Column, option: str) -> Column:
     return column
 
 
-def _read_as(cells: CellReader, column: Column, kind: Kind) -> str:
+def _read_as(cells: CellReader, column: FileColumn, kind: Kind) -> str:
     if kind == "date" or (kind == "number" and column.is_temporal):
         return cells.date(column)
     if kind == "number":

@@ -1,13 +1,13 @@
 """What each column of a layout may hold, and the query that reads and checks them all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from capaxis._ingest.cells.dates import EARLIEST, LATEST
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._store.engine import literal
 
-_NEEDED = "is missing, and every row needs it. Mend the row, or leave it out with --where."
+_NEEDED = "is missing, and every row needs it. Fix the row, or leave it out with --where."
 
 
 class Field:
@@ -15,10 +15,10 @@ class Field:
 
     sql_type = "varchar"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         return cells.text(column)
 
-    def check(self, cells: CellReader, column: Column, value: str) -> str:
+    def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         """SQL for the final value, given the name of the one that was read."""
         return value
 
@@ -28,17 +28,17 @@ class Number(Field):
     """``letters`` and ``codes`` stand for missing. ``per_unit`` is 100 for returns in percent."""
 
     minimum: float = -1e300
-    too_low: str = "is out of range. Mend the cell."
+    too_low: str = "is out of range. Fix the cell."
     letters: str = ""
     codes: tuple[float, ...] = ()
     per_unit: int | None = None
     sql_type = "double"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         percent = self.per_unit / 100 if self.per_unit else None
         return cells.number(column, missing=self.letters, percent=percent)
 
-    def check(self, cells: CellReader, column: Column, value: str) -> str:
+    def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         is_code = f"{value} in ({', '.join(map(str, self.codes))})" if self.codes else "false"
         lowest = self.minimum * (self.per_unit or 1)
         # The first test settles nearly every cell, so it is kept cheap.
@@ -60,14 +60,14 @@ class Whole(Field):
     def sql_type(self) -> str:  # type: ignore[override]
         return "bigint" if self.is_key else "integer"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         return cells.number(column)
 
-    def check(self, cells: CellReader, column: Column, value: str) -> str:
+    def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         return f"""case
             when {value} = trunc({value}) and abs({value}) < 2e9 then {value}::{self.sql_type}
             when isfinite({value})
-                then {cells.refusal(column, value, "is not a whole code. Mend the cell.")}
+                then {cells.refusal(column, value, "is not a whole code. Fix the cell.")}
             else {cells.refusal(column, "''", _NEEDED) if self.is_key else "null"}
         end"""
 
@@ -80,13 +80,13 @@ class Date(Field):
     is_required: bool = True
     sql_type = "date"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         return cells.date(column)
 
-    def check(self, cells: CellReader, column: Column, value: str) -> str:
+    def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         if self.is_open_ended:
             return f"least({value}, date '{LATEST}')"
-        problem = f"is not a date from {EARLIEST.year} to {LATEST.year - 1}. Mend the cell."
+        problem = f"is not a date from {EARLIEST.year} to {LATEST.year - 1}. Fix the cell."
         return f"""case
             when {value} >= date '{EARLIEST}' and {value} < date '{LATEST.year}-01-01' then {value}
             when {value} is not null then {cells.refusal(column, value, problem)}
@@ -94,17 +94,25 @@ class Date(Field):
         end"""
 
 
-class Name(Field):
-    """Text that every row needs. `10001.0` and `10,001` are 10001; `010001` and `1E5` stay."""
+class Identifier(Field):
+    """Text that every row needs. `10001.0` and `10,001` are 10001; `010001` and `1E5` stay.
 
-    def check(self, cells: CellReader, column: Column, value: str) -> str:
+    Exchanges write a code as `'000001` or `="000001"`, so that Excel keeps its zeros.
+    """
+
+    def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         return f"""case
             when {value} is null then {cells.refusal(column, "''", _NEEDED)}
             when contains({value}, ',') and regexp_full_match({value}, '[1-9]\\d?\\d?(,\\d{{3}})+')
                 then replace({value}, ',', '')
+            when starts_with({value}, '''') or starts_with({value}, '="')
+                then regexp_replace({value}, $$^(?:'|=")(\\d\\w*)"?\\z$$, '\\1')
             when ends_with({value}, '0') then regexp_replace({value}, '^(\\d+)[.,]0+$', '\\1')
             else {value}
         end"""
+
+
+Name = Identifier
 
 
 @dataclass(frozen=True)
@@ -114,9 +122,9 @@ class Flag(Field):
     usual: tuple[str, ...] = ("N/A",)
     pattern: str = "[A-Z0-9/]+"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         code = f"upper({cells.text(column)})"
-        problem = "is not one of CRSP's codes. Mend the cell, or export the file again."
+        problem = "is not one of CRSP's codes. Fix the cell, or export the file again."
         return f"""case
             when {column.as_text} in ({", ".join(map(literal, self.usual))}) then {column.as_text}
             when regexp_full_match({code}, '{self.pattern}') then {code}
@@ -127,12 +135,45 @@ class Flag(Field):
 class Truth(Field):
     sql_type = "boolean"
 
-    def read(self, cells: CellReader, column: Column) -> str:
+    def read(self, cells: CellReader, column: FileColumn) -> str:
         return cells.boolean(column)
 
 
-def select(cells: CellReader, fields: Mapping[str, tuple[Field, Column | None]]) -> str:
+Fields = Mapping[str, tuple[Field, FileColumn | None]]
+
+
+def select(cells: CellReader, fields: Fields) -> str:
     """A query for the fields by name, and for `section`. A field with no column is null."""
+    return _select(cells, fields, cells.rows, carried=["section"])
+
+
+def select_stacked(
+    cells: CellReader, keys: Fields, columns: Mapping[str, FileColumn], field: Field
+) -> str:
+    """A row for each cell of ``columns``: the ``keys``, the column's `name`, `value` and `section`.
+
+    The cells are stacked first and then read as one column. An expression for each of 2,000
+    columns would take DuckDB many seconds to plan.
+    """
+    cell, listed_cells = cells.stack(list(columns.values()), "cell", "column_name")
+    names = cells.workspace.new_name("names")
+    cells.workspace.run(f"set variable {names} = ?::varchar[]", list(columns))
+    keyed = _select(
+        cells,
+        keys,
+        f"(select *, {listed_cells} as cells from {cells.rows})",
+        ["cells", "section", "place"],
+    )
+    stacked = f"""(
+        select * exclude cells, unnest(cells) as cell, unnest(getvariable('{names}')) as column_name
+        from ({keyed})
+    )"""
+    carried = [*(f'"{name}"' for name in keys), "column_name", "section"]
+    values = _select(cells, {"value": (field, cell)}, stacked, carried)
+    return f"select * rename (column_name as name) from ({values})"
+
+
+def _select(cells: CellReader, fields: Fields, rows: str, carried: Sequence[str]) -> str:
     present = {name: (field, column) for name, (field, column) in fields.items() if column}
     cells.settle_dates([column for field, column in present.values() if isinstance(field, Date)])
     read = [
@@ -143,7 +184,8 @@ def select(cells: CellReader, fields: Mapping[str, tuple[Field, Column | None]])
         f'as "{name}"'
         for name, (field, column) in fields.items()
     ]
+    passed = dict.fromkeys([*carried, "place"])  # a refusal names the place
     return (
-        f"select {', '.join(checked)}, section "
-        f"from (select {', '.join(read)}, place, section from {cells.rows})"
+        f"select {', '.join([*checked, *carried])} "
+        f"from (select {', '.join([*read, *passed])} from {rows})"
     )

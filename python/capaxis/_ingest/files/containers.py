@@ -8,7 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -35,6 +35,7 @@ DECOMPRESSORS: dict[str, Callable[[Path], BufferedIOBase]] = {
     "bzip2": bz2.BZ2File,
     "xz": lzma.LZMAFile,
 }
+_UTF8_NAME = 0x800
 _EXHAUSTION = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile)
 
@@ -46,7 +47,7 @@ def format_of(stream: IO[bytes] | BufferedIOBase) -> str:
 
 @contextmanager
 def explaining_damage(name: str) -> Iterator[None]:
-    """Turn a decompressor's complaint into a message with the mend."""
+    """Turn a decompressor's complaint into a message with the fix."""
     try:
         yield
     except (*_DAMAGE, OSError) as error:
@@ -112,11 +113,20 @@ def open_zip(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
 
 
 def zip_members(
-    archive: zipfile.ZipFile, name: str, workspace: Workspace
+    archive: zipfile.ZipFile, name: str, workspace: Workspace, encoding: str | None
 ) -> Iterator[tuple[str, Path]]:
     """Each member's name, and a copy under a name of our own: a member's path is never used."""
     for member in archive.infolist():
-        inner = PurePosixPath(member.filename)
+        inner = PurePosixPath(_member_path(member, encoding))
         if not (member.is_dir() or inner.name.startswith(".") or "__MACOSX" in inner.parts):
             target = workspace.new_path("member")
             yield inner.name, unpack(archive.open(member), name, member.compress_size, target)
+
+
+def _member_path(member: zipfile.ZipInfo, encoding: str | None) -> str:
+    """A zip that does not mark its names as UTF-8 has them in its maker's encoding."""
+    if not member.flag_bits & _UTF8_NAME:
+        for codec in filter(None, ["utf-8", encoding]):
+            with suppress(UnicodeError):
+                return member.filename.encode("cp437").decode(codec)
+    return member.filename

@@ -3,26 +3,25 @@
 import re
 from pathlib import Path
 
-from capaxis._ingest.limits import MAX_LINE_CHARACTERS
 from capaxis.errors import InputError
 
 _WITNESSES = 60  # rows that must agree before a short last cell counts as cut off
 _TOO_LONG_TO_TYPE = 2**20
-_MEND = "Download or export it again."
+_FIX = "Download or export it again."
 
 
-def check(path: Path, name: str, delimiter: str) -> tuple[str, ...]:
+def check(path: Path, name: str, delimiter: str, longest_line: int) -> tuple[str, ...]:
     """Refuse a file that is plainly cut off, and give a warning for one that may be."""
     size = path.stat().st_size
     with path.open("rb") as stream:
-        stream.seek(max(size - MAX_LINE_CHARACTERS - 1, 0))
+        stream.seek(max(size - longest_line - 1, 0))
         tail = stream.read().decode("latin-1")
     if tail.endswith("\0" * 8):
-        raise InputError(f"{name} ends in zero bytes, so its download never finished. {_MEND}")
-    lines = re.split("\r\n|[\r\n]", tail)
-    if len(lines[-1]) > MAX_LINE_CHARACTERS:  # DuckDB drops a huge last line without a word
+        raise InputError(f"{name} ends in zero bytes, so its download never finished. {_FIX}")
+    lines = tail.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if len(lines[-1]) > longest_line:  # DuckDB drops a huge last line without a word
         raise InputError(
-            f"{name}, last line: over {MAX_LINE_CHARACTERS:,} characters, which is the limit. "
+            f"{name}, last line: over {longest_line:,} characters, which is the limit. "
             "Save it as CSV, with one row a line."
         )
     _require_whole_last_cell(lines[-_WITNESSES - 1 :], name, delimiter)
@@ -42,6 +41,6 @@ def _require_whole_last_cell(lines: list[str], name: str, delimiter: str) -> Non
         and len(last.partition(".")[2]) < decimals.pop()
     ):
         raise InputError(
-            f"{name} ends in the middle of a number ({last!r}), so it is cut off. {_MEND} "
+            f"{name} ends in the middle of a number ({last!r}), so it is cut off. {_FIX} "
             "If it is whole, end its last line."
         )

@@ -1,13 +1,14 @@
 """Open one file, of whatever format, as the sheets that it holds."""
 
-from collections.abc import Callable, Set
-from dataclasses import dataclass
+import shlex
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from capaxis._ingest.account import printable
+from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.files import containers
+from capaxis._ingest.files.dialect import is_record
 from capaxis._ingest.files.table import NotDataError, Sheet
-from capaxis._ingest.files.text import TextSheet
+from capaxis._ingest.files.text import TextRules, TextSheet
 from capaxis._ingest.files.typed import ParquetSheet, convert_to_csv, convert_to_parquet
 from capaxis._ingest.limits import MAX_WORKBOOK_BYTES
 from capaxis._ingest.workspace import Workspace
@@ -16,15 +17,34 @@ from capaxis.errors import InputError
 _MAX_NESTING = 2
 
 
+@dataclass
+class Findings:
+    """What opening one call's files came across, besides their sheets."""
+
+    skipped: list[str] = field(default_factory=list)  # a warning for each thing that is no data
+    notes: list[str] = field(default_factory=list)
+    formats: set[str] = field(default_factory=set)
+    data_sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks with several
+
+    def offer_sheets(self, workbook: str) -> str:
+        titles = self.data_sheets[workbook]
+        return (
+            f"{workbook} has several sheets of data: {listed(map(quoted, titles), 30)}. "
+            f"Choose one, as in --sheet {shlex.quote(printable(titles[0]))}."
+        )
+
+
 @dataclass(frozen=True)
 class Opener:
-    """``known_keys`` are the column names that mark a header. ``skip`` hears of what is no data."""
+    """``sheet`` is the title of the one worksheet to read from any workbook."""
 
     workspace: Workspace
-    known_keys: Set[str]
-    skip: Callable[[NotDataError], None]
+    rules: TextRules
+    sheet: str | None
+    findings: Findings
 
-    def open(self, path: Path, name: str, depth: int = 0) -> list[Sheet]:
+    def open(self, path: Path, name: str, member_name: str = "", depth: int = 0) -> list[Sheet]:
+        """``name`` is for messages. ``member_name`` is the file's own, if it is in an archive."""
         try:
             with path.open("rb") as stream:
                 file_format = containers.format_of(stream)
@@ -33,46 +53,78 @@ class Opener:
         if depth > _MAX_NESTING:
             raise InputError(f"{name} is packed over {_MAX_NESTING} times. Unpack it yourself.")
         with containers.explaining_damage(name):
-            return self._open_as(file_format, path, name, depth)
+            path = self.workspace.reachable(path)
+            return self._open_as(file_format, path, name, member_name or name, depth)
 
-    def _open_as(self, file_format: str, path: Path, name: str, depth: int) -> list[Sheet]:
-        workspace = self.workspace
-        if file_format == "text" or (
-            file_format == "gzip" and containers.is_gzipped_text(path, name)
-        ):
-            return [
-                TextSheet(path, name, workspace, self.known_keys, is_gzip=file_format == "gzip")
-            ]
+    def _open_as(
+        self, file_format: str, path: Path, name: str, member_name: str, depth: int
+    ) -> list[Sheet]:
+        workspace, is_gzip = self.workspace, file_format == "gzip"
+        if file_format == "text" or (is_gzip and containers.is_gzipped_text(path, name)):
+            self.findings.formats.add("text")
+            return [TextSheet(path, name, member_name, workspace, self.rules, is_gzip=is_gzip)]
         if file_format == "parquet":
-            return [ParquetSheet([path], name, workspace)]
+            return [ParquetSheet([path], name, member_name, workspace)]
         if file_format in ("sas", "stata"):
             parts = convert_to_parquet(path, name, file_format, workspace)
-            return [ParquetSheet(parts, name, workspace)]
+            return [ParquetSheet(parts, name, member_name, workspace)]
         if file_format == "zip":
-            return self._open_zip(path, name, depth)
+            return self._open_zip(path, name, member_name, depth)
         if file_format == "xls":
             raise NotDataError(f"{name} is in Office's old format. Save it as .xlsx or CSV.")
         stream = containers.DECOMPRESSORS[file_format](path)
         copy = containers.unpack(stream, name, path.stat().st_size, workspace.new_path("unpacked"))
-        return self.open(copy, name, depth + 1)
+        return self.open(copy, name, member_name, depth + 1)
 
-    def _open_zip(self, path: Path, name: str, depth: int) -> list[Sheet]:
+    def _open_zip(self, path: Path, name: str, member_name: str, depth: int) -> list[Sheet]:
         with containers.open_zip(path, name) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                members = list(containers.zip_members(archive, name, self.workspace))
-            elif sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
-                raise InputError(
-                    f"{name} unpacks to over {MAX_WORKBOOK_BYTES // 2**20} MB, which is the limit "
-                    "for a workbook. Save it as CSV."
-                )
-            else:
-                members = convert_to_csv(path, name, self.workspace)
+            if "xl/workbook.xml" in archive.namelist():
+                if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+                    raise InputError(
+                        f"{name} unpacks to over {MAX_WORKBOOK_BYTES // 2**20} MB, which is the "
+                        "limit for a workbook. Save it as CSV."
+                    )
+                return self._open_workbook(path, name, member_name)
+            encoding = self.rules.encodings.given
+            members = list(containers.zip_members(archive, name, self.workspace, encoding))
         if len(members) == 1:
-            return self.open(members[0][1], name, depth + 1)
+            return self.open(members[0][1], name, printable(members[0][0]), depth + 1)
+        self.rules.encodings.survey(copy for _, copy in members)
         sheets = []
         for inner_name, copy in members:
+            inner = printable(inner_name)
             try:
-                sheets += self.open(copy, f"{name}/{printable(inner_name)}", depth + 1)
+                sheets += self.open(copy, f"{name}/{inner}", inner, depth + 1)
             except NotDataError as error:
-                self.skip(error)
+                self.findings.skipped.append(f"Skipped: {error}")
         return sheets
+
+    def _open_workbook(self, path: Path, name: str, member_name: str) -> list[Sheet]:
+        """The chosen worksheet, or else all that hold data."""
+        self.findings.formats.add("workbook")
+        copies = convert_to_csv(path, name, self.workspace, self.sheet)
+        if len(copies) == 1:
+            ((title, copy),) = copies.items()
+            name = f"{name}/{printable(title)}" if self.sheet else name
+            return [TextSheet(copy, name, member_name, self.workspace, self.rules)]
+        sheets: dict[str, Sheet] = {}
+        for title, copy in copies.items():
+            inner = printable(title)
+            try:
+                sheet = TextSheet(copy, f"{name}/{inner}", inner, self.workspace, self.rules)
+            except NotDataError:
+                continue
+            if any(map(is_record, sheet.header.first_rows)):
+                sheets[title] = sheet
+        if notes := [quoted(title) for title in copies if title not in sheets]:
+            if not sheets:
+                raise NotDataError(
+                    f"{name} has no sheet with column names and dated rows below them. "
+                    f"Its sheets are {listed(notes, 30)}."
+                )
+            self.findings.notes.append(
+                f"Skipped the sheets of {name} that hold no table of data: {listed(notes)}."
+            )
+        if len(sheets) > 1:
+            self.findings.data_sheets[name] = list(sheets)
+        return list(sheets.values())

@@ -2,13 +2,16 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.limits import MAX_COLUMNS
 from capaxis.errors import InputError
+
+FIRST_ROWS = 10
 
 
 class NotDataError(InputError):
@@ -28,13 +31,8 @@ class Header:
     names: tuple[str, ...]
     preamble: str = ""
     delimiter: str | None = None
-
-    def __post_init__(self) -> None:
-        if len(self.names) > MAX_COLUMNS:
-            raise InputError(
-                f"{self.file_name} has over {MAX_COLUMNS:,} columns, which is the limit. "
-                "Save it with fewer, or in long form."
-            )
+    first_rows: tuple[tuple[str, ...], ...] = ()  # as text, with a cell for each name
+    member_name: str = ""  # the innermost name: of an archive's file, a worksheet or the file
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -45,13 +43,12 @@ class Header:
         return self.has("synthetic") or "SYNTHETIC" in self.preamble
 
     def has(self, *names: str) -> bool:
-        return all(name_key(name) in self.keys for name in names)
+        return all(name_key(name) in self._positions for name in names)
 
     def find(self, *spellings: str) -> int | None:
         """The position of the column with the first of these names that the file has."""
         for name in spellings:
-            wanted = name_key(name)
-            alike = [i for i, key in enumerate(self.keys) if key == wanted]
+            alike = self._positions.get(name_key(name), [])
             matches = [i for i in alike if self.names[i].lower() == name.lower()] or alike
             if len(matches) > 1:
                 raise InputError(
@@ -65,13 +62,21 @@ class Header:
     def describe(self) -> str:
         return f"Its columns are {listed(map(quoted, self.names), 20)}."
 
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position, key in enumerate(self.keys):
+            positions[key].append(position)
+        return dict(positions)
+
 
 @dataclass(frozen=True)
-class Table:
+class SheetRows:
     """A file's rows as a DuckDB relation.
 
     Its columns are `c0`, `c1`, ... in the header's order, so that no name from a file enters SQL;
-    `place`, such as "line 12"; and `section`, the title above the row's block.
+    `place`, such as "line 12"; `section`, the title above the row's block; and `part`, which
+    counts from 0 the sheets that were read together.
     """
 
     header: Header
@@ -85,13 +90,19 @@ class Sheet(ABC):
 
     header: Header
 
+    @property
+    def shape(self) -> Hashable:
+        """Sheets of one shape can be read together."""
+        return self
+
     def check_ending(self) -> tuple[str, ...]:
         """Refuse or warn of a cut-off file, where its format would not have told already."""
         return ()
 
     @abstractmethod
-    def readings(self, date_column: int) -> Iterator[Table]:
+    def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
         """The rows, the quickest way first; the next is tried if DuckDB stumbles on one.
 
-        ``date_column`` tells a row of data from a title, a note or a total.
+        ``date_column`` tells a row of data from a title, a note or a total. It is None if the
+        file's name dates its rows. The rows of the ``alike`` sheets, which have this shape, follow.
         """

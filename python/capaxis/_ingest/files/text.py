@@ -1,20 +1,23 @@
 """Delimited text. DuckDB reads a clean file in place; any other is tidied into a copy first."""
 
-import codecs
 import csv
 import gzip
 import io
 import logging
-from collections.abc import Generator, Iterator, Set
-from contextlib import closing
+import shutil
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Self
 
 from capaxis._ingest.files import endings
 from capaxis._ingest.files.containers import explaining_damage, require_modest_expansion
-from capaxis._ingest.files.dialect import SPACES, find_dialect
-from capaxis._ingest.files.table import Header, NotDataError, Sheet, Table
-from capaxis._ingest.files.tidy import Tidier
+from capaxis._ingest.files.dialect import SPACES, Dialect, cells_of
+from capaxis._ingest.files.encodings import START_BYTES, UNDECODED, UTF8, Encodings
+from capaxis._ingest.files.table import FIRST_ROWS, Header, NotDataError, Sheet, SheetRows
+from capaxis._ingest.files.tidy import Tidier, describe_left_out, is_undated_data
 from capaxis._ingest.limits import MAX_HEADER_LINE, MAX_LINE_CHARACTERS
 from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import file_literal, literal
@@ -23,108 +26,162 @@ from capaxis.errors import InputError
 _LARGE_BYTES = 10**8
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+@dataclass(frozen=True)
+class TextRules:
+    """How the text files of one call are read."""
 
-
-codecs.register_error("capaxis-windows-1252", _as_windows_1252)
+    encodings: Encodings
+    find_dialect: Callable[[Sequence[str]], Dialect | None]
+    longest_line: int = MAX_LINE_CHARACTERS
 
 
 class TextSheet(Sheet):
     def __init__(
-        self, path: Path, name: str, workspace: Workspace, known_keys: Set[str], *, is_gzip: bool
+        self,
+        path: Path,
+        name: str,
+        member_name: str,
+        workspace: Workspace,
+        rules: TextRules,
+        *,
+        is_gzip: bool = False,
     ) -> None:
         self._path, self._name, self._workspace, self._is_gzip = path, name, workspace, is_gzip
-        with self._open() as stream:
-            self._encoding = _encoding_of(stream.read(4096), name)
+        self._rules = rules
+        start = self._start()
+        self._encoding = rules.encodings.of(start, name)
+        self._is_encoding_unproven = len(start) == START_BYTES and start.isascii()
         with closing(self._lines()) as lines:
-            head = list(islice(lines, MAX_HEADER_LINE + 10))
-        dialect = find_dialect(head, known_keys)
+            head = list(islice(lines, MAX_HEADER_LINE + FIRST_ROWS))
+        dialect = rules.find_dialect(head)
         if dialect is None:
             raise NotDataError(f"{name} {_why_no_table(head)}")
         self._dialect = dialect
-        preamble = "".join(head[: dialect.header_line - 1])
-        self.header = Header(name, dialect.names, preamble, dialect.delimiter)
+        delimiter, width = dialect.delimiter, len(dialect.names)
+        below = (line for line in head[dialect.header_line :] if line.strip(f"{delimiter} \n\0"))
+        self.header = Header(
+            name,
+            dialect.names,
+            preamble="".join(head[: dialect.header_line - 1]),
+            delimiter=delimiter,
+            first_rows=tuple(
+                (*cells_of(line, delimiter, width), *[""] * width)[:width]
+                for line in islice(below, FIRST_ROWS)
+            ),
+            member_name=member_name,
+        )
+
+    @property
+    def shape(self) -> Hashable:
+        return self.header.names, self._dialect.delimiter, self._is_gzip and self._encoding.codec
 
     def check_ending(self) -> tuple[str, ...]:
         if self._is_gzip:
             return ()
-        return endings.check(self._path, self._name, self._dialect.delimiter)
+        delimiter = self._dialect.delimiter
+        return endings.check(self._path, self._name, delimiter, self._rules.longest_line)
 
-    def readings(self, date_column: int) -> Iterator[Table]:
-        dialect, types = self._dialect, ("VARCHAR",) * len(self.header.names)
+    def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
+        sheets, types = (self, *alike), ("VARCHAR",) * len(self.header.names)
         columns = [f"c{position}" for position in range(len(types))]
-        if (
-            self._encoding == "utf-8-sig"
-            and dialect.header_line == 1
-            and dialect.delimiter != SPACES
-        ):
-            rows = _read_csv(self._path, columns, dialect.delimiter, is_gzip=self._is_gzip)
-            yield Table(self.header, f"(select *, '' as place, '' as section from {rows})", types)
+        if all(sheet._looks_clean(date_column) for sheet in sheets):
+            with suppress(UnicodeError):  # the careful reading names the line
+                paths = [sheet._as_utf8() for sheet in sheets]
+                is_gzip = self._is_gzip and paths[0] == self._path
+                rows = _read_csv(paths, columns, self._dialect.delimiter, is_gzip=is_gzip)
+                relation = f"(select *, file_index as part, '' as place, '' as section from {rows})"
+                yield SheetRows(self.header, relation, types)
 
-        if self._path.stat().st_size > _LARGE_BYTES:
+        if sum(sheet._path.stat().st_size for sheet in sheets) > _LARGE_BYTES:
             logging.getLogger("capaxis").info(
                 "%s is untidy or has a fault. Reading it line by line, which is slower.", self._name
             )
-        yield self._tidied(columns, date_column)
-
-    def _tidied(self, columns: list[str], date_column: int) -> Table:
-        copy = self._workspace.new_path("tidy")
-        tidier = Tidier(self.header, self._dialect, date_column)
-        with copy.open("w", encoding="utf-8", newline="") as output, explaining_damage(self._name):
+        copy, left_out = self._workspace.new_path("tidy"), []
+        with copy.open("w", encoding="utf-8", newline="") as output:
             writer = csv.writer(output)
-            writer.writerow(["line", "title", *columns])
-            writer.writerows(tidier.data_rows(self._lines()))
-        rows = _read_csv(copy, ["line", "title", *columns], ",", is_gzip=False)
-        located = f"(select *, 'line ' || line as place, concat(title) as section from {rows})"
-        return Table(self.header, located, ("VARCHAR",) * len(columns), tidier.notes())
+            writer.writerow(names := ["file", "line", "title", *columns])
+            for part, sheet in enumerate(sheets):
+                sheet._prove_encoding()
+                tidier = Tidier(sheet.header, sheet._dialect, date_column)
+                with explaining_damage(sheet._name):
+                    writer.writerows(tidier.data_rows(sheet._lines(), part))
+                within = f"{sheet.header.member_name}, " if alike else ""
+                left_out += [(f"{within}line {line}", text) for line, text in tidier.left_out]
+        relation = (
+            "(select *, file::integer as part, 'line ' || line as place, concat(title) as section "
+            f"from {_read_csv([copy], names, ',', is_gzip=False)})"
+        )
+        yield SheetRows(self.header, relation, types, describe_left_out(left_out))
+
+    def _looks_clean(self, date_column: int | None) -> bool:
+        """Whether to let DuckDB try. A total or a footer stops it only where rows need a date."""
+        if self._dialect.header_line > 1 or self._dialect.delimiter == SPACES:
+            return False
+        if date_column is not None:
+            return True
+        with explaining_damage(self._name):
+            last = [line for line in self._lines() if line.strip()][-3:]
+        return all(is_undated_data(cells_of(line, self._dialect.delimiter)) for line in last)
+
+    def _as_utf8(self) -> Path:
+        if self._encoding.codec == "utf-8":
+            return self._path
+        copy = self._workspace.new_path("utf8")
+        with (
+            explaining_damage(self._name),
+            io.TextIOWrapper(self._open(), self._encoding.codec, newline="") as text,
+            copy.open("w", encoding="utf-8", newline="") as output,
+        ):
+            shutil.copyfileobj(text, output)
+        return copy
+
+    def _prove_encoding(self) -> None:
+        """A long file may hold nothing but ASCII at its start, and a company's name further on."""
+        if self._is_encoding_unproven and self._encoding == UTF8:
+            with explaining_damage(self._name), self._open() as stream:
+                while block := stream.read(START_BYTES) + stream.readline(START_BYTES):
+                    if not block.isascii():
+                        self._encoding = self._rules.encodings.of(block.strip(b"\0"), self._name)
+                        break
+        self._is_encoding_unproven = False
 
     def _open(self) -> gzip.GzipFile | io.BufferedReader:
         return gzip.GzipFile(self._path) if self._is_gzip else self._path.open("rb")
 
+    def _start(self) -> bytes:
+        with self._open() as stream:
+            return stream.read(START_BYTES)
+
     def _lines(self) -> Generator[str, None, None]:
-        """Decoded lines, whatever ends them. A stray byte in UTF-8 is taken for Windows-1252."""
+        """Decoded lines, whatever ends them."""
         size, characters, number = self._path.stat().st_size, 0, 0
-        errors = "capaxis-windows-1252" if self._encoding == "utf-8-sig" else "replace"
-        with io.TextIOWrapper(self._open(), self._encoding, errors) as text:
-            while line := text.readline(MAX_LINE_CHARACTERS + 1):
+        encoding, longest = self._encoding, self._rules.longest_line
+        with io.TextIOWrapper(self._open(), encoding.codec, encoding.errors) as text:
+            while line := text.readline(longest + 1):
                 number += 1
                 characters += len(line)
-                if len(line) > MAX_LINE_CHARACTERS:
+                if len(line) > longest:
                     # Where a file opens with such a line, it is rather JSON or a web page.
                     raise (InputError if number > 1 else NotDataError)(
-                        f"{self._name}, line {number}: over {MAX_LINE_CHARACTERS:,} characters, "
+                        f"{self._name}, line {number}: over {longest:,} characters, "
                         "which is the limit. Save it as CSV, with one row a line."
                     )
+                if UNDECODED in line:
+                    raise self._rules.encodings.refusal(self._name, number, encoding, self._start())
                 if number % 100 == 0:
                     require_modest_expansion(self._name, size, characters)
                 yield line.lstrip("\ufeff\x1a")
 
 
-def _read_csv(path: Path, columns: list[str], delimiter: str, *, is_gzip: bool) -> str:
+def _read_csv(paths: Sequence[Path], columns: list[str], delimiter: str, *, is_gzip: bool) -> str:
     """Every column as text and nothing guessed: DuckDB's sniffer misreads codes and dates."""
     types = ", ".join(f"{column}: 'varchar'" for column in columns)
     return f"""read_csv(
-        {file_literal(path)}, columns = {{{types}}}, delim = {literal(delimiter)},
-        quote = '"', escape = '"', header = true, auto_detect = false, strict_mode = true,
-        hive_partitioning = false, compression = '{"gzip" if is_gzip else "none"}'
+        [{", ".join(map(file_literal, paths))}], columns = {{{types}}},
+        delim = {literal(delimiter)}, quote = '"', escape = '"', header = true,
+        auto_detect = false, strict_mode = true, hive_partitioning = false,
+        compression = '{"gzip" if is_gzip else "none"}'
     )"""
-
-
-def _encoding_of(start: bytes, name: str) -> str:
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" not in start:
-        return "utf-8-sig"
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.9 * len(high_bytes) and any(start):
-            return encoding
-    raise NotDataError(
-        f"{name} is in no format that capaxis reads. Give CSV, Parquet, .sas7bdat, .dta or .xlsx."
-    )
 
 
 def _why_no_table(head: list[str]) -> str:

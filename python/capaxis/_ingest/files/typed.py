@@ -2,16 +2,17 @@
 
 import csv
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import duckdb
 import pyarrow.parquet
 
+from capaxis._ingest.account import listed, quoted
 from capaxis._ingest.files.containers import damaged, is_the_systems
-from capaxis._ingest.files.table import Header, Sheet, Table
+from capaxis._ingest.files.table import FIRST_ROWS, Header, Sheet, SheetRows
 from capaxis._ingest.limits import MAX_WORKSHEET_CELLS
 from capaxis._ingest.workspace import Workspace, parquet
 from capaxis._store.engine import identifier, literal
@@ -24,39 +25,66 @@ _CHUNK_CELLS = 5_000_000
 
 
 class ParquetSheet(Sheet):
-    """One file, or the files of one table. With ``is_partitioned``, folders name columns too."""
+    """One file, or the files of one table. With ``is_partitioned``, folders name columns too.
+
+    ``names`` replace the file's column names. ``place`` is SQL that locates a row for a message.
+    """
 
     def __init__(
         self,
         paths: Sequence[Path],
         name: str,
+        member_name: str,
         workspace: Workspace,
         *,
         is_partitioned: bool = False,
+        names: tuple[str, ...] | None = None,
+        place: str | None = None,
     ) -> None:
-        # Partition values stay text, or the identifier 007 would become 7.
-        rows = parquet(
-            *paths,
-            options=f"union_by_name = true, hive_partitioning = {is_partitioned}, "
-            "hive_types_autocast = false",
-        )
+        self._paths, self._is_partitioned, self._workspace = paths, is_partitioned, workspace
+        self._place = place or ("place" if len(paths) == 1 else "''")
         try:
-            described = workspace.rows(f"describe from {rows}")
+            described = workspace.rows(f"describe from {self._files(paths)}")
             fields = {field.name: field for field in pyarrow.parquet.read_schema(paths[0])}
+            self._columns = ", ".join(
+                f"{_as_written(column, sql_type, fields.get(column))} as c{position}"
+                for position, (column, sql_type, *_) in enumerate(described)
+            )
+            first_rows = workspace.rows(
+                "select coalesce(columns(*)::varchar, '') "
+                f"from (select {self._columns} from {self._files(paths)} limit {FIRST_ROWS})"
+            )
         except (duckdb.Error, pyarrow.ArrowException, UnicodeError) as error:
             raise damaged(name, error) from error
-        self.header = Header(name, tuple(column[0].strip() for column in described))
-        columns = ", ".join(
-            f"{_as_written(column, sql_type, fields.get(column))} as c{position}"
-            for position, (column, sql_type, *_) in enumerate(described)
+        self._stored_types = tuple(column[1] for column in described)
+        self.header = Header(
+            name,
+            names or tuple(column[0].strip() for column in described),
+            first_rows=tuple(first_rows),
+            member_name=member_name,
         )
-        place = "'row ' || (file_row_number + 1)" if len(paths) == 1 else "''"
-        relation = f"(select {columns}, {place} as place, '' as section from {rows})"
-        types = tuple(column[1] for column in workspace.rows(f"describe from {relation}")[:-2])
-        self._table = Table(self.header, relation, types)
 
-    def readings(self, date_column: int) -> Iterator[Table]:
-        yield self._table
+    @property
+    def shape(self) -> Hashable:
+        is_one_file = len(self._paths) == 1 and not self._is_partitioned
+        return (self.header.names, self._columns, self._stored_types) if is_one_file else self
+
+    def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
+        files = self._files([path for sheet in (self, *alike) for path in sheet._paths])
+        part = "file_index" if alike else "0"
+        row = "'row ' || (file_row_number + 1)"
+        rows = f"select {self._columns}, {part} as part, {row} as place from {files}"
+        relation = f"(select * replace ({self._place} as place), '' as section from ({rows}))"
+        described = self._workspace.rows(f"describe from {relation}")[: len(self.header.names)]
+        yield SheetRows(self.header, relation, tuple(column[1] for column in described))
+
+    def _files(self, paths: Sequence[Path]) -> str:
+        # Partition values stay text, or the identifier 007 would become 7.
+        return parquet(
+            *paths,
+            options=f"union_by_name = true, hive_partitioning = {self._is_partitioned}, "
+            "hive_types_autocast = false",
+        )
 
 
 def _as_written(column: str, sql_type: str, field: pyarrow.Field | None) -> str:
@@ -69,6 +97,8 @@ def _as_written(column: str, sql_type: str, field: pyarrow.Field | None) -> str:
     name += "::timestamptz"
     # Midnight in Tokyo is stored as the afternoon before.
     zone = (field and getattr(field.type, "tz", None)) or "UTC"
+    if zone in ("UTC", "Etc/UTC", "+00:00"):  # the mark of UTC stays, for `midnights` to see
+        return name
     if zone[0] in "+-":
         return f"({name}::timestamp + {literal(zone.lstrip('+'))}::interval)"
     return f"timezone({literal(zone)}, {name})"
@@ -120,22 +150,37 @@ def _stata_chunks(path: Path) -> Iterator["pd.DataFrame"]:
         yield from chunks
 
 
-def convert_to_csv(path: Path, name: str, workspace: Workspace) -> list[tuple[str, Path]]:
-    """Each visible worksheet's title and a CSV copy, in which a line's number is the row's."""
+def convert_to_csv(
+    path: Path, name: str, workspace: Workspace, title: str | None
+) -> dict[str, Path]:
+    """A CSV copy of the worksheet with this title, or of each visible one, by title.
+
+    A line's number in the copy is its row's in the worksheet.
+    """
     import openpyxl
 
-    copies = []
+    copies = {}
     with (
         _explaining_any_failure(name),
         path.open("rb") as stream,
         closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as workbook,
     ):
-        for sheet in (sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"):
+        sheets = workbook.worksheets
+        if title is None:
+            chosen = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        else:
+            chosen = [s for s in sheets if s.title.strip().casefold() == title.strip().casefold()]
+            if not chosen:
+                raise InputError(
+                    f"{name} has no sheet {quoted(title)}. Choose from: "
+                    f"{listed((quoted(sheet.title) for sheet in sheets), 30)}."
+                )
+        for sheet in chosen:
             sheet.reset_dimensions()  # some writers state them wrongly
-            copy = workspace.new_path("worksheet")
-            with copy.open("w", encoding="utf-8", newline="") as output:
+            copies[sheet.title] = copy = workspace.new_path("worksheet")
+            # The byte order mark keeps --encoding from being applied to the copy.
+            with copy.open("w", encoding="utf-8-sig", newline="") as output:
                 csv.writer(output).writerows(_rectangle(sheet.iter_rows(values_only=True), name))
-            copies.append((sheet.title, copy))
     return copies
 
 

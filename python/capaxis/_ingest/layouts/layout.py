@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from capaxis._ingest.account import listed, quoted
 from capaxis._ingest.cells.expressions import Kind, compile_expression
 from capaxis._ingest.cells.fields import Date, Field, Number, Truth
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis.errors import InputError
 
+_PERCENT_ADVICE = "If the returns are in percent, give --units percent. "
+
 LAYOUT_OPTIONS = {
-    "frequency": "stock files",
+    "frequency": "stock, factor and portfolio files",
     "portfolios": "your own sorted portfolios",
     "sort": "deciles that do not say what they are sorted on",
     "region": "French's factors and sorted portfolios",
-    "overwrite": "factors and sorted portfolios",
+    "overwrite": "factors, sorted portfolios and characteristics",
 }
 """The options that only some layouts read, and the files that each is for."""
 
@@ -28,6 +30,7 @@ class Extract:
     vintage: str | None = None
     has_delistings: bool = False  # a legacy export with the delisting table merged in
     doubts: tuple[str, ...] = ()
+    lacks: tuple[str, ...] = ()  # raw columns that the file does not have
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,10 @@ class Layout:
 
 def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ...] = ()) -> Number:
     """A stock's return, in the units that the user stated."""
+    units = "" if cells.options.units == "percent" else _PERCENT_ADVICE
     return Number(
         minimum=-1,
-        too_low="is a loss of over 100%. If the returns are in percent, give --units percent. "
+        too_low=f"is a loss of over 100%. {units}"
         "If it is a code for a missing value, empty the cell.",
         letters=letters,
         codes=codes,
@@ -54,7 +58,7 @@ def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ..
 
 def mapped_columns(
     cells: CellReader, fields: Mapping[str, Field], *, required: Collection[str]
-) -> dict[str, tuple[Field, Column | None]]:
+) -> dict[str, tuple[Field, FileColumn | None]]:
     """Each field's column: what --map computes, or else the one that has its name."""
     expressions = cells.options.map
     if unknown := sorted(expressions.keys() - fields.keys()):
@@ -71,8 +75,23 @@ def mapped_columns(
         raise InputError(
             f"{cells.header.file_name} has no column {listed(missing)}. {cells.header.describe()} "
             f"Say where to find it, as in --map {missing[0]}=COLUMN."
+            + _other_sources(cells, missing)
         )
     return {name: (field, columns[name]) for name, field in fields.items()}
+
+
+def _other_sources(cells: CellReader, missing: Collection[str]) -> str:
+    """Advice for columns that files often hold in another way."""
+    if cells.options.wide:
+        return f" Or give its sheet, as in --wide {next(iter(missing))}=FILE."
+    if "stock_id" in missing:
+        return (
+            " If each file is one stock, --map stock_id=file_stem takes it from the file's name. "
+            "If each column is one stock, use --wide."
+        )
+    if "date" in missing:
+        return " If each file is one day, --map date=file_date takes it from the file's name."
+    return ""
 
 
 def _kind(field: Field) -> Kind:

@@ -1,0 +1,86 @@
+"""Many files with one header as one table, and a file's name as columns of its rows."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Self
+
+from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.files.table import Sheet, SheetRows
+from capaxis._ingest.workspace import Workspace
+from capaxis.errors import InputError
+
+NAME_COLUMNS = ("filename", "file_stem", "file_date")
+
+_EXTENSIONS = re.compile(
+    r"(\.(csv|tsv|txt|dat|xlsx|xlsm|parquet|pq|dta|sas7bdat|gz|bz2|xz|zip))+$", re.IGNORECASE
+)
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE_PATTERNS = (  # the first that a name holds is taken
+    r"(?:19|20)\d\d[-_.]\d\d?[-_.]\d\d?|\d\d?[-_.]\d\d?[-_.](?:19|20)\d\d|\d{4}年\d\d?月\d\d?日",
+    rf"\d\d?[-_. ]?{_MONTH}[-_. ]?\d\d(?:\d\d)?",
+    r"\d{8}",
+    rf"(?:19|20)\d\d[-_]?(?:0[1-9]|1[0-2])|{_MONTH}[-_. ]?\d{{4}}",
+)
+
+
+class Stack(Sheet):
+    """Sheets of one shape, one below the other. ``added`` are those of `NAME_COLUMNS` to add."""
+
+    def __init__(
+        self, sheets: Sequence[Sheet], name: str, added: Collection[str], workspace: Workspace
+    ) -> None:
+        self._sheets, self._workspace = sheets, workspace
+        self._added = [[_from_name(sheet, column) for sheet in sheets] for column in added]
+        first, tail = sheets[0].header, [values[0] for values in self._added]
+        self.header = replace(
+            first,
+            file_name=name,
+            names=(*first.names, *added),
+            first_rows=tuple((*row, *tail) for row in first.first_rows),
+        )
+
+    def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
+        first, *others = self._sheets
+        width = len(first.header.names)
+        if date_column is not None and date_column >= width:
+            date_column = None
+        columns = [f"c{position}" for position in range(width)]
+        columns += [
+            f"{self._by_part(values)} as c{position}"
+            for position, values in enumerate(self._added, width)
+        ]
+        place = "place"
+        if others:
+            names = self._by_part([sheet.header.member_name for sheet in self._sheets])
+            place = f"concat_ws(', ', {names}, nullif(place, '')) as place"
+        for rows in first.readings(date_column, *others):
+            relation = f"(select {', '.join(columns)}, {place}, section from {rows.relation})"
+            types = (*rows.types, *["VARCHAR"] * len(self._added))
+            yield SheetRows(self.header, relation, types, rows.notes)
+
+    def _by_part(self, values: Sequence[str]) -> str:
+        """SQL for the value that belongs to a row's file."""
+        variable = self._workspace.new_name("files")
+        self._workspace.run(f"set variable {variable} = ?::varchar[]", list(values))
+        return f"getvariable('{variable}')[part::bigint + 1]"
+
+
+def _from_name(sheet: Sheet, column: str) -> str:
+    name = sheet.header.member_name
+    if column == "filename":
+        return name
+    stem = _EXTENSIONS.sub("", name)
+    if column == "file_stem":
+        return stem
+    for pattern in _DATE_PATTERNS:
+        dates = re.findall(rf"(?<!\d)(?:{pattern})(?!\d)", stem, re.IGNORECASE)
+        if len(set(dates)) == 1:
+            return str(dates[0]).replace("_", "-")
+        if dates:
+            break
+    found = f"several dates ({listed(map(quoted, dates))})" if dates else "no date"
+    raise InputError(
+        f"{sheet.header.file_name} has {found} in its name, and file_date needs one. Rename the "
+        'file, or cut the date out of file_stem, as in --map "date=right(file_stem, 8)".'
+    )

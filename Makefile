@@ -12,7 +12,7 @@ install: .venv/has-main
 demo: .venv/has-main
 	$(BIN)/capaxis demo
 
-test: .venv/has-test
+test: .venv/has-test .venv/duckdb-1.4
 	$(PYTEST) --numprocesses 2 --dist loadfile
 
 test-slow: .venv/has-test
@@ -31,6 +31,10 @@ lint: .venv/has-lint .venv/has-bench
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks --size $(SIZE)
+
+# An older client, which must be able to read a warehouse.
+.venv/duckdb-1.4: | $(BIN)/python
+	$(BIN)/pip install --quiet --no-deps --target $@ duckdb==1.4.5
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "capaxis needs Python 3.11 or later. Name one with `make PYTHON=python3.11`.")'

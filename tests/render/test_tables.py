@@ -138,7 +138,8 @@ def test_json_is_valid_and_unrounded():
         ("<script>", "$<$script$>$"),
         ("from -3 to 1967-01", "from $-$3 to 1967-01"),
         ("use --start, not a--b", r"use \texttt{-{}-start}, not a-{}-b"),
-        ("é因", "é{[}U+56E0{]}"),
+        ("é因 Škoda, β ≥ 1", r"é\capaxisChinese{因} Škoda, $\beta$ $\ge$ 1"),
+        ("Άλφα & 任天堂の株", r"\capaxisGreek{Άλφα} \& \capaxisJapanese{任天堂の株}"),
         ("run `capaxis load --axis`", r"run \texttt{capaxis load -{}-axis}"),
     ],
 )

@@ -1,7 +1,6 @@
 """Charts as matplotlib figures, sized for a manuscript's page."""
 
 import re
-import textwrap
 import warnings
 from collections.abc import Callable, Iterable
 from itertools import cycle, pairwise
@@ -21,8 +20,9 @@ from matplotlib.gridspec import GridSpecBase
 from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
 from capaxis._render.colours import Palette, Stroke, marked_points
+from capaxis._render.fonts import add_fallback_fonts, pdf_font_type
 from capaxis._render.placement import placed_names
-from capaxis._render.text import SYNTHETIC, printable
+from capaxis._render.text import SYNTHETIC, wrapped
 from capaxis.errors import InputError
 
 _WIDTH_INCHES = 6.5
@@ -90,6 +90,7 @@ def draw(
         _add_colour_bar(grid, chart)
         if heading:
             figure.suptitle("\n".join(heading), fontsize=10)
+        add_fallback_fonts([figure])
     return figure
 
 
@@ -106,6 +107,7 @@ def draw_on(given: Axes | Iterable[Axes], chart: Chart, is_synthetic: bool) -> F
     if legend:
         grid[0].legend(legend.values(), legend, fontsize="small", handlelength=_KEY_LENGTH)
     _add_colour_bar(grid, chart)
+    add_fallback_fonts(grid)
     figure = grid[0].get_figure(root=True)
     assert figure is not None
     return figure
@@ -113,8 +115,9 @@ def draw_on(given: Axes | Iterable[Axes], chart: Chart, is_synthetic: bool) -> F
 
 def save(figure: Figure, path: Path) -> None:
     """Write a file of the type that its suffix names, with the embedded fonts that journals ask."""
-    with matplotlib.rc_context({**_STYLE, "pdf.fonttype": 42}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    style = _STYLE | {"pdf.fonttype": pdf_font_type(figure)}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `draw` has said so, with the fix
         figure.savefig(path, dpi=200)
 
 
@@ -330,4 +333,4 @@ def _title_lines(title: str) -> list[str]:
 
 def _plain(text: str, width: int = 60) -> str:
     """Wrapped, and never read as mathematics."""
-    return textwrap.fill(printable(text), width).replace("$", r"\$")
+    return "\n".join(wrapped(text, width)).replace("$", r"\$")

@@ -9,6 +9,7 @@ from capaxis._render.tables import Cell, Column, Row, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, split_code
 
 _UNBROKEN = re.compile(r"\b\d{4}-\d\d(?:-\d\d)?\b|\b\w = -?\d+(?:\.\d+)?")  # a date, or "p = 0.05"
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]+(?:[ \u200c\u200d]+[\u0590-\u08ff]+)*")
 
 
 def sentence_html(text: str) -> Markup:
@@ -62,7 +63,8 @@ def _cell(cell: Cell, column: Column) -> Markup:
 
 
 def _prose(text: str) -> Markup:
-    escaped = str(escape(printable(text)))
+    # Unless it is isolated, a Hebrew or Arabic name changes places with a number that follows it.
+    escaped = _RIGHT_TO_LEFT.sub(r"<bdi>\g<0></bdi>", str(escape(printable(text))))
     return Markup(_UNBROKEN.sub(r'<span class="unbroken">\g<0></span>', escaped))
 
 

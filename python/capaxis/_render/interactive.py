@@ -1,7 +1,6 @@
 """Panels as the JSON that plotly.js draws, one plot for each so that a page can reflow them."""
 
 import html
-import textwrap
 from collections.abc import Sequence
 from math import ceil
 from typing import Any
@@ -14,7 +13,7 @@ from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Mark, Panel, Points
 from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.placement import placed_names
-from capaxis._render.text import SYNTHETIC, printable
+from capaxis._render.text import SYNTHETIC, wrapped
 
 Json = dict[str, Any]
 
@@ -284,6 +283,4 @@ def _values(values: ArrayLike, digits: int = 5) -> list[Any]:
 
 def _plain(text: str, width: int = 60) -> str:
     """plotly.js reads some HTML tags in any text."""
-    return "<br>".join(
-        html.escape(line, quote=False) for line in textwrap.wrap(printable(text), width)
-    )
+    return "<br>".join(html.escape(line, quote=False) for line in wrapped(text, width))

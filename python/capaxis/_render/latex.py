@@ -1,10 +1,11 @@
-"""Tables as LaTeX source for pdflatex, in booktabs style."""
+"""Tables as LaTeX source, in booktabs style."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from capaxis._render.charts import Chart
+from capaxis._render.latex_scripts import in_script, script_definitions, script_runs
 from capaxis._render.tables import Cell, Column, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, split_code
 from capaxis.errors import InputError
@@ -30,7 +31,11 @@ _SYMBOLS = {
     "\N{GREEK SMALL LETTER ALPHA}": r"$\alpha$",
     "β": r"$\beta$",
     "λ": r"$\lambda$",
+    "\N{GREEK SMALL LETTER RHO}": r"$\rho$",
+    "χ": r"$\chi$",
     "Δ": r"$\Delta$",
+    "≈": r"$\approx$",
+    "†": r"$\dagger$",
     "²": "$^2$",
     "±": r"$\pm$",
     "≤": r"$\le$",
@@ -40,7 +45,7 @@ _SYMBOLS = {
 
 
 def escape(text: str) -> str:
-    """``text`` as it reads. A character that pdflatex has no glyph for is given by its code."""
+    """``text`` as it reads. Other scripts than Latin need `script_definitions` before them."""
     parts = [_escape_characters(part) for part in split_code(text)]
     parts[1::2] = [rf"\texttt{{{code}}}" for code in parts[1::2]]
     return re.sub(r"(?<![^\s(])-(?=\d)", "$-$", "".join(parts)).replace(" = ", "~=~")
@@ -61,7 +66,7 @@ def latex_table(table: Table, is_synthetic: bool, label: str | None = None) -> s
     caption = _caption(table.title, label or f"tab:{table.name}", is_synthetic)
     notes = _notes(table.notes, is_synthetic)
     layout = _longtable if len(table.frame) > _ROWS_ON_A_PAGE else _float
-    return "\n".join(layout(table, caption, notes)) + "\n"
+    return _source(layout(table, caption, notes))
 
 
 def latex_figure(chart: Chart, path: str, is_synthetic: bool) -> str:
@@ -74,7 +79,12 @@ def latex_figure(chart: Chart, path: str, is_synthetic: bool) -> str:
         *_notes(chart.notes, is_synthetic),
         r"\end{figure}",
     ]
-    return "\n".join(lines) + "\n"
+    return _source(lines)
+
+
+def _source(lines: list[str]) -> str:
+    body = "\n".join(lines) + "\n"
+    return script_definitions(body) + body
 
 
 def _caption(title: str, label: str, is_synthetic: bool) -> str:
@@ -176,12 +186,12 @@ def _cell(cell: Cell, column: Column) -> str:
 
 
 def _escape_characters(text: str) -> str:
+    return "".join(
+        in_script(run, script) if script and set(run) - {" ", *_SYMBOLS} else _escape_symbols(run)
+        for run, script in script_runs(unicodedata.normalize("NFC", text))
+    )
+
+
+def _escape_symbols(text: str) -> str:
     unligated = re.split("(?<=-)(?=-)", text)  # two hyphens are no dash
-    return "{}".join("".join(map(_escape_character, part)) for part in unligated)
-
-
-def _escape_character(char: str) -> str:
-    if char in _SYMBOLS:
-        return _SYMBOLS[char]
-    is_accented_letter = char < "\u0100" and unicodedata.normalize("NFD", char)[0].isascii()
-    return char if is_accented_letter or char in "ßøØæÆ" else f"{{[}}U+{ord(char):04X}{{]}}"
+    return "{}".join("".join(_SYMBOLS.get(char, char) for char in part) for part in unligated)

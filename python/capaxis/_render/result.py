@@ -86,13 +86,15 @@ class Result:
         Returns
         -------
         str
-            LaTeX source, which needs the packages booktabs, graphicx and longtable.
+            LaTeX source, which needs the packages booktabs, graphicx and longtable. Names in
+            other scripts than Latin also need fontspec, and XeLaTeX or LuaLaTeX.
 
         Examples
         --------
         >>> source = wh.diagnose().to_latex(caption="Pricing errors", label="tab:main", digits=2)
         """
         from capaxis._render.latex import latex_comments, latex_table
+        from capaxis._render.latex_scripts import warn_of_scripts
 
         sources = []
         for number, table in enumerate(main_tables(self), start=1):
@@ -105,6 +107,7 @@ class Result:
                 table = replace(table, notes=(*self.findings[:1], *table.notes))
             own_label = label and (label if number == 1 else f"{label}-{number}")
             sources.append(latex_table(table, is_synthetic(self), own_label))
+        warn_of_scripts("".join(sources))
         warnings = (f"Warning: {warning}" for warning in self.warnings)
         return latex_comments([*self.findings, *warnings]) + "\n".join(sources)
 

@@ -1,14 +1,13 @@
 """Tables and sentences as plain text, within 100 columns."""
 
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
 from capaxis._render.tables import Column, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable
+from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, wrapped
 
 WIDTH = 100
 _GAP = "  "
@@ -17,7 +16,7 @@ _NARROWEST_TEXT = 24  # text columns fold down to this before a table is split
 
 def paragraph(text: str, width: int = WIDTH) -> str:
     """Wrap at spaces only, so that paths and options can be copied."""
-    return textwrap.fill(printable(text), width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(wrapped(text, width, breaks_words=False))
 
 
 def result_text(tables: Sequence[Table], findings: Sequence[str], is_synthetic: bool) -> str:

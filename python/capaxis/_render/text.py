@@ -1,10 +1,12 @@
 """Wording and cleaning that every format shares."""
 
 import re
+import textwrap
 import unicodedata
 
 SYNTHETIC = "SYNTHETIC DATA"
 SYNTHETIC_NOTICE = f"{SYNTHETIC}: made from a simulated market. These are not empirical results."
+JOINERS = "\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"  # part of Persian and Indian spelling
 
 
 def printable(text: str) -> str:
@@ -14,6 +16,15 @@ def printable(text: str) -> str:
     return "".join(
         char.encode("unicode_escape").decode() if _is_control(char) else char for char in text
     )
+
+
+def wrapped(text: str, width: int, *, breaks_words: bool = True) -> list[str]:
+    """Printable lines of at most ``width`` columns, where a Chinese character takes two."""
+    text = printable(text)
+    if not text.isascii():  # textwrap counts characters, so a wide one gets a stand-in beside it
+        text = "".join(char + "\0" * (unicodedata.east_asian_width(char) in "WF") for char in text)
+    lines = textwrap.wrap(text, width, break_long_words=breaks_words, break_on_hyphens=breaks_words)
+    return [line.replace("\0", "") for line in lines]
 
 
 def marked(title: str, *, is_synthetic: bool) -> str:
@@ -30,4 +41,4 @@ def split_code(text: str) -> list[str]:
 
 def _is_control(char: str) -> bool:
     category = unicodedata.category(char)
-    return category.startswith("C") or category in ("Zl", "Zp")
+    return (category.startswith("C") and char not in JOINERS) or category in ("Zl", "Zp")

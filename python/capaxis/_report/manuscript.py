@@ -12,6 +12,7 @@ from capaxis._render.charts import Mark
 from capaxis._render.colours import Palette
 from capaxis._render.figures import draw, save
 from capaxis._render.latex import escape, latex_figure, latex_table
+from capaxis._render.latex_scripts import script_definitions, warn_of_scripts
 from capaxis._render.records import records_of, write_csv
 from capaxis._render.text import SYNTHETIC_NOTICE
 from capaxis._report.outline import Outline
@@ -27,7 +28,13 @@ def write_manuscript(outline: Outline, directory: Path) -> None:
                 _write_table(replace(shown, name=block.stem(shown)), outline, directory / "tables")
             elif outline.is_baseline(block):
                 _write_chart(replace(shown, name=block.stem(shown)), outline, directory / "figures")
-    (directory / "report.tex").write_text(_document(outline), encoding="utf-8")
+    template = _template()
+    context = {"outline": outline, "synthetic_notice": SYNTHETIC_NOTICE}
+    exhibits = [path.read_text(encoding="utf-8") for path in sorted(directory.glob("*/*.tex"))]
+    everything = "".join([template.render(context, scripts=""), *exhibits])
+    document = template.render(context, scripts=script_definitions(everything))
+    (directory / "report.tex").write_text(document, encoding="utf-8")
+    warn_of_scripts(everything)
 
 
 def _write_table(table: Table, outline: Outline, directory: Path) -> None:
@@ -67,7 +74,7 @@ def _write_numbers(frame: pd.DataFrame, outline: Outline, path: Path) -> None:
         write_csv(*records_of(frame, outline.is_synthetic), out)
 
 
-def _document(outline: Outline) -> str:
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(  # with delimiters that LaTeX does not use
         loader=jinja2.PackageLoader("capaxis._report", "assets"),
         block_start_string="((*",
@@ -82,5 +89,4 @@ def _document(outline: Outline) -> str:
     )
     environment.filters["tex"] = escape
     environment.tests["table"] = lambda shown: isinstance(shown, Table)
-    template = environment.get_template("report.tex")
-    return template.render(outline=outline, synthetic_notice=SYNTHETIC_NOTICE)
+    return environment.get_template("report.tex")

@@ -1,22 +1,43 @@
-{# Cuts an ordered portfolio into cells, without joining stocks to the grid.
+{# Cuts an ordered portfolio at every grid point p (section 3.1), without joining stocks to the grid.
 
-   The prefix at p ends at the first stock whose cumulative weight reaches p, so a stock is in it
-   exactly when the stocks before it fall short of p. A cell holds the stocks that first appear at
-   the same grid point, and its prefix serves every point until the next cell begins.
+   The prefix at p is the fewest stocks, from the first, whose weights add up to p or more. Its weight is
+   the realized share s(p), and its sum of weight * return is C(p). So a stock is in the prefix exactly when
+   the stocks before it fall short of p, and each stock has a first grid point at which it is in.
+   A cell holds the stocks with the same first point. Its prefix serves every point until the next cell's.
 
-   `positions` has `keys`, `stock_id`, `holding`, `ret`, and the columns of `order_by`, whose first
-   term must be `axis_value desc`. `sums` has `keys`, `holding` and `gain`, summed over the same
-   positions in a pass of its own. Both are dated by `month`. #}
+   Take four stocks and five grid points, p = 0, 1/4, 1/2, 3/4 and 1, numbered 0 to 4:
+
+       stock  weight  return  weight before it  first p above that  first_point
+       A      0.500    0.50   0                 1/4                 1
+       B      0.250   -0.25   0.500             3/4                 3
+       C      0.125    1.00   0.750             1                   4
+       D      0.125    0.00   0.875             1                   4
+
+   The market return is 0.3125. There are three cells, and running sums over them give s and C:
+
+       cell  first_point  last_point  s(p)  C(p)    bridge: C(p) - s(p) * 0.3125
+       A     1            2           0.50  0.2500   0.093750
+       B     3            3           0.75  0.1875  -0.046875
+       C, D  4            4           1.00  0.3125   0
+
+   A alone reaches both 1/4 and 1/2, so its cell serves two points. `spread_over_grid` then gives each
+   point its row. The unit test `prefix_ends_at_the_first_stock_that_reaches_p` runs this example.
+
+   `positions` has `keys`, `stock_id`, `holding`, `ret`, and the columns of `order_by`. `sums` has `keys`,
+   `holding` and `holding_times_ret`, summed over the same positions. Both are dated by `month`. #}
 {% macro cut_into_cells(positions, sums, keys, order_by) %}
     {% set keys = keys | join(', ') %}
     {% set sort_columns = order_by | replace(' desc', '') %}
+    {# The first thing sorted on, with the sign that makes it rise along the axis. It serves only `is_in_order`. #}
+    {% set first_term = order_by.split(',')[0].split() %}
+    {% set rising = ('-' if 'desc' in first_term else '') ~ first_term[0] %}
     with
     portfolios as (
         select
             {{ keys }},
             cast(row_number() over (order by {{ keys }}) as int) as portfolio_number,
             sum(holding) as total_holding,
-            sum(gain) / sum(holding) as market_return
+            sum(holding_times_ret) / sum(holding) as market_return
         from {{ sums }}
         where {{ in_batch('month') }}
         group by {{ keys }}
@@ -48,8 +69,8 @@
             cast(count(*) as int) as n_stocks,
             max_by(stock_id, cum_share) as boundary_stock_id,
             max(cum_share) as cum_share,
-            max(axis_value) as highest_value,
-            min(axis_value) as lowest_value,
+            min({{ rising }}) as starts_at,
+            max({{ rising }}) as ends_at,
             sum(weight) as weight,
             sum(weight * ret) as contribution,
             sum(weight * ret * ({{ rank_area_loading('cum_share', 'weight') }})) as rank_area_contribution
@@ -70,7 +91,7 @@
         total_holding,
         market_return,
         abs(cum_share - sum(weight) over prefix) < {{ share_tolerance() }}
-        and coalesce(lowest_value >= lead(highest_value) over along_axis, true) as is_in_order
+        and coalesce(ends_at <= lead(starts_at) over along_axis, true) as is_in_order
     from cells
     inner join portfolios using (portfolio_number)
     window
@@ -84,13 +105,14 @@
 {% endmacro %}
 
 
-{# One half, less the midpoint of a holding's stretch of the axis. #}
+{# 1/2 - m in the rank-area return (section 3.2), where m is the midpoint of a holding's stretch of the axis. #}
 {% macro rank_area_loading(cum_share, weight) -%}
     0.5e0 - ({{ cum_share }} - {{ weight }} / 2)
 {%- endmacro %}
 
 
-{# One row for each grid point of each portfolio in `cells`. Both ends are set exactly. #}
+{# One row for each grid point of each portfolio in `cells`. Both ends are set exactly (section 4.4):
+   s(0) = C(0) = 0, s(1) = 1 and C(1) = the market return, so that the bridge is zero there. #}
 {% macro spread_over_grid(cells, keys) %}
     {% set keys = keys | join(', ') %}
     with
@@ -99,25 +121,14 @@
             *,
             {{ each_number('case when first_point = 1 then 0 else first_point end', 'last_point') }} as point
         from {{ cells }}
-    ),
-
-    closed as (
-        select
-            {{ keys }},
-            cast(point as double) / {{ grid_steps() }} as p,
-            case point when 0 then 0 when {{ grid_steps() }} then 1 else realized_share end as realized_share,
-            case point when 0 then 0 when {{ grid_steps() }} then market_return else prefix_return end as prefix_return,
-            market_return,
-            case when point > 0 then boundary_stock_id end as boundary_stock_id
-        from points
     )
 
     select
         {{ keys }},
-        p,
-        realized_share,
-        prefix_return,
-        prefix_return - realized_share * market_return as bridge_return,
-        boundary_stock_id
-    from closed
+        cast(point as double) / {{ grid_steps() }} as p,
+        case point when 0 then 0 when {{ grid_steps() }} then 1 else realized_share end as realized_share,
+        case point when 0 then 0 when {{ grid_steps() }} then market_return else prefix_return end as prefix_return,
+        market_return,
+        case when point > 0 then boundary_stock_id end as boundary_stock_id
+    from points
 {% endmacro %}

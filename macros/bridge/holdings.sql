@@ -16,3 +16,78 @@
 {% macro axis_order(market_cap) -%}
     axis_value desc, {{ market_cap }} desc, identifier_rank
 {%- endmacro %}
+
+
+{# A value on a breakpoint is not above it, however the breakpoint's interpolation was rounded. #}
+{% macro is_above(value, breakpoint) -%}
+    ({{ value }} > {{ breakpoint }} + abs({{ breakpoint }}) * {{ share_tolerance() }})
+{%- endmacro %}
+
+
+{# One row for each schedule and month, with the month in which the portfolio then held was formed.
+
+   A schedule's formation months cut each year into periods, and a portfolio forms in the first month
+   of its period that the data have. With formations in [1, 4, 10], June 2001 is in period 2001 * 3 + 2,
+   as two of those months have come, and so are April to September. The data's first month has no
+   portfolio, since no month-end precedes it. #}
+{% macro schedule_months(schedules, months) %}
+    {% for schedule in schedules %}
+        {% set forms_in = formation_months().get(schedule, range(1, 13)) | list %}
+        select
+            {{ text(schedule) }} as schedule,
+            {{ schedule == 'daily' }} as forms_daily,
+            month,
+            min(month) over (partition by period) as formation_month
+        from (
+            select
+                month,
+                year(month) * {{ forms_in | length }}
+                {% for number in forms_in %} + cast(month(month) >= {{ number }} as int){% endfor %} as period
+            from {{ months }}
+            where month_number > 1
+        ) as periods
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+{% endmacro %}
+
+
+{# The panel's factors form on these schedules, whichever ones the bridges are built for. #}
+{% macro factor_schedules() %}
+    {{ return(['annual_jul', 'monthly']) }}
+{% endmacro %}
+
+
+{# Each open position at the start of each month in which it is held, as `opening_holding`.
+
+   Section 4.3 updates a holding as H(t+1) = H(t) * (1 + RETX), and then shares the day's dividends among
+   all positions in proportion. That multiplies every holding by the same number, so it changes no weight.
+   We leave it out, and a holding is then a plain product, which needs no recursion.
+
+   `bought` has `formation_month`, `stock_id`, `formation_cap`, the column that names its `portfolio`, and
+   the `columns` to carry along. `months` says in which `month`s the purchase of a `formation_month` is
+   held, and may be `joined_on` further columns. #}
+{% macro held_until_next_formation(bought, months, stock_months, portfolio, columns, joined_on=[]) %}
+    with
+    drifted as (
+        select
+            bought.{{ portfolio }},
+            formation_month,
+            month,
+            stock_id,
+            {% for column in columns %}bought.{{ column }}, {% endfor %}
+            -- A month without rows leaves the position as it was.
+            bought.formation_cap
+            * coalesce({{ product_of('stock_months.growth', over='earlier_months') }}, 1) as opening_holding
+        from {{ bought }} as bought
+        inner join {{ months }} as months using ({{ (['formation_month'] + joined_on) | join(', ') }})
+        inner join {{ stock_months }} as stock_months using (stock_id, month)
+        where {{ in_batch_or_year_before('formation_month') }} and {{ in_batch_or_year_before('month') }}
+        window earlier_months as (
+            partition by bought.{{ portfolio }}, formation_month, stock_id order by month
+            rows between unbounded preceding and 1 preceding
+        )
+    )
+
+    select * from drifted
+    where opening_holding > 0 and {{ in_batch('month') }}
+{% endmacro %}

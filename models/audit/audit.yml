@@ -2,7 +2,7 @@ models:
   - name: bridge_identities
     description: >
       One row is a day of one schedule's bridge, with the residual of each identity that it must
-      satisfy. Data tests read this and not the bridge itself.
+      satisfy. Data tests read this and not the bridge itself. For a monthly panel, a row is a month.
     data_tests:
       - holds_every_day:
           name: weights_sum_to_one
@@ -30,7 +30,7 @@ models:
           name: each_grid_point_appears_once
           description: *broken
           arguments:
-            condition: n_points = {{ var('grid_points') }} and abs(mean_p - 0.5) < 1e-12 and n_nulls = 0
+            condition: n_points = {{ setting('grid_points') }} and abs(mean_p - 0.5) < 1e-12 and n_nulls = 0
             showing: n_points
 
   - name: axis_coverage
@@ -44,7 +44,14 @@ models:
   - name: findings
     description: >
       One row is a case of odd but possible data. `value` is the days of a gap, a share of the
-      market, a return, a change of cap, or a count of stocks or rows. Results repeat those that `affects_results`.
+      market, a return, a change of cap, or a count of stocks or rows. Results repeat those that
+      `affects_results`. Where a stock's returns contradict its cap, `weight` is its share of the market.
+
+  - name: contradictions
+    description: One row is a month in which a stock's returns contradict its cap, with the weight held.
+
+  - name: setting_conflicts
+    description: One row is a setting that does not fit the data. The build and every result repeat it.
 
 unit_tests:
   # Stock 1 is unpriced at the month's end and sold; 2 just stops; 3 delists; 4 is unpriced but held on.
@@ -123,8 +130,9 @@ unit_tests:
         rows: [{stock_id: 6, date: 1999-07-15, ret: 0, lacks_return_and_reason: true}]
       - input: ref('int_stock_days')
         rows: [{stock_id: 1, date: 1999-07-15, ret: 10.5}, {stock_id: 2, date: 1999-07-15, ret: 10}]
-      - input: ref('stg_crsp_legacy__daily')
-        rows: [{stock_id: 6, date: 1999-07-01}, {stock_id: 6, date: 1999-07-15}]
+      - input: ref('int_vendor_rows')
+        rows: [{layout: legacy, stock_id: 6, date: 1999-07-01}, {layout: legacy, stock_id: 6, date: 1999-07-15}]
+      - {input: "ref('contradictions')", rows: []}
       - input: ref('int_legacy_delistings')
         rows: [{stock_id: 6, last_trade_date: 1999-07-01}]
       - {input: "ref('stocks')", rows: []}

@@ -7,7 +7,7 @@ formations as (
 
 -- The daily schedule is sampled on each month's first day.
 markets as (
-    select schedules.schedule, formations.formation_month, months.first_date, formations.cap
+    select schedules.schedule, formations.formation_month, months.formation_date, formations.cap
     from formations
     inner join {{ ref('int_schedule_months') }} as schedules on formations.formation_month = schedules.month
     inner join {{ ref('int_months') }} as months on schedules.month = months.month
@@ -19,7 +19,7 @@ axes as (select distinct axis from {{ ref('stg_characteristics') }})
 select
     markets.schedule,
     axes.axis,
-    markets.first_date as formation_date,
+    markets.formation_date,
     coalesce(formations.n_stocks, 0) as n_stocks,
     coalesce(formations.cap / markets.cap, 0) as cap_covered
 from markets

@@ -1,6 +1,23 @@
-{{ config(meta={'dated_by': 'date', 'batch_rows': 100000000}) }}
+-- What must hold of every bridge (sections 3.1 and 4.4): weights sum to one, D(0) = D(1) = 0, s(p) >= p,
+-- and the prefix's and the tail's returns add up to the market's.
+
+{{ config(meta={'dated_by': 'date', 'batch_rows': 'all'}) }}
 
 with
+points as (
+    select schedule, axis, date, p, realized_share, bridge_return from {{ ref('bridge_daily') }}
+    union all
+    select
+        schedule,
+        axis,
+        last_day(month) as date,
+        p,
+        compound_realized_share as realized_share,
+        compound_bridge_return as bridge_return
+    from {{ ref('bridge_monthly') }}
+    where {{ is_monthly_panel() }}
+),
+
 grids as (
     select
         schedule,
@@ -13,7 +30,7 @@ grids as (
             {{ statistic }}(case when p > 0 and p < 1 then realized_share - p end) as {{ name }}_share_excess,
         {% endfor -%}
         count(*) - count(bridge_return) as n_nulls
-    from {{ ref('bridge_daily') }}
+    from points
     where {{ in_batch('date') }}
     group by schedule, axis, date
 )

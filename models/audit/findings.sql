@@ -4,7 +4,7 @@ months as (select * from {{ ref('int_months') }}),
 calendar_gaps as (
     select date, cast(null as bigint) as stock_id, {{ days_between('previous_date', 'date') }} as value
     from {{ ref('int_calendar') }}
-    where {{ days_between('previous_date', 'date') }} > 14
+    where {{ days_between('previous_date', 'date') }} > {{ longest_step_in_days() }}
 ),
 
 dominant_stocks as (
@@ -62,7 +62,7 @@ no_delistings as (
 unknown_reasons as (
     select date, stock_id, ret as value
     from {{ ref('int_delistings') }}
-    where lacks_return_and_reason and {{ var('impute_delistings') }}
+    where lacks_return_and_reason and {{ setting('impute_delistings') }}
 ),
 
 extreme_returns as (
@@ -80,35 +80,40 @@ extreme_cap_changes as (
 
 rows_after_delisting as (
     select min(daily.date) as date, daily.stock_id, count(*) as value
-    from {{ ref('stg_crsp_legacy__daily') }} as daily
+    from {{ ref('int_vendor_rows') }} as daily
     inner join {{ ref('int_legacy_delistings') }} as events
         on daily.stock_id = events.stock_id and daily.date > events.last_trade_date
+    where daily.layout = 'legacy'
     group by daily.stock_id
 ),
 
 found as (
     {% for finding, affects_results, description in [
         ('calendar_gaps', true,
-            'More than 14 days lie between two dates, and the returns in between count nowhere. '
+            ('Whole months are missing' if is_monthly_panel() else 'More than 14 days lie between two dates')
+            ~ ', and the returns in between count nowhere. '
             ~ 'Load the missing dates, or keep the sample on one side of the gap.'),
         ('dominant_stocks', true,
             'One stock has over half of the market cap at a month-end. '
             ~ 'Check the units of its price, shares and cap.'),
         ('unclassified_stocks', true,
             'Stocks with over 0.5% of the market cap are left out of the universe, because nothing says '
-            ~ 'whether they may be bought. Load the names table of the same vintage, or fill in is_eligible.'),
+            ~ 'whether they may be bought. '
+            ~ ('Load the names table of the same vintage.' if is_crsp() else 'Fill in is_eligible.')),
         ('stale_exits', true,
             'Over 1% of the market left at a stale price in one month, so its later returns or '
             ~ 'delistings count nowhere. Check the extract for missing rows and delistings.'),
         ('no_delistings', true,
             'NO DELISTING RETURNS: most stocks that end in a year have no delisting row, which biases '
-            ~ 'returns along the axis. Export again with no filter on share or exchange codes, load the '
-            ~ 'delisting table, or map is_delisting.'),
+            ~ 'returns along the axis. '
+            ~ ('Export again with no filter on share or exchange codes, or load the delisting table.'
+                if is_crsp() else 'If the data have such rows, mark them with --map is_delisting=SQL.')),
         ('unknown_reasons', true,
             'A missing delisting return was not imputed, because its reason is unknown. '
-            ~ 'Load the delisting table too.'),
+            ~ ('Load the delisting table too.' if is_crsp() else 'Give each delisting row a return.')),
         ('extreme_returns', false,
-            'A daily return is above 1,000%. If it is an error, mend the file and load it again.'),
+            'A ' ~ ('monthly' if is_monthly_panel() else 'daily')
+            ~ ' return is above 1,000%. If it is an error, fix the file and load it again.'),
         ('extreme_cap_changes', false,
             'A market cap grew 100 times more in a month than its returns explain. '
             ~ 'Check the units of its shares and cap.'),
@@ -121,13 +126,59 @@ found as (
             stock_id,
             cast(value as double) as value,
             {{ text(description) }} as description,
-            {{ affects_results }} as affects_results
+            {{ affects_results }} as affects_results,
+            cast(null as double) as weight
         from {{ finding }}
-        {{ 'union all' if not loop.last }}
+        union all
     {% endfor %}
+
+    select
+        finding,
+        date,
+        stock_id,
+        value,
+        case finding
+            {% for finding, description in [
+                ('repeated_returns',
+                    "A stock has the same return again and again while its market cap stands still, as when a "
+                    ~ "dead stock's last row is copied forward. Remove the copied rows, and load again."),
+                ('unadjusted_splits',
+                    "A stock has a large return that its market cap does not follow, as when a split is not "
+                    ~ "adjusted for. Correct the return, and load again."),
+                ('missing_returns',
+                    "A stock has market caps but no returns, so it is held at a return of zero. "
+                    ~ "Fill in its returns or leave it out, and load again."),
+                ('cap_jumps',
+                    "A stock's market cap jumps with no return to match, which changes its weight and its rank. "
+                    ~ "Unless a merger or a spin-off explains it, correct its shares or cap, and load again."),
+                ('cap_spikes',
+                    "A stock's market cap jumps with no return to match, and is back by the month's end. Only the "
+                    ~ "daily schedule uses such a cap. Before you rely on that schedule, correct it and load again."),
+                ('returns_lost_in_halts',
+                    "A stock reopens after a halt at another market cap and with no return, so the move counts "
+                    ~ "nowhere. Put the move in the return of the day it reopens, and load again."),
+                ('twin_share_classes',
+                    "Two stocks have nearly the same market cap and move together, as when two share classes each "
+                    ~ "carry the whole company's cap, which then counts twice. If so, give each class its own "
+                    ~ "cap or keep one of them, and load again."),
+            ] %}
+                when '{{ finding }}' then {{ text(description) }}
+            {% endfor %}
+        end as description,
+        affects_results,
+        weight
+    from {{ ref('contradictions') }}
 )
 
-select found.*, stocks.label
+select
+    found.finding,
+    found.date,
+    found.stock_id,
+    found.value,
+    found.description,
+    found.affects_results,
+    stocks.label,
+    found.weight
 from found
 left join {{ ref('stocks') }} as stocks on found.stock_id = stocks.stock_id
-order by found.finding, found.date, found.stock_id
+order by found.finding, found.weight desc, found.date, found.stock_id

@@ -1,4 +1,4 @@
-{{ config(meta={'dated_by': 'month', 'batch_rows': 100000000}) }}
+{{ config(meta={'dated_by': 'month', 'batch_rows': 'all'}) }}
 
 with
 stock_months as (select * from {{ ref('int_stock_months') }}),

@@ -65,3 +65,5 @@ exposures:
       - ref('bridge_identities')
       - ref('findings')
       - ref('stale_exits')
+      - ref('contradictions')
+      - ref('setting_conflicts')

@@ -1,7 +1,7 @@
 models:
   - name: factors
     description: >
-      One row is a factor in a period, as its provider distributes it.
+      One row is a factor in a period, as its provider distributes it, or made from the loaded stocks.
     data_tests:
       - unique_key:
           name: factors_key
@@ -9,7 +9,7 @@ models:
     columns:
       - name: provider
         data_type: string
-        description: ff3, ff5, mom, q5, jkp, or the user's name.
+        description: Whose factor it is, such as ff3, q5, panel, or a name given with --provider.
       - name: frequency
         data_type: string
         description: daily or monthly.
@@ -25,3 +25,6 @@ models:
       - name: is_theme
         data_type: boolean
         description: Whether this is one of Global Factor Data's themes, which average its factors.
+      - name: is_from_stocks
+        data_type: boolean
+        description: Whether the build made this from the loaded stocks, as provider panel. False if it was loaded.

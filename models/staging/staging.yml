@@ -1,20 +1,26 @@
 models:
   - name: stg_crsp_legacy__daily
     description: One row is a security on a day, in dollars and in the project's names.
+  - name: stg_crsp_legacy__monthly
+    description: The same in a month, dated on its last day.
   - name: stg_crsp_legacy__names
     description: One row is a spell, and whether the security may be bought during it.
   - name: stg_crsp_legacy__delistings
     description: One row is a real delisting, dated by the last trade.
   - name: stg_crsp_ciz__daily
     description: One row is a security on a day, or its delisting, in dollars and in the project's names.
+  - name: stg_crsp_ciz__monthly
+    description: The same in a month, dated on its last day.
   - name: stg_crsp_ciz__securities
     description: One row is a spell, and whether the security may be bought during it.
   - name: stg_crsp_ciz__delistings
     description: One row is a delisting, dated by the last trade.
   - name: stg_panel__daily
     description: One row is a stock on a day of a mapped panel, or its delisting.
+  - name: stg_panel__monthly
+    description: The same in a month, dated on its last day.
   - name: stg_stock_labels
-    description: One row is a stock's label.
+    description: One row is a stock's label and name.
   - name: stg_characteristics
     description: One row is a value on a user's axis.
   - name: stg_factors
@@ -100,6 +106,40 @@ unit_tests:
         7,false,
         8,false,
         9,false,
+
+  # 1 fell below the minimum price and 2 went over the counter. 3 moved to another exchange, 4 is
+  # legacy code 585, 5 merged, and the export of 6 has no reasons.
+  - name: ciz_drops_for_performance_are_those_of_legacy_codes_500_and_520_to_584
+    model: stg_crsp_ciz__delistings
+    given:
+      - input: source('raw', 'crsp_ciz_delistings')
+        format: csv
+        rows: |
+          permno,delactiontype,delreasontype
+          1,GDR,LP
+          2,GDR,MVOT
+          3,GDR,MVNM
+          4,GDR,PUBI
+          5,MER,UNAV
+          6,GDR,
+    expect:
+      format: csv
+      rows: |
+        stock_id,is_performance_related
+        1,true
+        2,true
+        3,false
+        4,false
+        5,false
+        6,true
+
+  - name: legacy_monthly_volume_is_in_hundreds
+    model: stg_crsp_legacy__monthly
+    given:
+      - input: source('raw', 'crsp_legacy_monthly')
+        rows: [{permno: 1, prc: -2, vol: 3}]
+    expect:
+      rows: [{stock_id: 1, dollar_volume: 600}]
 
   - name: blank_eligibility_is_no
     model: stg_panel__daily

@@ -39,6 +39,15 @@ DAMAGE = {
         "update intermediate.int_month_end_listings set is_classified = month_end != '2001-04-30'",
         "2001-04-30: ",
     ),
+    "eligibility_is_filled_in": (
+        "update intermediate.int_month_end_listings set is_classified = false, layout = 'panel' "
+        "where month_end = '2001-02-28'",
+        "2001-02-28: ",
+    ),
+    "settings_fit_the_data": (
+        "insert into audit.setting_conflicts values ('days_per_year', 'The year is short.')",
+        "Warning: The year is short.",
+    ),
     "stock_days_are_unique": (
         "insert into intermediate.int_stock_days "
         "from intermediate.int_stock_days where date = '2001-05-07' limit 1",
@@ -107,7 +116,8 @@ def broken(synthetic_warehouse, tmp_path_factory):
 @pytest.mark.parametrize("test", DAMAGE)
 def test_it_fails_and_names_the_place(test, broken):
     output, results = broken
-    assert results[test]["status"] == ("warn" if test == "odd_values" else "fail")
+    only_warns = test in ("odd_values", "settings_fit_the_data")
+    assert results[test]["status"] == ("warn" if only_warns else "fail")
     assert DAMAGE[test][1] in output
 
 

@@ -1,4 +1,4 @@
-# A failing test prints its description, so each gives the cause and the mend.
+# A failing test prints its description, so each gives the cause and the fix.
 data_tests:
   - name: no_thin_dates
     description: >
@@ -8,15 +8,8 @@ data_tests:
 
   - name: no_calendar_gaps
     description: >
-      More than 14 days lie between two dates, and the returns in between would count nowhere.
-      Load the missing dates, or load again with --allow-gaps.
-
-  - name: stocks_are_classified
-    description: >
-      Over a tenth of the stocks have no share or exchange code at a month-end, so there is no
-      telling which are common stock. Load the names table (dsenames, or stksecurityinfohist for
-      CIZ) of the same vintage, or export again with those columns. In a mapped panel, make
-      is_eligible true or false on every row.
+      More than 14 days lie between two dates, or a month is missing from a monthly panel, and the
+      returns in between would count nowhere. Load the missing dates, or load again with --allow-gaps.
 
   - name: stock_days_are_unique
     description: >
@@ -26,12 +19,15 @@ data_tests:
   - name: universe_has_members
     description: >
       A month-end has under two members. Look for one market cap in the wrong units, for a date
-      with no caps or volumes, or for vars that screen out everything. Mend the file and load it again.
+      with no caps or volumes, or for settings that screen out everything. Fix the file and load it again.
 
   - name: every_day_has_positions
     description: >
       On a day after the first formation, no held stock has a row. Identifiers may change there, or
-      the members' rows are missing. Mend the file and load it again.
+      the members' rows are missing. Fix the file and load it again.
 
   - name: odd_values
     description: Warns of data that are odd but possible. `audit.findings` lists every case.
+
+  - name: settings_fit_the_data
+    description: Warns of a setting that the data contradict.

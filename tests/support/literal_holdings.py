@@ -42,7 +42,7 @@ def holdings(days, universe, schedule, characteristic=None):
                 for stock, value in values.items()
                 if stock in rows
             ]
-            values = _reinvest(values, rows)
+            values = reinvest(values, rows)
         closed |= {stock for stock, row in rows.items() if closes(row)}
         latest_caps |= {stock: row.market_cap for stock, row in rows.items() if row.market_cap}
         if day in universe:
@@ -59,16 +59,22 @@ def closes(row):
 def _order(caps, characteristic, day):
     if characteristic is None:
         return sorted(caps, key=lambda stock: (-caps[stock], stock))
-    oldest = (pd.Timestamp(day) - pd.DateOffset(months=18)).date()
-    scores = {}
-    for stock in caps:
-        known = [date for date in characteristic.get(stock, ()) if oldest <= date < day]
-        if known:
-            scores[stock] = characteristic[stock][max(known)]
+    scores = latest_values(caps, characteristic, day)
     return sorted(scores, key=lambda stock: (-scores[stock], -caps[stock], stock))
 
 
-def _reinvest(values, rows):
+def latest_values(stocks, characteristic, day):
+    """Each stock's latest value dated before the day, if it is at most 18 months old."""
+    oldest = (pd.Timestamp(day) - pd.DateOffset(months=18)).date()
+    scores = {}
+    for stock in stocks:
+        known = [date for date in characteristic.get(stock, ()) if oldest <= date < day]
+        if known:
+            scores[stock] = characteristic[stock][max(known)]
+    return scores
+
+
+def reinvest(values, rows):
     """Tomorrow's positions: dividends and delisting proceeds go pro rata to those still open."""
     traded = {stock: value for stock, value in values.items() if stock in rows}
     ex_dividend = {s: v * (1 + rows[s].retx) for s, v in traded.items() if not closes(rows[s])}

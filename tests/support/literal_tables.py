@@ -9,6 +9,7 @@ import pandas as pd
 
 from support import literal_bridge as equations
 from support.literal_days import StockDay, stock_days
+from support.literal_factors import panel_factors
 from support.literal_holdings import FORMATION_MONTHS, holdings
 from support.literal_universe import BaseStock, Screens, universe
 
@@ -29,6 +30,7 @@ class LiteralTables:
             characteristics[name] = defaultdict(dict)
             for row in rows.itertuples():
                 characteristics[name][row.stock_id][row.date] = row.value
+        self._axes = {name: characteristics[name] for name in axes or {}}
         self._holdings = {
             (schedule, axis): holdings(self._days, self._universe, schedule, characteristic)
             for schedule in schedules
@@ -87,7 +89,8 @@ class LiteralTables:
         summed = _by_month(self.bridge_daily, "p").agg(
             bridge_return=("bridge_return", "sum"), n_days=("date", "size")
         )
-        return _with_compound(summed, self._bridges(self._compounded(), "month"), "bridge_return")
+        compound = self._bridges(self._compounded(), "month")
+        return _with_compound(summed, compound, "bridge_return", "realized_share")
 
     @cached_property
     def rank_area_monthly(self):
@@ -113,6 +116,14 @@ class LiteralTables:
         )
         columns = ["realized_share", "bridge_return", "rank_area_return", "market_return"]
         return _with_compound(summed, _decile_bridges(self._compounded(), "month"), *columns)
+
+    @cached_property
+    def panel_factors(self):
+        last_day = pd.Timestamp(max(self._days))
+        months = {day.replace(day=1) for day in self._days}
+        if (last_day + pd.offsets.BDay()).month == last_day.month:
+            months.remove(max(months))
+        return panel_factors(self._days, self._universe, self._axes, months)
 
     def _by_day(self):
         for key, by_day in self._holdings.items():

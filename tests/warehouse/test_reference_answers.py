@@ -22,3 +22,8 @@ def invented(request, reference_data, tmp_path_factory):
 @pytest.mark.parametrize("answer", ANSWERS)
 def test_warehouse_matches_the_reference_answers(invented, answer, reference_data):
     assert_matches_answer(partial(read, invented), answer, reference_data)
+
+
+def test_no_stock_contradicts_its_cap(invented):
+    assert read(invented, "audit.contradictions", "affects_results").empty
+    assert read(invented, "audit.setting_conflicts").empty

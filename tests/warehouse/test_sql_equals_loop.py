@@ -8,7 +8,7 @@ from support.awkward_market import AwkwardMarket, awkward_characteristic, awkwar
 from support.exports import ciz_merged, ciz_tables, legacy_tables, text_panel, ticker
 from support.literal_days import legacy_to_panel
 from support.literal_tables import LiteralTables
-from support.tables import KEYS
+from support.tables import KEYS, assert_same_rows
 from support.warehouses import assert_equals_loop, built, read
 
 OTHER_SCREENS = {
@@ -23,7 +23,7 @@ OTHER_SCREENS = {
 def legacy(directory, seed):
     market = awkward_market(seed)
     axes = {"score": awkward_characteristic(market, seed)}
-    folder = built(directory, legacy_tables(market), axes=axes, grid_points=21)
+    folder = built(directory, legacy_tables(market), axes=axes, grid_points=21, panel_factors=True)
     return folder, LiteralTables(legacy_to_panel(*market), axes, grid_points=21), None
 
 
@@ -35,17 +35,17 @@ def legacy_then_ciz(directory, seed):
     )
     ciz = ciz_merged(market)
     settings = OTHER_SCREENS | {"grid_points": 41}
-    folder = built(
-        directory, legacy_tables(history), ciz_tables(ciz[ciz.dlycaldt > seam]), **settings
-    )
+    vintages = legacy_tables(history), ciz_tables(ciz[ciz.dlycaldt > seam])
+    folder = built(directory, *vintages, panel_factors=True, years_per_batch=1, **settings)
     return folder, LiteralTables(legacy_to_panel(*market), **settings), None
 
 
 def panel_with_text_identifiers(directory, seed):
+    """One year a batch, which is the path that a market of CRSP's size takes."""
     market = awkward_market(seed)
     panel, score = text_panel(market), awkward_characteristic(market, seed)
     axes = {"score": score.assign(stock_id=score.stock_id.map(ticker))}
-    folder = built(directory, {"panel": panel}, axes=axes, grid_points=11)
+    folder = built(directory, {"panel": panel}, axes=axes, grid_points=11, years_per_batch=1)
     labels = read(folder, "stocks").set_index("stock_id").label.to_dict()
     return folder, LiteralTables(panel, axes, grid_points=11), labels
 
@@ -84,3 +84,15 @@ def test_legacy_tables(table, awkward, loop):
 def test_other_forms(table, other_market):
     folder, loop, labels = other_market
     assert_equals_loop(folder, loop, table, labels=labels)
+
+
+def test_panel_factors(other_market):
+    folder, loop, _ = other_market
+    made = read(folder, "factors", "provider = 'panel' and is_from_stocks")
+    assert_same_rows(made, loop.panel_factors, ["frequency", "factor", "date"])
+    assert set(made.factor) >= {"mkt_rf", "smb", "mom"}
+    assert set(made.frequency) == {"daily", "monthly"}
+
+
+def test_crsp_makes_no_factors_unless_asked(awkward):
+    assert read(awkward, "factors").empty

@@ -6,9 +6,9 @@ models:
   - name: int_compound_cells
     description: The same with a month as one period.
   - name: int_schedule_cells
-    description: One row is a run of grid points on a day, under each schedule.
+    description: One row is a run of grid points on a day, under each schedule. In a monthly panel, in a month.
   - name: int_portfolio_days
-    description: One row is a schedule's whole portfolio on a day.
+    description: One row is a schedule's whole portfolio on a day, or in a month of a monthly panel.
 
 unit_tests:
   # Weights are 1/2, 1/4, 1/8 and 1/8, and p is 0, 1/4, 1/2, 3/4 and 1. The first stock crosses two
@@ -18,7 +18,7 @@ unit_tests:
     overrides: {vars: {grid_points: 5}}
     given:
       - input: ref('int_reformed_sums')
-        rows: [{axis: market_cap, month: 1999-07-01, date: 1999-07-01, holding: 8, gain: 2.5}]
+        rows: [{axis: market_cap, month: 1999-07-01, date: 1999-07-01, holding: 8, holding_times_ret: 2.5}]
       - input: ref('int_reformed_positions')
         format: sql
         rows: >

@@ -1,4 +1,8 @@
-{{ config(meta={'dated_by': 'date', 'batch_rows': 100000000}) }}
+-- Market return (section 3.1) and rank-area return (section 3.2) of each portfolio:
+--   R_M = sum of w_i * R_i, and Y = sum of w_i * R_i * (1/2 - m_i), where m_i is the stock's midpoint share
+-- The residuals are those of the identities that section 4.4 checks.
+
+{{ config(meta={'dated_by': 'date', 'batch_rows': 'all'}) }}
 
 select
     schedule,

@@ -1,4 +1,6 @@
 models:
+  - name: int_vendor_rows
+    description: One row is a stock on a day, or in a month of a monthly panel, from whichever vendor.
   - name: int_loaded_dates
     description: One row is a date with at least one ordinary row, and the layout that holds it.
   - name: int_calendar
@@ -9,6 +11,8 @@ models:
     description: One row is a month of the calendar.
   - name: int_legacy_delistings
     description: One row is a legacy delisting, moved to the first trading day after the last trade.
+  - name: int_monthly_delistings
+    description: One row is a stock's last month in a monthly panel, with its delisting return compounded in.
   - name: int_delistings
     description: One row is a delisting on the calendar, whichever table told of it.
   - name: int_stacked_days
@@ -16,20 +20,38 @@ models:
   - name: int_stock_days
     description: >
       One row is a stock on a day, with what every schedule needs of its past: its growth since the
-      month began (0 once closed), and its latest cap earlier in the month.
+      month began (0 once closed), and its latest cap earlier in the month. A monthly panel has one
+      row for each stock and month here, dated on the month's last day.
   - name: int_month_end_listings
     description: One row is a stock with a cap at a month-end, and whether it may be bought.
+    data_tests:
+      - mostly_classified:
+          name: stocks_are_classified
+          description: >
+            Over a tenth of the stocks have no share or exchange code at a month-end, so there is no
+            telling which are common stock. Load the names table (dsenames, or stksecurityinfohist for
+            CIZ) of the same vintage, or export again with those columns.
+          arguments: {layouts: [legacy, ciz]}
+      - mostly_classified:
+          name: eligibility_is_filled_in
+          description: >
+            Over a tenth of the stocks have a blank is_eligible at a month-end, so there is no telling
+            which may be bought. Make is_eligible true or false on every row, and load again.
+          arguments: {layouts: [panel]}
 
 unit_tests:
   - name: only_ordinary_rows_make_a_trading_day
     model: int_loaded_dates
     given:
-      - input: ref('stg_crsp_legacy__daily')
-        rows: [{date: 1999-03-05, is_blank: false}, {date: 1999-03-06, is_blank: true}]
-      - input: ref('stg_crsp_ciz__daily')
-        rows: [{date: 1999-03-08, is_delisting: false}, {date: 1999-03-09, is_delisting: true}]
-      - input: ref('stg_panel__daily')
-        rows: [{date: 1999-03-10, is_delisting: true}]
+      - input: ref('int_vendor_rows')
+        format: csv
+        rows: |
+          date,layout,is_blank,is_delisting
+          1999-03-05,legacy,false,false
+          1999-03-06,legacy,true,false
+          1999-03-08,ciz,false,false
+          1999-03-09,ciz,false,true
+          1999-03-10,panel,false,true
     expect:
       rows: [{date: 1999-03-05, layout: legacy}, {date: 1999-03-08, layout: ciz}]
 
@@ -94,19 +116,19 @@ unit_tests:
     given: &delistings
       - input: ref('int_calendar')
         rows: [{date: 1999-03-08, previous_date: 1999-03-05, previous_layout: ciz}]
-      - input: ref('stg_crsp_ciz__daily')
+      - input: ref('int_vendor_rows')
         format: csv
         rows: |
-          stock_id,date,ret,is_delisting
-          1,1999-03-05,0,false
-          1,1999-03-08,0.25,true
-          2,1999-03-06,-1,true
-          4,1999-03-09,0.5,true
+          layout,stock_id,date,ret,is_delisting
+          ciz,1,1999-03-05,0,false
+          ciz,1,1999-03-08,0.25,true
+          ciz,2,1999-03-06,-1,true
+          ciz,4,1999-03-09,0.5,true
       - input: ref('stg_crsp_ciz__delistings')
         rows: [{stock_id: 1, last_trade_date: 1999-03-05, ret: 0.25}]
       - input: ref('int_legacy_delistings')
         rows: [{stock_id: 3, date: 1999-03-08, is_performance_related: true}]
-      - {input: "ref('stg_panel__daily')", rows: []}
+      - {input: "ref('int_monthly_delistings')", rows: []}
     expect:
       format: csv
       rows: |
@@ -127,22 +149,20 @@ unit_tests:
     given:
       - input: ref('int_calendar')
         rows: [{date: 1999-03-03}, {date: 1999-03-04}, {date: 1999-03-05}]
-      - input: ref('stg_crsp_legacy__daily')
+      - input: ref('int_vendor_rows')
         format: csv
         rows: |
-          stock_id,date,ret,retx
-          1,1999-03-03,0.5,
-          1,1999-03-04,,0.25
-          1,1999-03-05,,
-          2,1999-03-03,0.125,0
-          2,1999-03-04,,
-          2,1999-03-05,,
+          layout,is_delisting,stock_id,date,ret,retx
+          legacy,false,1,1999-03-03,0.5,
+          legacy,false,1,1999-03-04,,0.25
+          legacy,false,1,1999-03-05,,
+          legacy,false,2,1999-03-03,0.125,0
+          legacy,false,2,1999-03-04,,
+          legacy,false,2,1999-03-05,,
       - input: ref('int_legacy_delistings')
         rows: [{stock_id: 2, last_trade_date: 1999-03-03}]
       - input: ref('int_delistings')
         rows: [{stock_id: 2, date: 1999-03-04, ret: -0.5, retx: -0.5}]
-      - {input: "ref('stg_crsp_ciz__daily')", rows: []}
-      - {input: "ref('stg_panel__daily')", rows: []}
     expect:
       format: csv
       rows: |
@@ -186,21 +206,91 @@ unit_tests:
     given:
       - input: ref('int_months')
         rows: [{month_end: 1999-03-31}, {month_end: 1999-04-30}]
-      - input: ref('stg_crsp_legacy__daily')
+      - input: ref('int_vendor_rows')
         format: csv
         rows: |
-          stock_id,date,market_cap,is_classified
-          1,1999-03-30,10,false
-          1,1999-03-31,10,false
-          1,1999-04-30,10,false
+          layout,stock_id,date,market_cap,is_classified
+          legacy,1,1999-03-30,10,false
+          legacy,1,1999-03-31,10,false
+          legacy,1,1999-04-30,10,false
       - input: ref('stg_crsp_legacy__names')
         format: csv
         rows: |
           stock_id,first_date,last_date,is_eligible
           1,1990-01-02,1999-03-31,true
           1,1999-04-30,1999-12-31,false
-      - {input: "ref('stg_crsp_ciz__daily')", rows: []}
       - {input: "ref('stg_crsp_ciz__securities')", rows: []}
-      - {input: "ref('stg_panel__daily')", rows: []}
     expect:
       rows: [{month_end: 1999-03-31, is_eligible: true}, {month_end: 1999-04-30, is_eligible: false}]
+
+  # The spell of 1 ends on Friday 28 May, the last trading day. 2 changes class in the middle of May.
+  - name: monthly_row_takes_the_last_spell_of_its_month
+    model: int_month_end_listings
+    overrides: {macros: {is_monthly_panel: true}}
+    given:
+      - input: ref('int_months')
+        rows: [{month_end: 1999-05-31}]
+      - input: ref('int_vendor_rows')
+        format: csv
+        rows: |
+          layout,stock_id,date,market_cap,is_classified
+          legacy,1,1999-05-31,10,false
+          legacy,2,1999-05-31,10,false
+      - input: ref('stg_crsp_legacy__names')
+        format: csv
+        rows: |
+          stock_id,first_date,last_date,is_eligible
+          1,1990-01-02,1999-05-28,true
+          2,1990-01-02,1999-05-13,true
+          2,1999-05-14,9999-12-31,false
+      - {input: "ref('stg_crsp_ciz__securities')", rows: []}
+    expect:
+      rows: [{stock_id: 1, is_eligible: true}, {stock_id: 2, is_eligible: false}]
+
+  # Legacy: 1 has both returns, 2 only DLRET and no row that month, 3 no DLRET, 4 a last row in the next
+  # month, and 5 is not in the extract. CIZ: the row of 6 holds its delisting, and that of 7 lacks it.
+  - name: monthly_delisting_is_compounded_into_the_last_row_once
+    model: int_monthly_delistings
+    overrides: {vars: {impute_delistings: false}, macros: {is_monthly_panel: true}}
+    given:
+      - input: ref('int_calendar')
+        format: csv
+        rows: |
+          date,layout
+          1999-03-31,legacy
+          1999-04-30,legacy
+          1999-05-31,ciz
+      - input: ref('int_vendor_rows')
+        format: csv
+        rows: |
+          layout,stock_id,date,ret,market_cap,is_delisting
+          legacy,1,1999-03-31,0.5,10,false
+          legacy,2,1999-03-31,0.5,10,false
+          legacy,3,1999-03-31,0.5,,false
+          legacy,4,1999-03-31,0.5,10,false
+          legacy,4,1999-04-30,,,false
+          ciz,6,1999-05-31,0.25,,true
+          ciz,7,1999-05-31,0.5,,true
+      - input: ref('stg_crsp_legacy__delistings')
+        format: csv
+        rows: |
+          stock_id,last_trade_date,ret,is_performance_related
+          1,1999-03-31,-0.5,true
+          2,1999-04-12,-0.5,true
+          3,1999-03-12,,true
+          4,1999-03-31,-0.5,true
+          5,1999-03-31,-0.5,true
+      - input: ref('stg_crsp_ciz__delistings')
+        rows: [{stock_id: 6, last_trade_date: 1999-05-12, ret: -0.5, is_performance_related: true}]
+      - input: ref('stg_crsp_ciz__monthly')
+        rows: [{stock_id: 7, date: 1999-05-31, lacks_delisting_return: true}]
+    expect:
+      format: csv
+      rows: |
+        stock_id,date,ret,lacks_return_and_reason
+        1,1999-03-31,-0.25,false
+        2,1999-04-30,-0.5,false
+        3,1999-03-31,0.5,false
+        4,1999-04-30,-0.5,false
+        6,1999-05-31,0.25,false
+        7,1999-05-31,0.5,true

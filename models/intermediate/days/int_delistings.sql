@@ -1,3 +1,6 @@
+-- Delisting returns (section 4.3), which the paper counts in RETADJ.
+-- In daily data a delisting is a row of its own, on the first trading day after the last trade.
+
 with
 calendar as (
     select date, coalesce(previous_date, date - 1) as previous_date, previous_layout
@@ -7,9 +10,7 @@ calendar as (
 ciz_events as (select * from {{ ref('stg_crsp_ciz__delistings') }}),
 
 flagged_rows as (
-    select stock_id, date, ret, retx from {{ ref('stg_crsp_ciz__daily') }} where is_delisting
-    union all
-    select stock_id, date, ret, retx from {{ ref('stg_panel__daily') }} where is_delisting
+    select stock_id, date, ret, retx from {{ ref('int_vendor_rows') }} where is_delisting
 ),
 
 -- A row dated off the calendar moves to its next date. One past the end waits for more data.
@@ -29,8 +30,8 @@ from_ciz_events as (
         calendar.previous_layout = 'ciz'
         and ciz_events.stock_id in (
             select daily.stock_id
-            from {{ ref('stg_crsp_ciz__daily') }} as daily
-            where daily.date <= ciz_events.last_trade_date
+            from {{ ref('int_vendor_rows') }} as daily
+            where daily.layout = 'ciz' and daily.date <= ciz_events.last_trade_date
         )
 ),
 
@@ -57,12 +58,16 @@ chosen as (
     from candidates
 )
 
-{% set if_missing = 'case when is_performance_related then -0.3e0 else 0 end' if var('impute_delistings') else 0 %}
 select
     stock_id,
     date,
-    coalesce(ret, {{ if_missing }}) as ret,
-    coalesce(retx, {{ if_missing }}) as retx,
+    coalesce(ret, {{ missing_delisting_return() }}) as ret,
+    coalesce(retx, {{ missing_delisting_return() }}) as retx,
     ret is null and is_performance_related is null as lacks_return_and_reason
 from chosen
-where choice = 1
+where choice = 1 and {{ is_daily_panel() }}
+
+union all
+
+select stock_id, date, ret, retx, lacks_return_and_reason
+from {{ ref('int_monthly_delistings') }}

@@ -17,7 +17,7 @@ events as (
         on events.stock_id = first_rows.stock_id and events.last_trade_date >= first_rows.first_date
     inner join {{ ref('int_calendar') }} as calendar
         on events.last_trade_date >= calendar.previous_date and events.last_trade_date < calendar.date
-    where calendar.previous_layout = 'legacy'
+    where calendar.previous_layout = 'legacy' and {{ is_daily_panel() }}
 ),
 
 -- Where history continues in CIZ, its row stands: the same delisting, or a stock that trades on.

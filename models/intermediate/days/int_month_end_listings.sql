@@ -1,32 +1,49 @@
-{{ config(meta={'dated_by': 'month_end', 'batch_rows': 100000000}) }}
+{{ config(meta={'dated_by': 'month_end', 'batch_rows': 'all'}) }}
 
 with
-month_ends as (
-    select month_end from {{ ref('int_months') }} where {{ in_batch('month_end') }}
+vendor_spells as (
+    select 'legacy' as layout, * from {{ ref('stg_crsp_legacy__names') }}
+    union all
+    select 'ciz' as layout, * from {{ ref('stg_crsp_ciz__securities') }}
+),
+
+spells as (
+    select
+        layout,
+        stock_id,
+        first_date,
+        {% if is_monthly_panel() %}
+            -- A monthly row is dated on its month's last calendar day, which may follow the last trading day.
+            least(
+                last_day(last_date), lead(first_date) over (partition by layout, stock_id order by first_date) - 1
+            ) as last_date,
+        {% else %}
+            last_date,
+        {% endif %}
+        exchange,
+        is_eligible
+    from vendor_spells
+),
+
+month_end_rows as (
+    select vendor_rows.*
+    from {{ ref('int_vendor_rows') }} as vendor_rows
+    inner join {{ ref('int_months') }} as months on vendor_rows.date = months.month_end
+    where {{ in_batch('vendor_rows.date') }} and vendor_rows.market_cap is not null
 )
 
-{% for daily, spells in [
-    (ref('stg_crsp_legacy__daily'), ref('stg_crsp_legacy__names')),
-    (ref('stg_crsp_ciz__daily'), ref('stg_crsp_ciz__securities')),
-] %}
-    -- A merged export classifies its own rows. Otherwise the spell that holds the date does.
-    select
-        month_ends.month_end,
-        daily.stock_id,
-        daily.market_cap,
-        case when daily.is_classified then daily.exchange else spells.exchange end as exchange,
-        case when daily.is_classified then daily.is_eligible else spells.is_eligible end as is_eligible,
-        daily.is_classified or spells.stock_id is not null as is_classified
-    from {{ daily }} as daily
-    inner join month_ends on daily.date = month_ends.month_end
-    left join {{ spells }} as spells
-        on daily.stock_id = spells.stock_id and daily.date between spells.first_date and spells.last_date
-    where {{ in_batch('daily.date') }} and daily.market_cap is not null
-
-    union all
-{% endfor %}
-
-select month_ends.month_end, daily.stock_id, daily.market_cap, daily.exchange, daily.is_eligible, daily.is_classified
-from {{ ref('stg_panel__daily') }} as daily
-inner join month_ends on daily.date = month_ends.month_end
-where {{ in_batch('daily.date') }} and daily.market_cap is not null
+-- A merged export or a mapped panel classifies its own rows. Otherwise the spell that holds the date does.
+select
+    stocks.date as month_end,
+    stocks.stock_id,
+    stocks.layout,
+    stocks.market_cap,
+    case when stocks.is_classified then stocks.exchange else spells.exchange end as exchange,
+    case when stocks.is_classified then stocks.is_eligible else spells.is_eligible end as is_eligible,
+    stocks.is_classified or spells.stock_id is not null as is_classified
+from month_end_rows as stocks
+left join spells
+    on
+        stocks.layout = spells.layout
+        and stocks.stock_id = spells.stock_id
+        and stocks.date between spells.first_date and spells.last_date

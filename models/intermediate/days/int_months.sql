@@ -13,6 +13,8 @@ select
     month,
     cast(row_number() over (order by month) as int) as month_number,
     first_date,
+    -- A formation knows what is dated before this day. A monthly row covers its whole month.
+    {{ 'month' if is_monthly_panel() else 'first_date' }} as formation_date,
     month_end,
     last_day_number,
     lead(month) over (order by month) as next_month,

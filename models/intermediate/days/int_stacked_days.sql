@@ -1,25 +1,23 @@
 {{ config(materialized='view') }}
 
-{% set columns = 'daily.stock_id, daily.date, daily.ret, daily.retx, daily.market_cap, daily.dollar_volume' %}
 with
 delistings as (select * from {{ ref('int_delistings') }}),
 
 ordinary as (
-    select {{ columns }}
-    from {{ ref('stg_crsp_legacy__daily') }} as daily
-    left join {{ ref('int_legacy_delistings') }} as events on daily.stock_id = events.stock_id
-    where events.last_trade_date is null or daily.date <= events.last_trade_date
-    union all
-    select {{ columns }} from {{ ref('stg_crsp_ciz__daily') }} as daily where not daily.is_delisting
-    union all
-    select {{ columns }} from {{ ref('stg_panel__daily') }} as daily where not daily.is_delisting
+    select vendor_rows.*
+    from {{ ref('int_vendor_rows') }} as vendor_rows
+    left join {{ ref('int_legacy_delistings') }} as events on vendor_rows.stock_id = events.stock_id
+    where
+        not vendor_rows.is_delisting
+        and not coalesce(vendor_rows.layout = 'legacy' and vendor_rows.date > events.last_trade_date, false)
 )
 
 select
     ordinary.stock_id,
     ordinary.date,
     calendar.month,
-    -- With no return, the position keeps its value, and the next priced day brings the whole move.
+    -- With no return, the position keeps its value. The next priced day's return should hold the
+    -- whole move, and `int_contradictions` reports it when it does not.
     coalesce(ordinary.ret, ordinary.retx, 0) as ret,
     coalesce(ordinary.retx, ordinary.ret, 0) as retx,
     ordinary.market_cap,

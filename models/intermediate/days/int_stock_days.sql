@@ -1,3 +1,6 @@
+-- Growth of a position within its month (section 4.3): G_i,t = product of (1 + RETX_i,d) over the days d before t.
+-- A holding on day t is the holding at the start of the month, times G.
+
 {{ config(meta={'dated_by': 'date', 'stored_by': 'stock_id, date'}) }}
 
 select

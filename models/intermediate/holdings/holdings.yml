@@ -3,6 +3,8 @@ models:
     description: One row is a schedule in a month, with the month in which its portfolio formed.
   - name: int_axis_values
     description: One row is a value on a user's axis, in a month that it may serve.
+  - name: int_size_breakpoints
+    description: One row is a month's nine size breakpoints. A month with under ten stocks to set them has none.
   - name: int_formation_ranks
     description: One row is a stock bought on a month's first trading day, with its rank on an axis.
   - name: int_monthly_positions
@@ -23,6 +25,8 @@ models:
     description: One row is a position on a day, under each schedule.
   - name: int_daily_weights
     description: One row is a weight on a day. It is `cap_shares` without the sort, for sums over all days.
+  - name: int_compound_weights
+    description: One row is a weight on a month's first day, with the stock's return over the month.
 
 unit_tests:
   - name: schedules_form_at_the_start_of_their_periods_and_of_the_data
@@ -55,13 +59,40 @@ unit_tests:
         quarterly,1999-12-01,1999-12-01
         quarterly,2000-01-01,2000-01-01
 
+  - name: schedule_with_uneven_periods_forms_in_its_own_months
+    model: int_schedule_months
+    overrides: {macros: {built_schedules: [uneven], formation_months: {uneven: [1, 4, 10]}}}
+    given:
+      - input: ref('int_months')
+        format: sql
+        rows: >
+          select unnest(range(1, 15)) as month_number,
+          cast(date '1998-11-01' + to_months(month_number) as date) as month
+    expect:
+      format: csv
+      rows: |
+        month,formation_month
+        1999-01-01,1999-01-01
+        1999-02-01,1999-01-01
+        1999-03-01,1999-01-01
+        1999-04-01,1999-04-01
+        1999-05-01,1999-04-01
+        1999-06-01,1999-04-01
+        1999-07-01,1999-04-01
+        1999-08-01,1999-04-01
+        1999-09-01,1999-04-01
+        1999-10-01,1999-10-01
+        1999-11-01,1999-10-01
+        1999-12-01,1999-10-01
+        2000-01-01,2000-01-01
+
   # On the axis, 1 is exactly 18 months old and 2 a day older. 3 has a newer value on the day itself.
   - name: formation_ranks_by_values_known_before_its_day
     model: int_formation_ranks
     given:
-      - &july
-        input: ref('int_months')
-        rows: [{month: 1999-07-01, first_date: 1999-07-01}]
+      - input: ref('int_months')
+        rows: [{month: 1999-07-01, formation_date: 1999-07-01}]
+      - {input: "ref('int_size_breakpoints')", rows: []}
       - input: ref('int_members')
         format: csv
         rows: |
@@ -87,24 +118,58 @@ unit_tests:
         value,1,1,
         value,3,2,
 
-  # Eleven NYSE caps of 1 to 11 put the breakpoints at 2 to 10. Stock 12 is on NASDAQ, at 2.5.
-  - name: stock_on_a_nyse_breakpoint_falls_in_the_lower_decile
-    model: int_formation_ranks
-    given:
-      - *july
-      - {input: "ref('int_axis_values')", rows: []}
+  # Eleven NYSE caps of 1 to 11 put the breakpoints at 2 to 10, whatever is on other exchanges. In
+  # August the same stocks are all in Shanghai. In September only nine are on the NYSE.
+  - name: breakpoints_are_the_nyse_members_or_else_everyones
+    model: int_size_breakpoints
+    overrides: {vars: {breakpoint_exchanges: null}}
+    given: &three_months
       - input: ref('int_members')
         format: sql
         rows: >
-          select unnest(range(1, 13)) as stock_id, date '1999-07-01' as month, stock_id as identifier_rank,
-          if(stock_id = 12, 'nasdaq', 'nyse') as exchange, if(stock_id = 12, 2.5e0, stock_id) as market_cap
+          select make_date(1999, number, 1) as month, cast(cap as double) as market_cap,
+          if(number = 8 or cap > if(number = 7, 11, 9), 'sse', 'nyse') as exchange
+          from range(7, 10) as months (number), range(1, 22) as caps (cap)
     expect:
-      rows: [
-        {stock_id: 1, decile: 1}, {stock_id: 2, decile: 1}, {stock_id: 3, decile: 2},
-        {stock_id: 4, decile: 3}, {stock_id: 5, decile: 4}, {stock_id: 6, decile: 5},
-        {stock_id: 7, decile: 6}, {stock_id: 8, decile: 7}, {stock_id: 9, decile: 8},
-        {stock_id: 10, decile: 9}, {stock_id: 11, decile: 10}, {stock_id: 12, decile: 2},
-      ]
+      format: csv
+      rows: |
+        month,breakpoint_5,breakpoint_exchanges
+        1999-07-01,6,nyse
+        1999-08-01,11,all
+
+  - name: breakpoints_follow_the_setting
+    model: int_size_breakpoints
+    overrides: {vars: {breakpoint_exchanges: [sse]}}
+    given: *three_months
+    expect:
+      format: csv
+      rows: |
+        month,breakpoint_5,breakpoint_exchanges
+        1999-07-01,16.5,sse
+        1999-08-01,11,sse
+        1999-09-01,15.5,sse
+
+  - name: stock_on_a_breakpoint_falls_in_the_lower_decile
+    model: int_formation_ranks
+    given:
+      - input: ref('int_months')
+        rows: [{month: 1999-07-01, formation_date: 1999-07-01}]
+      - {input: "ref('int_axis_values')", rows: []}
+      - input: ref('int_size_breakpoints')
+        format: csv
+        rows: |
+          month,breakpoint_1,breakpoint_2,breakpoint_3,breakpoint_4,breakpoint_5,breakpoint_6,breakpoint_7,breakpoint_8,breakpoint_9
+          1999-07-01,2,3,4,5,6,7,8,9,10
+      - input: ref('int_members')
+        format: csv
+        rows: |
+          month,stock_id,market_cap
+          1999-07-01,1,2
+          1999-07-01,2,2.5
+          1999-07-01,3,10
+          1999-07-01,4,11
+    expect:
+      rows: [{stock_id: 1, decile: 1}, {stock_id: 2, decile: 2}, {stock_id: 3, decile: 9}, {stock_id: 4, decile: 10}]
 
   - name: position_resumes_after_missing_rows_but_not_after_closing
     model: int_monthly_positions

@@ -32,5 +32,5 @@ from spells
 inner join {{ ref('int_months') }} as months
     on
         spells.known_on < months.month_end
-        and least(spells.superseded_on, {{ months_after('spells.known_on', 19) }}) >= months.first_date
+        and least(spells.superseded_on, {{ months_after('spells.known_on', 19) }}) >= months.formation_date
 where {{ in_batch('months.month') }}

@@ -1,3 +1,6 @@
+-- Holdings with the month as one period (not in the paper): H_i of the month's first trading day,
+-- with the return R_i = product of (1 + RET_i,d) - 1 over the month's days.
+
 {{ config(materialized='view') }}
 
 select
@@ -5,7 +8,7 @@ select
     positions.formation_month,
     positions.month,
     positions.stock_id,
-    -positions.formation_rank as axis_value,
+    positions.formation_rank,
     positions.decile,
     positions.opening_holding as holding,
     stock_months.compound_ret as ret

@@ -1,4 +1,7 @@
-{{ config(meta={'dated_by': 'month', 'batch_rows': 10000000}) }}
+-- The two sums behind weights and the market return (section 3.1):
+--   w_i = H_i / sum of H, and R_M = (sum of H * R) / sum of H
+
+{{ config(meta={'dated_by': 'month', 'batch_rows': 10000000, 'batch_years': 15}) }}
 
 with
 ranked as (
@@ -15,7 +18,7 @@ select
     month,
     decile,
     sum(holding) as holding,
-    sum(holding * ret) as gain,
+    sum(holding * ret) as holding_times_ret,
     count(*) as n_stocks,
     sum(holding * holding) as squared_holding,
     sum(case when rank_in_decile <= 5 then holding end) as top_five_holding

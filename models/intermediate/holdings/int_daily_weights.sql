@@ -1,3 +1,5 @@
+-- Weights at the start of each day (section 3.1): w_i,t = H_i,t / sum of H_j,t
+
 {{ config(materialized='view') }}
 
 select

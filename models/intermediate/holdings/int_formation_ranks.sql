@@ -1,23 +1,14 @@
-{{ config(meta={'dated_by': 'formation_month', 'batch_rows': 100000000}) }}
+-- The order i = 1, ..., N of the stocks bought at a formation (sections 3.1 and 4.3): by market cap,
+-- from the largest, or by a user's characteristic, from the highest. It is fixed until the next formation.
+
+{{ config(meta={'dated_by': 'formation_month', 'batch_rows': 'all'}) }}
 
 with
 members as (
-    select members.*, months.first_date as formation_date
+    select members.*, months.formation_date
     from {{ ref('int_members') }} as members
     inner join {{ ref('int_months') }} as months on members.month = months.month
     where {{ in_batch('members.month') }}
-),
-
-nyse_breakpoints as (
-    select
-        {% for decile in range(1, 10) %}
-            percentile_cont(0.{{ decile }}e0) within group (order by market_cap) as breakpoint_{{ decile }},
-        {% endfor %}
-        month
-    from members
-    where exchange = 'nyse'
-    group by month
-    having count(*) >= 10
 ),
 
 on_each_axis as (
@@ -28,10 +19,10 @@ on_each_axis as (
         -- A stock on a breakpoint falls in the lower decile.
         1
         {% for decile in range(1, 10) %}
-            + cast(members.market_cap > breakpoint_{{ decile }} * (1 + {{ share_tolerance() }}) as int)
+            + cast({{ is_above('members.market_cap', 'breakpoint_' ~ decile) }} as int)
         {% endfor %} as decile
     from members
-    left join nyse_breakpoints on members.month = nyse_breakpoints.month
+    left join {{ ref('int_size_breakpoints') }} as breakpoints on members.month = breakpoints.month
 
     union all
 
@@ -49,6 +40,7 @@ select
     month as formation_month,
     stock_id,
     market_cap as formation_cap,
+    axis_value,
     decile,
     cast(row_number() over (partition by axis, month order by {{ axis_order('market_cap') }}) as int) as formation_rank
 from on_each_axis

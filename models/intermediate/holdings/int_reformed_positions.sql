@@ -1,3 +1,5 @@
+-- Holdings under the daily schedule (section 4.9): H_i,t = ME_i,t-1, the latest market cap before day t.
+
 {{ config(materialized='view') }}
 
 {% set bought %}
@@ -11,7 +13,7 @@
     from {{ ref('int_stock_days') }} as days
     inner join {{ ref('int_members') }} as members
         on days.stock_id = members.stock_id and days.month = members.month
-    where days.growth_in_month > 0 and {{ 'daily' in var('schedules') }}
+    where days.growth_in_month > 0 and {{ 'daily' in built_schedules() }}
 {% endset %}
 
 select 'market_cap' as axis, bought.*, bought.holding as axis_value

@@ -5,8 +5,9 @@ select
     held.axis,
     held.date,
     held.stock_id,
-    -- The formation's rank has settled every tie already.
-    cast(held.axis_value as double) as axis_value,
+    held.formation_rank,
+    -- The formation's rank has settled the order already.
+    cast(0 as double) as axis_value,
     0 as identifier_rank,
     held.holding,
     held.ret
@@ -17,5 +18,6 @@ where not schedules.forms_daily
 
 union all
 
-select 'daily' as schedule, axis, date, stock_id, axis_value, identifier_rank, holding, ret
+-- Formed anew each day, these have no rank yet: `axis_order` sorts them.
+select 'daily' as schedule, axis, date, stock_id, 0 as formation_rank, axis_value, identifier_rank, holding, ret
 from {{ ref('int_reformed_positions') }}

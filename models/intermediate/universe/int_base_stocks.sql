@@ -1,4 +1,8 @@
-{{ config(meta={'dated_by': 'month_end', 'batch_rows': 100000000}) }}
+-- The two screens' measures (section 4.1), for the stocks that may be bought at a month-end:
+--   CumME_i = (sum of ME_j over the stocks with ME_j >= ME_i) / (sum of all ME_j), where ME is market cap
+--   and the percentile of ADV63_i, the mean value traded, among those stocks.
+
+{{ config(meta={'dated_by': 'month_end', 'batch_rows': 'all'}) }}
 
 with
 stock_months as (
@@ -20,7 +24,7 @@ base as (
         stock_months.month_end_cap as market_cap,
         volumes.adv,
         coalesce(listings.exchange = 'nasdaq', false)
-        and stock_months.n_volume_days_so_far < {{ var('adv_days') }} as is_deferred,
+        and stock_months.n_volume_days_so_far < {{ n_volume_dates() }} as is_deferred,
         coalesce(months.month >= (
             select min(traded.month) from {{ ref('int_stock_months') }} as traded
             where traded.n_volume_days > 0

@@ -1,4 +1,6 @@
-{{ config(meta={'dated_by': 'month', 'batch_rows': 100000000}) }}
+-- Who may be bought in a month (section 4.1): the members of the universe at the month-end before.
+
+{{ config(meta={'dated_by': 'month', 'batch_rows': 'all'}) }}
 
 select
     months.next_month as month,

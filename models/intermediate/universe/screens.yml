@@ -2,7 +2,7 @@ models:
   - name: int_stock_months
     description: One row is a stock in a month in which it has rows.
   - name: int_trailing_volumes
-    description: One row is a stock at a month-end, with its mean dollar volume.
+    description: One row is a stock at a month-end, with its mean value traded.
   - name: int_base_stocks
     description: One row is a base stock at a month-end, with its place on both screens.
   - name: int_members

@@ -1,4 +1,8 @@
-{{ config(meta={'dated_by': 'month', 'batch_rows': 100000000}) }}
+-- The monthly bridge, in two ways. A monthly panel has only the second.
+--   Summed (section 4.3):         D_m(p) = sum of D_t(p) over the month's days
+--   Compound (not in the paper):  D_m(p) = C_m(p) - s_m(p) * R_M,m, with the month as one period
+
+{{ config(meta={'dated_by': 'month', 'batch_rows': 'all'}) }}
 
 with
 summed as (
@@ -29,10 +33,11 @@ select
     month,
     p,
     summed.bridge_return,
-    compound.bridge_return as compound_bridge_return,
+    compound.prefix_return - compound.realized_share * compound.market_return as compound_bridge_return,
     summed.n_days,
-    months.is_complete
+    months.is_complete,
+    compound.realized_share as compound_realized_share
 from summed
-left join compound using (schedule, axis, month, p)
+full join compound using (schedule, axis, month, p)
 inner join {{ ref('int_months') }} as months using (month)
 order by schedule, axis, month, p

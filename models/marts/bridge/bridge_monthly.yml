@@ -31,3 +31,6 @@ models:
       - name: is_complete
         data_type: boolean
         description: "{{ doc('is_complete') }}"
+      - name: compound_realized_share
+        data_type: double
+        description: The prefix's share of the market at the start of the month.

@@ -1,3 +1,7 @@
+-- Monthly rank-area and market returns, in two ways. A monthly panel has only the second.
+--   Summed (section 4.3):         Y_m = sum of Y_t, and R_M,m = product of (1 + R_M,t) - 1, over the month's days
+--   Compound (not in the paper):  Y and R_M of section 3, with the month as one period
+
 with
 summed as (
     select
@@ -34,6 +38,6 @@ select
     summed.n_days,
     months.is_complete
 from summed
-left join compound using (schedule, axis, month)
+full join compound using (schedule, axis, month)
 inner join {{ ref('int_months') }} as months using (month)
 order by schedule, axis, month

@@ -1,3 +1,6 @@
+-- The bridge of size deciles (section 8.2) by month: D(k) = C(k) - s(k) * R_M, over the k largest deciles.
+-- It is summed over days or has the month as one period, as in `bridge_monthly`.
+
 with
 summed as (
     select
@@ -15,10 +18,10 @@ summed as (
 ),
 
 deciles as (
-    select schedules.schedule, sums.*
+    select schedules.schedule, sums.*, sums.holding_times_ret as gain
     from {{ ref('int_compound_sums') }} as sums
     inner join {{ ref('int_schedule_months') }} as schedules using (formation_month, month)
-    where sums.decile is not null
+    where sums.decile is not null and not schedules.forms_daily
 ),
 
 compound as ({{ decile_bridge('deciles', keys=['schedule', 'axis', 'month']) }})
@@ -39,6 +42,6 @@ select
     summed.n_days,
     months.is_complete
 from summed
-left join compound using (schedule, axis, month, largest_deciles)
+full join compound using (schedule, axis, month, largest_deciles)
 inner join {{ ref('int_months') }} as months using (month)
 order by schedule, axis, month, largest_deciles

@@ -21,7 +21,7 @@ models:
         description: "{{ doc('largest_deciles') }}"
       - name: realized_share
         data_type: double
-        description: The mean of the month's daily shares.
+        description: The mean of the month's daily shares. Null for a monthly panel.
       - name: compound_realized_share
         data_type: double
         description: The share on the month's first trading day.

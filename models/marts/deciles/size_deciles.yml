@@ -2,7 +2,8 @@ models:
   - name: size_deciles
     description: >
       One row is a size decile on a month's first trading day. Stocks are sorted into deciles at
-      formation, under every schedule but daily. Under ten NYSE members there are none.
+      formation, under every schedule but daily. With under ten stocks to set the breakpoints
+      there are none.
     data_tests:
       - unique_key:
           name: size_deciles_key
@@ -32,3 +33,6 @@ models:
       - name: top_five_share
         data_type: double
         description: The share of the whole market in the decile's five largest holdings.
+      - name: breakpoint_exchanges
+        data_type: string
+        description: The exchanges whose members set the breakpoints at formation, in lower case, or all.

@@ -9,3 +9,4 @@ select
     dollar_volume,
     is_delisting
 from {{ ref('int_stock_days') }}
+where {{ is_daily_panel() }}

@@ -2,7 +2,7 @@ models:
   - name: stock_days
     description: >
       One row is a stock on a trading day, whatever the vendor. A delisting is a row of its own,
-      on the first trading day after the last trade.
+      on the first trading day after the last trade. A monthly panel has no rows here.
     columns:
       - name: stock_id
         data_type: bigint
@@ -18,10 +18,10 @@ models:
         description: The return without ordinary dividends. If missing it is ret.
       - name: market_cap
         data_type: double
-        description: Closing market cap in dollars; null without a price.
+        description: Closing market cap in the data's currency; null without a price.
       - name: dollar_volume
         data_type: double
-        description: Price times shares traded; null unless both are observed.
+        description: Price times shares traded, in the data's currency; null unless both are observed.
       - name: is_delisting
         data_type: boolean
         description: Whether this row carries the delisting return, after which the position is closed.

@@ -12,4 +12,12 @@ models:
         description: "{{ doc('stock_id') }}"
       - name: label
         data_type: string
-        description: The text identifier, else the ticker or name if one was loaded, else the number.
+        description: >
+          What results call the stock: its text identifier, else its ticker or name, else its number.
+          With --map name=, it is the name followed by the identifier.
+      - name: name
+        data_type: string
+        description: The company's latest name, if one was loaded.
+      - name: identifier
+        data_type: string
+        description: The identifier in the loaded files, as text.

@@ -1,13 +1,17 @@
-{{ config(meta={'dated_by': 'month_end', 'batch_rows': 100000000}) }}
+-- The investable universe (section 4.1). With the default settings:
+--   a stock enters when   CumME <= 0.995 and its liquidity percentile >= 0.05
+--   a member stays while  CumME <= 0.999 and its liquidity percentile >= 0.025
+
+{{ config(meta={'dated_by': 'month_end', 'batch_rows': 'all'}) }}
 
 with
 screened as (
     select
         *,
         {% for rule in ['entry', 'exit'] -%}
-            cum_cap_share <= {{ var('cap_' ~ rule) }} + {{ share_tolerance() }} as passes_cap_{{ rule }},
+            cum_cap_share <= {{ setting('cap_' ~ rule) }} + {{ share_tolerance() }} as passes_cap_{{ rule }},
             skips_liquidity_screen or coalesce(
-                liquidity_percentile >= {{ var('liquidity_' ~ rule) }} - {{ share_tolerance() }}, false
+                liquidity_percentile >= {{ setting('liquidity_' ~ rule) }} - {{ share_tolerance() }}, false
             ) as passes_liquidity_{{ rule }},
         {% endfor -%}
         coalesce(

@@ -1,8 +1,8 @@
 models:
   - name: universe
     description: >
-      One row is a base stock at a month-end: a common stock on NYSE, AMEX or NASDAQ with a market
-      cap that day. Members may be bought from the next trading day.
+      One row is a base stock at a month-end: one that is eligible and has a market cap
+      that day. Members may be bought from the next trading day.
     data_tests:
       - unique_key:
           name: universe_key
@@ -16,16 +16,18 @@ models:
         description: "{{ doc('stock_id') }}"
       - name: market_cap
         data_type: double
-        description: Closing market cap in dollars.
+        description: Closing market cap in the data's currency.
       - name: cum_cap_share
         data_type: double
         description: The share of base market cap in stocks at least this large, ties included.
       - name: adv
         data_type: double
-        description: Mean dollar volume over the observed days among the last adv_days trading days.
+        description: >
+          Mean price times volume, over the observed days among the last adv_days trading days.
+          In a monthly panel it is the mean month's, over the last three.
       - name: liquidity_percentile
         data_type: double
-        description: percent_rank by adv, from 0 to 1; null without an adv, or for a deferred NASDAQ stock.
+        description: percent_rank by adv, from 0 to 1; null without an adv, or while the screen is deferred.
       - name: is_member
         data_type: boolean
         description: Whether the stock passes both screens.
@@ -34,7 +36,7 @@ models:
         description: entered, stayed, too_small or illiquid. Size is named first.
       - name: exchange
         data_type: string
-        description: nyse, amex, nasdaq, or a mapped panel's own name in lower case.
+        description: The exchange's name in lower case; null if none was loaded.
 
 unit_tests:
   # Stock 1 enters on the line, stays on the line, leaves, and cannot return from inside the band.

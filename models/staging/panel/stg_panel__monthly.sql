@@ -1,0 +1,1 @@
+{{ panel_rows(source('raw', 'panel_monthly')) }}

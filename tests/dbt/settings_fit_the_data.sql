@@ -1,0 +1,3 @@
+{{ config(severity='warn') }}
+
+select description as problem from {{ ref('setting_conflicts') }}

@@ -1,0 +1,259 @@
+"""Where a stock's returns contradict its cap, the build says so, and results name those that matter."""
+
+import shlex
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+import capaxis
+from capaxis._analyses.inputs.findings import finding_warnings
+from capaxis._analyses.inputs.period import Period
+from capaxis._build import build
+from capaxis._cli import cli
+from capaxis._store.database import reading
+from capaxis._store.folder import Folder
+from support.warehouses import copied, load_tables, read
+
+DAYS = pd.bdate_range("2018-01-01", "2019-12-31")
+DAY = pd.Timestamp("2019-03-13")
+AFTER = DAYS >= DAY
+
+
+class Faults:
+    """Each method changes one stock, which is named after it. All start at the same cap."""
+
+    def repeats(self, stock):
+        stock.loc[AFTER, ["ret", "market_cap"]] = stock.loc[DAY, ["ret", "market_cap"]].to_numpy()
+
+    def repeats_without_cap(self, stock):
+        stock.loc[AFTER, ["ret", "market_cap"]] = [0.01, np.nan]
+
+    def split(self, stock):
+        stock.loc[DAY, "ret"] = (1 + stock.ret[DAY]) / 2 - 1
+
+    def reverse_split(self, stock):
+        stock.loc["2019-04-01", "ret"] = (1 + stock.ret["2019-04-01"]) * 5 - 1
+
+    def never_a_return(self, stock):
+        stock["ret"] = np.nan
+
+    def never_moves(self, stock):
+        stock[["ret", "market_cap"]] = [np.nan, 100.0]
+
+    def returns_stop(self, stock):
+        stock.loc[AFTER, "ret"] = np.nan
+
+    def wrong_units(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 10
+
+    def shares_not_split(self, stock):
+        stock.loc[AFTER, "market_cap"] /= 2
+
+    def spike(self, stock):
+        stock.loc[DAY, "market_cap"] *= 30
+
+    def halt(self, stock):
+        stock.loc["2019-02-11":DAY, "ret"] = np.nan
+        stock.loc["2019-02-11":"2019-03-12", "market_cap"] = np.nan
+        stock.loc[AFTER, "market_cap"] /= 10
+
+    def tiny_split(self, stock):
+        stock["market_cap"] /= 50
+        self.split(stock)
+
+    # The rest are ordinary events.
+
+    def share_issue(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 1.4
+
+    def buyback(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 0.8
+
+    def merger_of_equals(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 2.2
+
+    def buyer(self, stock):
+        stock["market_cap"] *= 60 / stock.market_cap[DAY]
+        stock.loc["2019-08-14":, "market_cap"] *= 5
+
+    def target(self, stock):
+        stock["market_cap"] *= 240 / stock.market_cap["2019-07-31"]
+        stock.loc["2019-08-14", ["market_cap", "is_delisting"]] = [np.nan, True]
+
+    def crash(self, stock):
+        stock.loc[DAY, "ret"] = (1 + stock.ret[DAY]) * 0.3 - 1
+        stock.loc[AFTER, "market_cap"] *= 0.3
+
+    def crash_on_a_day_without_cap(self, stock):
+        self.crash(stock)
+        stock.loc[DAY, "market_cap"] = np.nan
+
+    def cap_a_day_late(self, stock):
+        self.crash(stock)
+        stock.loc[DAY, "market_cap"] = stock.market_cap["2019-03-12"]
+
+    def bridged_halt(self, stock):
+        self.halt(stock)
+        stock.loc[DAY, "ret"] = stock.market_cap[DAY] / stock.market_cap["2019-02-08"] - 1
+
+
+@pytest.fixture(scope="module")
+def panel():
+    rng = np.random.default_rng(5)
+    market = rng.normal(0.0003, 0.01, len(DAYS))
+
+    def stock(returns, size=100):
+        rows = {"ret": returns, "market_cap": size * np.cumprod(1 + returns), "is_delisting": False}
+        return pd.DataFrame(rows, index=DAYS.rename("date"))
+
+    faults = [name for name in vars(Faults) if not name.startswith("_")]
+    names = faults + [f"plain_{number}" for number in range(30)]
+    stocks = {name: stock(market + rng.normal(0, 0.01, len(DAYS))) for name in names}
+    for name in faults:
+        getattr(Faults(), name)(stocks[name])
+    stocks["target"] = stocks["target"][:"2019-08-14"]
+    company = market + rng.normal(0, 0.01, len(DAYS))
+    stocks["class_a"] = stock(company, 200)
+    stocks["class_b"] = stock(company + np.diff(rng.normal(0, 0.001, len(DAYS) + 1)), 203)
+    stocks["own_cap_class"] = stock(stocks["plain_0"].ret.to_numpy(), 30)
+    stocks["non_member"] = stock(market, 0.01)
+    Faults().split(stocks["non_member"])
+    return pd.concat(stocks, names=["stock_id"]).reset_index()
+
+
+def built(directory, panel, **options):
+    folder = Folder(directory / "warehouse")
+    load_tables(folder, {"panel": panel}, **options)
+    build(folder, vars={"grid_points": 5, "cap_entry": 0.9999, "cap_exit": 0.99999})
+    return folder
+
+
+@pytest.fixture(scope="module")
+def daily(tmp_path_factory, panel):
+    return built(tmp_path_factory.mktemp("daily"), panel)
+
+
+def contradictions(folder, where="true"):
+    found = read(folder, "audit.findings", f"weight is not null and {where}")
+    return {finding: set(rows.label) for finding, rows in found.groupby("finding")}
+
+
+def warnings(folder, start=None, end=None):
+    with reading(folder) as database:
+        return "\n".join(finding_warnings(database, Period.between(start, end)))
+
+
+WARNED = {
+    "repeated_returns": {"repeats", "repeats_without_cap"},
+    "unadjusted_splits": {"split", "reverse_split"},
+    "missing_returns": {"never_a_return", "never_moves", "returns_stop"},
+    "cap_jumps": {"wrong_units", "shares_not_split"},
+    "cap_spikes": {"spike"},
+    "returns_lost_in_halts": {"halt"},
+    "twin_share_classes": {"class_a", "class_b"},
+}
+
+
+def test_every_fault_warns_and_no_ordinary_event_does(daily):
+    assert contradictions(daily, "affects_results") == WARNED
+
+
+def test_small_stocks_and_likely_mergers_are_only_listed(daily):
+    never_warned = "label not in (select label from audit.findings where affects_results)"
+    assert contradictions(daily, never_warned) == {
+        "unadjusted_splits": {"tiny_split", "non_member"},
+        "cap_jumps": {"merger_of_equals", "buyer"},
+    }
+
+
+def test_the_weight_is_the_one_held(daily):
+    (finding,) = read(daily, "audit.findings", "label = 'split'").itertuples()
+    held = read(daily, "cap_shares", f"stock_id = {finding.stock_id} and date = '2019-03-01'")
+    assert finding.weight == pytest.approx(held.weight.max(), rel=1e-12)
+
+
+def test_results_name_the_stock_the_day_and_the_size(daily, panel):
+    ret = panel.set_index(["stock_id", "date"]).ret
+    text = warnings(daily)
+    assert f"a return of {ret['split', DAY]:+.0%} on 2019-03-13" in text
+    assert f"{ret['repeats', DAY]:+.2%} every time from 2019-03-13" in text
+    assert "its cap moves +900% on 2019-03-13" in text
+    assert text.index("wrong_units (up to") < text.index("shares_not_split (up to")
+    assert "tiny_split" not in text
+
+
+def test_a_fault_warns_only_in_samples_that_it_touches(daily):
+    before, after = warnings(daily, end="2019-02"), warnings(daily, start="2019-12-10")
+    assert "repeats" not in before
+    assert "repeats (up to" in after
+    assert "reverse_split" not in after
+
+
+def test_a_monthly_panel_shows_the_same_faults(tmp_path, panel):
+    by_month = panel.groupby(["stock_id", panel.date.dt.to_period("M").rename("month")])
+    months = by_month.nth(-1).copy()
+    months["ret"] = (
+        by_month.ret.agg(lambda ret: (1 + ret).prod(min_count=1) - 1)
+        .reindex(pd.MultiIndex.from_arrays([months.stock_id, months.date.dt.to_period("M")]))
+        .to_numpy()
+    )
+    months.loc[months.stock_id.str.startswith("repeats") & (months.date >= DAY), "ret"] = 0.03
+    found = contradictions(built(tmp_path, months, frequency="monthly"), "affects_results")
+    assert found == {name: WARNED[name] for name in WARNED.keys() - {"cap_spikes"}}
+
+
+def test_a_snapshot_warns_without_naming_a_stock(daily, tmp_path):
+    capaxis.open(daily.root).snapshot(tmp_path / "snapshot")
+    snapshot = Folder(tmp_path / "snapshot")
+    text = warnings(snapshot)
+    assert "as when a split is not adjusted for" in text
+    assert "reverse_split" not in text
+    found = read(snapshot, "audit.findings", "weight is not null")
+    assert found[["stock_id", "label", "value"]].isna().all(axis=None)
+
+
+def test_findings_of_the_first_format_still_warn(daily, tmp_path):
+    old = copied(daily, tmp_path)
+    with duckdb.connect(old.database) as connection:
+        connection.execute(
+            "drop table audit.setting_conflicts; delete from audit.findings; "
+            "alter table audit.findings drop weight; insert into audit.findings "
+            "values ('stale_exits', '2019-01-31', 1, 0.02, 'It left.', true, 'A')"
+        )
+    assert warnings(old) == "It left. (1 case, 2019-01-31; see audit.findings.)"
+
+
+def test_the_simulators_share_issues_raise_no_warning(synthetic_warehouse):
+    assert contradictions(Folder(synthetic_warehouse), "affects_results") == {}
+    assert read(Folder(synthetic_warehouse), "audit.setting_conflicts").empty
+
+
+def test_a_year_of_another_length_warns_until_the_advice_is_taken(daily, tmp_path):
+    """Every weekday is a trading day here, which makes 261 a year."""
+    folder = copied(daily, tmp_path)
+    (advice,) = read(folder, "audit.setting_conflicts").description
+    assert "261 trading days a year" in advice
+    assert advice in warnings(folder)
+    for command in advice.split("`")[1::2]:
+        cli([*shlex.split(command)[1:], "--warehouse", str(folder.root)], standalone_mode=False)
+    assert "trading days a year" not in warnings(folder)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        ("clean_control", None),
+        ("last_return_repeated", "+1.27% every time from 2019-07-15"),
+        ("unadjusted_split", "a return of -75% on 2019-07-15"),
+    ],
+)
+def test_known_cases(case, expected, reference_data, tmp_path):
+    warehouse = capaxis.open(tmp_path)
+    warehouse.load([reference_data / "cases" / f"panel_{name}.csv" for name in (case, "factors")])
+    warehouse.build()
+    named = [w for w in warehouse.diagnose(models="CAPM", draws=1000).warnings if "S1 (" in w]
+    assert [expected in warning for warning in named] == ([True] if expected else [])
+    assert warehouse.sql("from audit.findings").empty == (not expected)

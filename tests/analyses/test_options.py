@@ -3,7 +3,7 @@ import datetime
 import pandas as pd
 import pytest
 
-from capaxis._analyses.inputs.models import BUILT_IN, Factor, parse_models
+from capaxis._analyses.inputs.models import Factor, built_in_models, parse_models
 from capaxis._analyses.inputs.period import Period
 from capaxis.errors import InputError
 
@@ -34,7 +34,7 @@ def test_a_users_model_can_extend_a_built_in_one():
     ff5, mine, odd = parse_models(
         ["ff5", "FF5", "Mine = FF5 + My.Lab.Quality", "=x=ff3.smb"], [quality]
     )
-    assert ff5 == BUILT_IN["ff5"]
+    assert ff5 == built_in_models()[3]
     assert (mine.name, mine.factors) == ("Mine", (*ff5.factors, quality))
     assert odd.name == "=x"
 

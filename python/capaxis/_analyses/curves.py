@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from capaxis._analyses.inputs.models import Model
 from capaxis._analyses.inputs.options import Inference
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import NORMS, Functionals
 from capaxis._stats.null_curves import monte_carlo_se
+from capaxis._stats.sign_flips import alpha_scores, flip_p_values
 from capaxis._stats.verdict import VerdictRule
 from capaxis._stats.zero_curve import ZeroCurveTest, zero_curve_tests
 
@@ -27,21 +27,41 @@ class Diagnosis:
 
 
 def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
-    lags = inference.lags(sample.key.frequency, sample.n_obs)
+    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.bridge.grid
     designs = [sample.design(model) for model in sample.models]
     estimates = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs]
-    tests = zero_curve_tests(
-        estimates, sample.bridge.grid, draws=inference.draws, seed=inference.seed
-    )
+    tests = zero_curve_tests(estimates, grid, draws=inference.draws, seed=inference.seed)
+    flips = _flip_fields(sample, inference)
     records = []
-    for model, design, test in zip(sample.models, designs, tests, strict=True):
+    for model, design, test, flipped in zip(sample.models, designs, tests, flips, strict=True):
         rank_area = estimate_alphas(design, sample.rank_area_bp, lags)
-        r_squared = design.r_squared(sample.rank_area_bp)
-        record = _record(model, sample, lags, test, rank_area, r_squared)
-        record["p_verdict_mc_se"] = monte_carlo_se(record["p_verdict"], inference.draws)
-        records.append(record)
+        p_values = p_value_fields(test, rank_area)
+        p_chosen = (p_values | flipped)[f"p_ise{inference.suffix(sample.rule)}"]
+        p_verdict = p_chosen if sample.rule.gives_verdict else float("nan")
+        records.append(
+            {
+                "model": model.name,
+                **sample.fields,
+                "hac_lags": lags,
+                "grid_points": len(grid),
+                **functional_fields(test.functionals),
+                "coherence": test.functionals.coherence,
+                "rank_alpha_bp": rank_area.alpha.item(),
+                "rank_t": rank_area.t.item(),
+                "rank_r2": design.r_squared(sample.rank_area_bp),
+                "quantization_bp": test.functionals.sa - rank_area.alpha.item(),
+                "eigen_adjustment": test.eigen_adjustment,
+                **p_values,
+                "is_rejected": sample.rule.rejects(p_verdict),
+                "rank_t_small": rank_area.t_small.item(),
+                "p_verdict": p_verdict,
+                "p_verdict_mc_se": monte_carlo_se(p_verdict, inference.draws),
+                **flipped,
+                "test": inference.test_for(sample.rule),
+            }
+        )
     curves = [
-        curve_frame(test, sample).assign(model=model.name, schedule=sample.key.schedule)
+        curve_frame(test, sample).assign(model=model.name, schedule=sample.source.schedule)
         for model, test in zip(sample.models, tests, strict=True)
     ]
     return Diagnosis(records_frame(records), stacked(curves, first="model"))
@@ -65,7 +85,7 @@ def p_value_fields(test: ZeroCurveTest, rank_area: Estimate) -> dict[str, float]
 
 
 def verdict_p(rule: VerdictRule, p_paper: float, p_small: float) -> float:
-    """The p-value that stars and sentences rest on, or NaN if the sample can bear none."""
+    """For a t-test: the p-value that suits the sample's length, or NaN if it is too short."""
     return rule.choose(p_paper, p_small) if rule.gives_verdict else float("nan")
 
 
@@ -99,30 +119,18 @@ def stacked(frames: Sequence[pd.DataFrame], *, first: str | Sequence[str] = ()) 
     return frame[[*leading, *(field for field in frame if field not in leading)]]
 
 
-def _record(
-    model: Model,
-    sample: Sample,
-    lags: int,
-    test: ZeroCurveTest,
-    rank_area: Estimate,
-    rank_r_squared: float,
-) -> dict[str, Any]:
-    p_values = p_value_fields(test, rank_area)
-    p_verdict = verdict_p(sample.rule, p_values["p_ise"], p_values["p_ise_small"])
-    return {
-        "model": model.name,
-        **sample.fields,
-        "hac_lags": lags,
-        "grid_points": len(test.half_width),
-        **functional_fields(test.functionals),
-        "coherence": test.functionals.coherence,
-        "rank_alpha_bp": rank_area.alpha.item(),
-        "rank_t": rank_area.t.item(),
-        "rank_r2": rank_r_squared,
-        "quantization_bp": test.functionals.sa - rank_area.alpha.item(),
-        "eigen_adjustment": test.eigen_adjustment,
-        **p_values,
-        "is_rejected": sample.rule.rejects(p_verdict),
-        "rank_t_small": rank_area.t_small.item(),
-        "p_verdict": p_verdict,
-    }
+def groups(frame: pd.DataFrame, field: str) -> list[tuple[str, pd.DataFrame]]:
+    """Each value of a field with its rows, in order of appearance."""
+    return [(str(value), rows) for value, rows in frame.groupby(field, sort=False, dropna=False)]
+
+
+def _flip_fields(sample: Sample, inference: Inference) -> list[dict[str, float]]:
+    """Each model's sign-flip p-values. As in the other tests, SA's is the rank-area alpha's."""
+    designs = [sample.design(model) for model in sample.models]
+    areas = [alpha_scores(design, sample.rank_area_bp) for design in designs]
+    curves = [alpha_scores(design, sample.bridge_bp, sample.bridge.grid) for design in designs]
+    p_values = flip_p_values([*areas, *curves], draws=inference.draws, seed=inference.seed)
+    return [
+        {f"{name}_flip": float(p) for name, p in zip(_P_FIELDS, [area[0], *curve], strict=True)}
+        for area, curve in zip(p_values[: len(areas)], p_values[len(areas) :], strict=True)
+    ]

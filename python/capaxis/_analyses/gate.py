@@ -1,5 +1,7 @@
 """The market gate: a bridge test presumes that the model prices the bridge's own market."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
@@ -7,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from capaxis._analyses.curves import records_frame, verdict_p
-from capaxis._analyses.inputs.bridges import BridgeKey, read_totals
-from capaxis._analyses.inputs.models import Factor, Model, factors_of
+from capaxis._analyses.inputs.bridges import read_totals
+from capaxis._analyses.inputs.models import MARKET_NAMES, Factor, Model, factors_of
 from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import annual_bp, design_of, factor_matrix, verdict_rule
+from capaxis._analyses.inputs.sample import design_of, factor_matrix, verdict_rule
 from capaxis._analyses.inputs.study import Study
 from capaxis._analyses.wording import listed, p_text
 from capaxis._stats.estimate import estimate_alphas
@@ -19,94 +21,159 @@ from capaxis.errors import InputError
 
 MIN_DAILY_R_SQUARED = 0.999
 GATE_RULE = f"p ≥ {LEVEL} and a daily R² ≥ {MIN_DAILY_R_SQUARED}"
+# How loudly a failure is reported. Under the first, the factors describe some other market.
+_UNRELATED_R_SQUARED, _NEAR_R_SQUARED, _NEAR_ALPHA_BP = 0.5, 0.99, 10
 _FIELDS = "model schedule frequency n_obs alpha_bp t p p_small p_verdict r2 daily_r2 passes_gate"
 
 
-def market_gate(study: Study, key: BridgeKey, inference: Inference) -> pd.DataFrame:
-    """A record for each model whose market regression can be run at the key's frequency."""
-    records = _regressions(study, key, inference)
-    daily = (
-        records if key.frequency == "daily" else _regressions(study, key.at("daily"), Inference())
-    )
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """The market's regression on each model, and what to say of it, graded by how far off it is.
+
+    Attributes
+    ----------
+    records : one for each model whose regression could be run.
+    zero_rates : for each model that has no risk-free rate, the warning that says so.
+    """
+
+    records: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_FIELDS.split()))
+    zero_rates: dict[str, str] = field(default_factory=dict)
+
+    def of(self, models: Sequence[str]) -> "Gate":
+        zero_rates = {name: text for name, text in self.zero_rates.items() if name in models}
+        return Gate(self.records[self.records["model"].isin(models)], zero_rates)
+
+    def passes(self, models: Sequence[str]) -> list[bool | None]:
+        passes = dict(zip(self.records["model"], self.records["passes_gate"], strict=True))
+        return [passes.get(model) for model in models]
+
+    @property
+    def alarm(self) -> str:
+        """What must be read before any verdict, with a space after it. Usually nothing."""
+        unrelated = self.records[self._r_squared < _UNRELATED_R_SQUARED]
+        if unrelated.empty:
+            return ""
+        return (
+            f"Do not rely on the result for {listed(unrelated['model'].unique())}: the factors "
+            f"explain at most {self._r_squared[unrelated.index].max():.1%} of this market's "
+            "variance, so they describe some other market. "
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        failed = self.records[self.records["passes_gate"].eq(False) & ~self._is_near_miss]
+        causes = []
+        if len(mispriced := failed[failed["p_verdict"] < LEVEL]):
+            alphas = (
+                f"{row.model} ({row.alpha_bp:,.1f} bp a year, {p_text(row.p_verdict)})"
+                for row in mispriced.drop_duplicates("model").itertuples()
+            )
+            causes.append(f"has an alpha under {listed(alphas)}")
+        r_squared = self._r_squared
+        if len(distant := self.records[r_squared < _NEAR_R_SQUARED]):
+            causes.append(
+                f"has an R² of only {r_squared[distant.index].max():.3f} or less on "
+                f"{listed(distant['model'].unique())}"
+            )
+        failure = (
+            f"The market gate fails: the whole market {', and '.join(causes)}. The curve shows "
+            "only errors within the market, so it misses this one. See `capaxis market`."
+        )
+        return [*[failure] * bool(causes), *dict.fromkeys(self.zero_rates.values())]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        near = self.records[self.records["passes_gate"].eq(False) & self._is_near_miss]
+        if near.empty:
+            return ()
+        return (
+            "The market gate, a check that a model prices the whole market, is narrowly missed by "
+            f"{listed(near['model'].unique())}: see `capaxis market`.",
+        )
+
+    @property
+    def _r_squared(self) -> pd.Series:
+        return self.records["daily_r2"].astype(float).fillna(self.records["r2"].astype(float))
+
+    @property
+    def _is_near_miss(self) -> pd.Series:
+        records = self.records
+        has_alpha = (records["p_verdict"] < LEVEL) & (records["alpha_bp"].abs() >= _NEAR_ALPHA_BP)
+        return (self._r_squared >= _NEAR_R_SQUARED) & ~has_alpha
+
+
+@dataclass(frozen=True, eq=False)
+class MarketSample:
+    """The market's total return, the models' factors and their rates, on their common dates."""
+
+    market: pd.Series
+    factors: dict[Factor, pd.Series]
+    market_factors: dict[Model, Factor]
+    rates: dict[Model, Factor | None]
+
+
+def market_gate(study: Study, inference: Inference) -> Gate:
+    sample = market_sample(study)
+    daily = records = _regressions(study, sample, inference)
+    if study.source.frequency != "daily":
+        by_day = study.at("daily")
+        has_days = by_day.source.exists()
+        daily = _regressions(by_day, market_sample(by_day), Inference()) if has_days else []
     daily_r_squared = {record["model"]: record["r2"] for record in daily}
     for record in records:
         record["daily_r2"] = daily_r_squared.get(record["model"], np.nan)
         record["passes_gate"] = _passes(record["p_verdict"], record["daily_r2"])
-    return records_frame(records) if records else pd.DataFrame(columns=_FIELDS.split())
-
-
-def gate_warnings(gate: pd.DataFrame, key: BridgeKey) -> list[str]:
-    """One sentence for all the models of a gate that fail it, or nothing."""
-    failed = gate[gate["passes_gate"].eq(False)]
-    if failed.empty:
-        return []
-    mispriced = failed[failed["p_verdict"] < LEVEL]
-    distant = failed[failed["daily_r2"] < MIN_DAILY_R_SQUARED]
-    causes = []
-    if len(mispriced):
-        alphas = (
-            f"{row.model} ({row.alpha_bp:,.1f} bp a year, {row.frequency} {p_text(row.p_verdict)})"
-            for row in mispriced.itertuples()
-        )
-        causes.append(f"it has an alpha under {listed(alphas)}")
-    if len(distant):
-        causes.append(
-            f"its daily R² is under {MIN_DAILY_R_SQUARED} (at best {distant['daily_r2'].max():.5f})"
-            f" for {listed(distant['model'].unique())}"
-        )
-    market = key.describe(with_frequency=False)
-    return [
-        f"The market gate fails for the bridge's own market ({market}): {'; '.join(causes)}. "
-        "A zero curve would then not show that the model prices this market. See `capaxis market`."
-    ]
-
-
-def market_provider(study: Study, model: Model, frequency: str) -> str | None:
-    """Whose risk-free rate goes with the model: its market factor's provider, or else anyone's."""
-    own = sorted(model.factors, key=lambda factor: factor.name != "mkt_rf")
-    providers = [*(factor.provider for factor in own), "ff3", "ff5", "q5"]
-    return next((p for p in providers if study.library.has([Factor(p, "rf")], frequency)), None)
-
-
-def market_and_factors(
-    study: Study, key: BridgeKey
-) -> tuple[pd.Series, dict[Factor, pd.Series], dict[Model, Factor]]:
-    """The market's total return and the factors on their common dates, and each model's rate.
-
-    Models without factors or a risk-free rate at the key's frequency are left out.
-    """
-    rates = {
-        model: Factor(provider, "rf")
-        for model in study.models
-        if study.library.has(model.factors, key.frequency)
-        and (provider := market_provider(study, model, key.frequency))
+    zero_rates = {
+        model.name: study.library.zero_rate_warning(sample.market_factors[model].provider)
+        for model, rate in sample.rates.items()
+        if rate is None
     }
-    market = read_totals(study.database, key, study.selection.period)["market"]
-    returns = study.library.returns([*factors_of(rates), *rates.values()], key.frequency)
+    return Gate(records_frame(records), zero_rates) if records else Gate(zero_rates=zero_rates)
+
+
+def market_sample(study: Study) -> MarketSample:
+    """Models that have no factors at the study's frequency are left out."""
+    library, frequency = study.library, study.source.frequency
+    models = [model for model in study.models if library.has(model.factors, frequency)]
+    market = read_totals(study.source, study.selection.period)["market"]
+    market_factors = {model: market_factor(study, model, market) for model in models}
+    rates = {model: library.risk_free(own, frequency) for model, own in market_factors.items()}
+    returns = library.returns([*factors_of(models), *filter(None, rates.values())], frequency)
     dates = reduce(pd.Index.intersection, (r.index for r in returns.values()), market.index)
-    return market[dates], {factor: r[dates] for factor, r in returns.items()}, rates
+    factors = {factor: series[dates] for factor, series in returns.items()}
+    return MarketSample(market[dates], factors, market_factors, rates)
 
 
-def _regressions(study: Study, key: BridgeKey, inference: Inference) -> list[dict[str, Any]]:
-    market, returns, rates = market_and_factors(study, key)
+def market_factor(study: Study, model: Model, market: pd.Series) -> Factor:
+    """The model's factor that is named as a market, or else the one that moves most with it."""
+    for name in MARKET_NAMES:
+        if named := [factor for factor in model.factors if factor.name == name]:
+            return named[0]
+    returns = study.library.returns(model.factors, study.source.frequency)
+    both = pd.concat([market, *returns.values()], axis=1, ignore_index=True, sort=False)
+    return list(returns)[both.corr()[0].iloc[1:].fillna(-1).argmax()]
+
+
+def _regressions(study: Study, sample: MarketSample, inference: Inference) -> list[dict[str, Any]]:
+    source, market = study.source, sample.market
     rule = verdict_rule(market.index)
     records = []
-    for model, rate in rates.items():
+    for model, rate in sample.rates.items():
         try:
-            design = design_of(model, factor_matrix(returns, model.factors), span="")
+            design = design_of(model, factor_matrix(sample.factors, model.factors), span="")
         except InputError:
             continue  # too few dates at this frequency, which the caller reports as unchecked
-        excess = (market - returns[rate]).to_numpy() * annual_bp(key.frequency)
-        lags = inference.lags(key.frequency, len(market))
+        excess = (market - (sample.factors[rate] if rate else 0.0)).to_numpy() * source.annual_bp
+        lags = inference.lags(source.frequency, len(market))
         estimate = estimate_alphas(design, excess, lags)
         p, p_small = estimate.p.item(), estimate.p_small.item()
         records.append(
             {
                 "model": model.name,
-                **vars(key),
+                **source.fields,
                 "n_obs": len(market),
                 "hac_lags": lags,
-                "provider": rate.provider,
+                "provider": (rate or sample.market_factors[model]).provider,
                 "alpha_bp": estimate.alpha.item(),
                 "t": estimate.t.item(),
                 "p": p,

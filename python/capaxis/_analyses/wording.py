@@ -35,5 +35,10 @@ def date_range(dates: pd.DatetimeIndex, frequency: str) -> str:
     return first if first == last else f"{first} to {last}"
 
 
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

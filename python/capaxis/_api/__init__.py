@@ -1,6 +1,6 @@
 """The public API: a method for each command. `capaxis` exports these names."""
 
-from capaxis._api.analyses import diagnose
+from capaxis._api.frames import diagnose
 from capaxis._api.warehouse import Warehouse, open
 from capaxis._render import Result
 

@@ -30,7 +30,7 @@ _NO_FILES = "A query reads the warehouse's tables and no other file. Use `capaxi
 
 
 @dataclass(frozen=True)
-class Selection:
+class PendingRows:
     """Rows that are waiting to be fetched."""
 
     cursor: duckdb.DuckDBPyConnection
@@ -51,7 +51,7 @@ class Selection:
 
 
 @contextmanager
-def selecting(folder: Folder, sql: str, variables: Mapping[str, object]) -> Iterator[Selection]:
+def selecting(folder: Folder, sql: str, variables: Mapping[str, object]) -> Iterator[PendingRows]:
     """Start ``sql``, in which `getvariable(name)` reads ``variables``. Fetch inside the block."""
     sql = _named_or_own(sql)
     with reading(folder) as database:
@@ -62,11 +62,11 @@ def selecting(folder: Folder, sql: str, variables: Mapping[str, object]) -> Iter
             connection.execute("set python_enable_replacements = false")
             connection.execute("set lock_configuration = true")
             cursor = connection.execute(sql)
-            if database.is_stale:
-                log.warning("These tables are older than the loaded data. Run `capaxis build`.")
+            if stale := database.why_stale():
+                log.warning(stale)
             if database.info.is_synthetic:
                 log.warning(SYNTHETIC_NOTICE)
-            yield Selection(cursor, database.info.is_synthetic)
+            yield PendingRows(cursor, database.info.is_synthetic)
         except (duckdb.OutOfMemoryException, duckdb.InterruptException):
             raise
         except duckdb.Error as error:
@@ -116,8 +116,8 @@ def _set_variables(
     known = sorted(set(re.findall(r"getvariable\(\s*'([^']+)'\s*\)", sql, re.IGNORECASE)))
     for name, value in variables.items():
         if name not in known:
-            mend = f"Set one of: {', '.join(known)}." if known else "It reads none: set none."
-            raise InputError(f"The query does not read a variable {name!r}. {mend}")
+            fix = f"Set one of: {', '.join(known)}." if known else "It reads none: set none."
+            raise InputError(f"The query does not read a variable {name!r}. {fix}")
         connection.execute(f"set variable {identifier(name)} = ?", [value])
 
 

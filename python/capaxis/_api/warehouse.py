@@ -1,20 +1,26 @@
 """`Warehouse`. What only one method needs is imported there, so that the others start quickly."""
 
+import logging
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from capaxis._analyses.inputs.options import Inference, Names
+from capaxis._analyses.inputs.options import FactorsLike, Inference, Names, select
 from capaxis._analyses.inputs.period import DateLike
+from capaxis._api import demo
 from capaxis._api.account import AnyPath
-from capaxis._api.analyses import Analyses
+from capaxis._api.beyond import FurtherAnalyses
 from capaxis._api.building import Building
-from capaxis._api.demo import run_demo
+from capaxis._api.exporting import Exporting
 from capaxis._api.fetching import Fetching
+from capaxis._api.paper import PaperAnalyses
 from capaxis._api.query import selecting
 from capaxis._render import Result
 from capaxis._store.folder import Folder
+
+log = logging.getLogger("capaxis")
 
 
 def open(path: AnyPath | None = None) -> "Warehouse":
@@ -25,7 +31,7 @@ def open(path: AnyPath | None = None) -> "Warehouse":
     return Warehouse(path)
 
 
-class Warehouse(Fetching, Building, Analyses):
+class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses):
     """One market's data folder. It holds no lock between calls, and sees each new build."""
 
     def __init__(self, path: AnyPath | None = None) -> None:
@@ -44,7 +50,29 @@ class Warehouse(Fetching, Building, Analyses):
 
         Returns the main table. The folder must be new, empty or an earlier demo's.
         """
-        return run_demo(self)
+        demo.claim(self._folder)
+        log.info(
+            "Simulating a market in which the largest %.0f%% of cap earn %d bp a year unexplained.",
+            100 * demo.ALPHA_AT,
+            demo.ALPHA_BP,
+        )
+        with tempfile.TemporaryDirectory(prefix="capaxis-demo-") as files:
+            self.simulate(
+                files,
+                stocks=400,
+                years=15,
+                start_year=demo.FIRST_YEAR,
+                alpha_bp=demo.ALPHA_BP,
+                alpha_at=demo.ALPHA_AT,
+                file_format="parquet",
+            )
+            log.info("Loading it into %s.", self.path)
+            self.load(files)
+        log.info("Building and testing the tables with dbt.")
+        self.build()
+        log.info("Writing the report.")
+        self.report(out=self.path / "report", start=demo.SAMPLE_START)
+        return self.diagnose(start=demo.SAMPLE_START)
 
     def simulate(
         self,
@@ -84,15 +112,17 @@ class Warehouse(Fetching, Building, Analyses):
         out: AnyPath = "report",
         *,
         models: Names | None = None,
-        factors: AnyPath | None = None,
+        factors: FactorsLike | None = None,
         units: str | None = None,
         schedule: str | None = None,
         axis: str = "market_cap",
         bridge: str | None = None,
+        region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
         draws: int = 50_000,
         seed: int = 0,
+        test: str | None = None,
     ) -> Path:
         """Write everything that the loaded data allow into ``out``, and return its index.html.
 
@@ -100,25 +130,32 @@ class Warehouse(Fetching, Building, Analyses):
         """
         from capaxis._report import write_report
 
-        choices = {
-            "models": models,
-            "factors": factors,
-            "units": units,
-            "schedule": schedule,
-            "axis": axis,
-            "bridge": bridge,
-            "start": start,
-            "end": end,
-        }
-        inference = Inference(draws=draws, seed=seed)
-        return write_report(self, self._folder, choices, inference, Path(out).expanduser())
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge or "stocks",
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(draws=draws, seed=seed, test=test)
+        return write_report(
+            self._folder,
+            selection,
+            inference,
+            Path(out).expanduser(),
+            chooses_bridge=bridge is None,
+        )
 
     def query(self, sql: str, *, variables: Mapping[str, object] | None = None) -> pd.DataFrame:
         """The rows of one read-only `select`, or of a ready-made question given by name.
 
         The SQL reads ``variables`` with `getvariable('name')`.
         """
-        with selecting(self._folder, sql, variables or {}) as selection:
-            return selection.cursor.df()
+        with selecting(self._folder, sql, variables or {}) as pending:
+            return pending.cursor.df()
 
     sql = query

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from capaxis._cli import analyses, building, demo
+from capaxis._cli.exporting import export
 from capaxis._cli.fetching import fetch
 from capaxis._cli.interrupts import noting_ctrl_c
 from capaxis._cli.loading import load
@@ -31,7 +32,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*demo.COMMANDS, load, fetch, *building.COMMANDS, *analyses.COMMANDS, report, query],
+    commands=[*demo.COMMANDS, load, fetch, *building.COMMANDS, *analyses.COMMANDS, report, query, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 1 a build or a download failed, 2 bad input, 3 another writer is busy.",
 )

@@ -39,37 +39,103 @@ _factors = _with(options.factors, options.units)
 _models = _with(options.models, _factors)
 _frequency = _with(options.frequency, options.aggregation)
 _dates = _with(options.start, options.end)
-_bridge = _with(options.schedule, options.axis, options.bridge, _dates)
+_bridge = _with(options.schedule, options.axis, options.bridge, options.region, _dates)
 _draws = _with(options.draws, options.seed)
-_inference = _with(options.hac_lags, _draws)
+_inference = _with(options.hac_lags, _draws, options.test)
 
 
 @result_command
-@_with(_models, _frequency, options.schedules, options.axis, options.bridge, _dates, _inference)
+@_with(
+    _models,
+    _frequency,
+    options.schedules,
+    options.axis,
+    options.bridge,
+    options.region,
+    _dates,
+    _inference,
+)
 def diagnose(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Test each model's alpha curve: the paper's main table."""
+    """Does a model leave pricing errors along the size axis?
+
+    Orders the market by size, or by --axis, and tests that each model's alpha curve is zero. This
+    is the paper's main table.
+
+    Example: capaxis diagnose --model FF3 --model FF5 --frequency monthly
+    """
     return warehouse.diagnose(**given)
+
+
+@result_command
+@_with(_models, _frequency, options.schedule)
+@click.option(
+    "--axis",
+    multiple=True,
+    metavar="NAME",
+    help="An axis to test. Repeatable. Default: all that are loaded.",
+)
+@_with(options.bridge, options.region, _dates, options.hac_lags, _draws)
+def atlas(warehouse: "Warehouse", **given: Any) -> "Result":
+    """Along which axes does each model fail?
+
+    Tests every model along every loaded axis, on one sample, and allows for the number of tests.
+    Get French's sorts with `capaxis fetch portfolios`.
+
+    Example: capaxis atlas --frequency monthly --plot atlas.png
+    """
+    return warehouse.atlas(**given)
+
+
+@result_command
+@click.option("--model", "models", multiple=True, metavar="MODEL", help="One model. Default: FF5.")
+@_with(_factors, _frequency, _bridge, _draws)
+def robustness(warehouse: "Warehouse", **given: Any) -> "Result":
+    """Does one model's verdict depend on the method?
+
+    Repeats the test under each schedule, frequency, aggregation, number of lags and test, and on
+    each half of the sample. Naming a schedule, frequency or aggregation holds it fixed.
+
+    Example: capaxis robustness --model FF3 --plot choices.pdf
+    """
+    return warehouse.robustness(**given)
 
 
 @result_command
 @_with(_models, _frequency, _bridge, options.hac_lags)
 def market(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Check the universe, the market return and the market gate."""
+    """Does a model price the market as a whole?
+
+    The alpha curve shows only errors within the market, so check this first. It also shows what
+    share of the stocks the universe keeps.
+
+    Example: capaxis market --model FF5
+    """
     return warehouse.market(**given)
 
 
 @result_command
-@_with(_models, _frequency, _bridge, _inference)
+@_with(_models, _frequency, _bridge, options.hac_lags, _draws)
 @click.option("--resamples", type=int, metavar="N", help="Block resamples. Default: 4,999.")
 def calibrate(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Measure the tests' size and power on resampled residuals."""
+    """How often is the test wrong on data like these?
+
+    Resamples the residuals, and counts how often a true model is rejected (size) and how often an
+    error is found (power).
+
+    Example: capaxis calibrate --model FF3 --resamples 199
+    """
     return warehouse.calibrate(**given)
 
 
 @result_command
 @_with(_models, options.frequency, _bridge, options.hac_lags)
 def lead_lag(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Correct daily alphas for non-synchronous trading."""
+    """Is a daily alpha only stocks reacting late?
+
+    Estimates it again with 1 to 21 days of leads and lags of each factor.
+
+    Example: capaxis lead-lag --model CAPM
+    """
     return warehouse.lead_lag(**given)
 
 
@@ -82,20 +148,36 @@ def lead_lag(warehouse: "Warehouse", **given: Any) -> "Result":
     help="Whose factors to scan. Repeatable. Default: French's, q5 and Global Factor Data's.",
 )
 @click.option("--themes", is_flag=True, help="Also scan Global Factor Data's themes.")
-@_with(_models, _frequency, _bridge)
+@click.option(
+    "--base", metavar="MODEL", help="Add each candidate to this model, and test the change."
+)
+@click.option(
+    "--market",
+    metavar="FACTOR",
+    help="Such as panel.mkt_rf. Default: French's, unless the models have another.",
+)
+@_with(_models, _frequency, _bridge, _draws)
 def scan(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Map each factor's footprint against its Sharpe gain.
+    """Which of many factors change the pricing errors?
 
-    Each candidate is added to the market alone. The models fix the sample, and are shown
-    assembled, beside their own factors.
+    Adds each candidate to the market, and sets its pricing errors against its gain in Sharpe ratio.
+    With --base, adds each to that model and tests the change. The models of --model fix the sample.
+
+    Example: capaxis scan --base FF3 --provider q5
     """
     return warehouse.scan(**given)
 
 
 @result_command
-@_with(_models, _frequency, options.schedule, options.bridge, _dates, _inference)
+@_with(_models, _frequency, _bridge, _inference)
 def deciles(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Show what a test on size deciles cannot see."""
+    """What can a test on deciles not see?
+
+    Shows each decile's share of the market, and sets the deciles' alpha curve beside that of the
+    stocks in them.
+
+    Example: capaxis deciles --model FF3
+    """
     return warehouse.deciles(**given)
 
 
@@ -104,9 +186,12 @@ def deciles(warehouse: "Warehouse", **given: Any) -> "Result":
 @click.argument("b")
 @_with(_factors, _frequency, _bridge, _inference)
 def compare(warehouse: "Warehouse", a: str, b: str, **given: Any) -> "Result":
-    """Test whether one model's curve is nearer zero than another's.
+    """Is one model better than another?
 
-    A and B are models, such as FF5 or mine=FF5+lab.quality. Differences are B less A.
+    Tests whether B's alpha curve is nearer zero than A's, and whether its Sharpe ratio is higher. A
+    and B are models, such as FF5 or mine=FF5+lab.quality.
+
+    Example: capaxis compare FF3 FF5 --frequency monthly
     """
     return warehouse.compare(a, b, **given)
 
@@ -120,14 +205,25 @@ def compare(warehouse: "Warehouse", a: str, b: str, **given: Any) -> "Result":
 )
 @_with(_models, _frequency, _bridge, options.hac_lags)
 def locate(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Find where along the axis the error arises."""
+    """Where along the axis does the error arise?
+
+    Tests each tenth of the market, or the bins of --edges, and names the stocks that contribute
+    most.
+
+    Example: capaxis locate --model FF3 --edges 0.25,0.5,0.9
+    """
     return warehouse.locate(**given)
 
 
 @result_command
-@_with(_models, _bridge, _draws)
+@_with(_models, _bridge, _draws, options.test)
 def horizon(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Walk from the daily result to the monthly one, in steps."""
+    """Why do daily and monthly results differ?
+
+    Goes from the daily result to the monthly one, in steps that add up exactly.
+
+    Example: capaxis horizon --model FF3
+    """
     return warehouse.horizon(**given)
 
 
@@ -147,19 +243,31 @@ def horizon(warehouse: "Warehouse", **given: Any) -> "Result":
 )
 @_with(_models, _frequency, _bridge, _inference)
 def rolling(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Follow the curve through time, and test subperiods."""
+    """Is the error the work of one episode?
+
+    Follows the alpha curve through overlapping windows, and tests the subperiods that you name.
+
+    Example: capaxis rolling --model FF3 --window 36 --period 2001:2003
+    """
     return warehouse.rolling(**given)
 
 
 @partial(result_command, has_plot=False)
 @_with(_models, _frequency, _bridge, _inference)
 def diff(warehouse: "Warehouse", **given: Any) -> "Result":
-    """Show what the last build changed, in the data and the results."""
+    """What did the last build change?
+
+    Compares it with the build before: dates, stocks, membership and each model's result.
+
+    Example: capaxis diff --model FF3
+    """
     return warehouse.diff(**given)
 
 
 COMMANDS = (
     diagnose,
+    atlas,
+    robustness,
     market,
     calibrate,
     lead_lag,

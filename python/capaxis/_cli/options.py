@@ -8,9 +8,8 @@ from pathlib import Path
 
 import click
 
-SCHEDULES = click.Choice(
-    ["annual_jul", "annual_jan", "quarterly", "monthly", "daily"], case_sensitive=False
-)
+from capaxis._store.schedules import SCHEDULES
+from capaxis._store.sorts import REGIONS
 
 
 def one_of(*values: str) -> "click.Choice[str]":
@@ -22,14 +21,14 @@ models = click.option(
     "models",
     multiple=True,
     metavar="MODEL",
-    help="CAPM, FF3, Carhart, FF5, FF6, q5, or your own, such as mine=ff3.mkt_rf+lab.quality. "
-    "Repeatable. Default: each built-in model whose factors are loaded.",
+    help="CAPM, FF3, Carhart, FF5, FF6, q5, or your own, such as mine=FF5+lab.quality or "
+    "FF5-ff5.hml. Repeatable. Default: each built-in model whose factors are loaded.",
 )
 factors = click.option(
     "--factors",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Factors for this call alone, as provider `file`. Nothing is written.",
+    help="Factors for this call alone, which models name as file.COLUMN. Nothing is stored.",
 )
 units = click.option(
     "--units", type=one_of("percent", "fraction"), help="What your own returns are in."
@@ -47,23 +46,39 @@ aggregation = click.option(
 )
 schedule = click.option(
     "--schedule",
-    type=SCHEDULES,
+    type=one_of(*SCHEDULES),
     help="When portfolios are formed. Default: annual_jul (monthly for scan).",
 )
 schedules = click.option(
     "--schedule",
-    type=SCHEDULES,
+    type=one_of(*SCHEDULES),
     multiple=True,
     help="When portfolios are formed. Repeat it to set schedules side by side. "
     "Default: annual_jul.",
 )
 axis = click.option(
-    "--axis", metavar="NAME", help="A loaded characteristic to order by. Default: market_cap."
+    "--axis",
+    metavar="NAME",
+    help="What to order the market by: a characteristic that you loaded, or one of French's sorts, "
+    "such as value. Default: market_cap.",
 )
 bridge = click.option(
     "--bridge",
     type=one_of("stocks", "deciles", "public-deciles"),
-    help="What the bridge is made of. Default: stocks. public-deciles needs no stock data.",
+    help="What to order. Default: stocks. public-deciles takes ready-made portfolios, French's or "
+    "your own, and needs no stock data.",
+)
+region = click.option(
+    "--region",
+    type=one_of(*REGIONS),
+    metavar="NAME",
+    help=f"Whose portfolios and built-in factors to use: {', '.join(REGIONS)}. Default: us.",
+)
+test = click.option(
+    "--test",
+    type=one_of("paper", "small-sample", "sign-flip"),
+    help="Which test gives the verdict. Default: the paper's on 240 months or more, and otherwise "
+    "small-sample.",
 )
 start = click.option("--start", metavar="DATE", help="First year, month or day, such as 1967-01.")
 end = click.option("--end", metavar="DATE", help="Last year, month or day, inclusive.")
@@ -71,7 +86,7 @@ hac_lags = click.option(
     "--hac-lags", type=int, metavar="N", help="Newey-West lags. Default: 21 daily, 6 monthly."
 )
 draws = click.option(
-    "--draws", type=int, metavar="N", help="Simulated null curves. Default: 50,000."
+    "--draws", type=int, metavar="N", help="Curves simulated for p-values. Default: 50,000."
 )
 seed = click.option("--seed", type=int, metavar="N", help="Seed of the random draws. Default: 0.")
 directory = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))

@@ -39,8 +39,8 @@ def query(
     if sql is None:
         print_questions()
         return
-    with selecting(Folder(warehouse.path), sql, variables) as selection:
-        print_rows(selection, output_format)
+    with selecting(Folder(warehouse.path), sql, variables) as pending:
+        print_rows(pending, output_format)
 
 
 query.params.append(options.format_option())

@@ -19,10 +19,12 @@ if TYPE_CHECKING:
 @options.schedule
 @options.axis
 @options.bridge
+@options.region
 @options.start
 @options.end
 @options.draws
 @options.seed
+@options.test
 @click.option(
     "--out",
     type=click.Path(path_type=Path),

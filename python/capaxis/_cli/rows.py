@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 import pandas as pd
 
-from capaxis._api.query import Selection
+from capaxis._api.query import PendingRows
 from capaxis._api.questions import question_names, question_summary
 from capaxis._render import Column, Table
 from capaxis._render.latex import latex_table
@@ -25,8 +25,8 @@ _MOST_PLACES = 9
 log = logging.getLogger("capaxis")
 
 
-def print_rows(selection: Selection, output_format: str) -> None:
-    fields, rows = selection.fields, selection.rows()
+def print_rows(pending: PendingRows, output_format: str) -> None:
+    fields, rows = pending.fields, pending.rows()
     if output_format in ("csv", "json"):
         write = write_csv if output_format == "csv" else write_json
         write(fields, rows, sys.stdout)
@@ -37,13 +37,13 @@ def print_rows(selection: Selection, output_format: str) -> None:
     if output_format == "latex":
         if is_huge:
             raise InputError(f"{too_many}, too many for LaTeX. Add a limit, or use --format csv.")
-        print(latex_table(_table(fields, head, "Query"), selection.is_synthetic), end="")
+        print(latex_table(_table(fields, head, "Query"), pending.is_synthetic), end="")
     elif not is_huge:
-        print(table_text(_table(fields, head), selection.is_synthetic, _width()))
+        print(table_text(_table(fields, head), pending.is_synthetic, _width()))
         if not head:
             log.info("No row matches.")
     elif sys.stdout.isatty():
-        print(table_text(_table(fields, head[:_ROWS_WHEN_CUT]), selection.is_synthetic, _width()))
+        print(table_text(_table(fields, head[:_ROWS_WHEN_CUT]), pending.is_synthetic, _width()))
         log.info(
             "%s: only the first %d are shown. --format csv gives all.", too_many, _ROWS_WHEN_CUT
         )

@@ -2,6 +2,7 @@
 
 import functools
 import logging
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,22 @@ if TYPE_CHECKING:
 log = logging.getLogger("capaxis")
 
 
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """click keeps the last of a repeated option without a word, so say that it does."""
+        values, _, order = self.make_parser(ctx).parse_args(list(args))
+        for parameter, times in Counter(order).items():
+            is_flag = isinstance(parameter, click.Option) and parameter.is_flag
+            if times > 1 and not (parameter.multiple or is_flag):
+                log.warning(
+                    "%s is given %d times, but takes one value. Only the last, %s, is used.",
+                    parameter.opts[0],
+                    times,
+                    values[str(parameter.name)],
+                )
+        return super().parse_args(ctx, args)
+
+
 def given(values: dict[str, Any]) -> dict[str, Any]:
     """Leave out what the user did not give, so that the method's defaults hold."""
     return {name: value for name, value in values.items() if value is not None and value != ()}
@@ -30,7 +47,7 @@ def warehouse_command(function: Callable[..., None]) -> click.Command:
     def run(warehouse: Path | None, **values: Any) -> None:
         function(capaxis.open(warehouse), **given(values))
 
-    command = click.command(run)
+    command = click.command(cls=_Command)(run)
     command.params.append(options.warehouse_option())
     return command
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from capaxis._render import Chart, Table
+from capaxis._render import Chart, Result, Table
+from capaxis._render.result import exhibits_of
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Block:
     frequency: str | None = None
     schedule: str | None = None
     """Set where another block holds the same for another frequency or schedule."""
+
+    @classmethod
+    def of(cls, name: str, result: Result) -> "Block":
+        return cls(name, exhibits_of(result), result.findings, result.warnings)
 
     def stem(self, shown: Table | Chart) -> str:
         """A name for one of its exhibits' files, such as diagnose-bands-public_deciles."""

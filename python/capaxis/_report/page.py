@@ -6,13 +6,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from capaxis._render import Bars, Chart, HeatMap, Line, Panel, Points, Table
+from capaxis._render import Chart, HeatMap, Panel, Table
 from capaxis._render.colours import Palette
 from capaxis._render.html import sentence_html, table_html
-from capaxis._render.interactive import panel_json, symbol_of
+from capaxis._render.interactive import axes_note, legend_key, panel_json, plot_pixels
 from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE, printable
+from capaxis._report.main_blocks import SCHEDULE_NAMES
 from capaxis._report.outline import Block, Outline
-from capaxis._report.schedules import SCHEDULE_NAMES
 
 _LONG_TABLE_ROWS = 20
 
@@ -47,17 +47,20 @@ def _is_long(table: Table) -> bool:
 
 
 def _drawing(chart: Chart, block: Block, outline: Outline) -> dict[str, Any]:
-    """Each panel's plot, and the mark, colour and shape of each entry in the legend."""
+    """Each panel's plot, and the mark and key of each entry in the legend."""
     palette, beside = Palette(outline.models), _at_either_frequency(chart, block, outline)
     plots = [panel_json(own, chart, palette, outline.is_synthetic, beside) for own in chart.panels]
     marks = {
-        mark.label: (mark, palette.of(mark), _shape(mark, panel))
+        mark.label: (mark, legend_key(mark, panel, chart, palette))
         for panel in chart.panels
         for mark in panel.marks
         if not isinstance(mark, HeatMap)
     }
-    legend = [marks[label] for label in chart.legend]
-    return {"panels": list(zip(chart.panels, plots, strict=True)), "legend": legend}
+    return {
+        "panels": list(zip(chart.panels, plots, map(plot_pixels, chart.panels), strict=True)),
+        "legend": [marks[label] for label in chart.legend],
+        "axes": axes_note(chart),
+    }
 
 
 def _at_either_frequency(chart: Chart, block: Block, outline: Outline) -> list[Panel]:
@@ -70,9 +73,3 @@ def _at_either_frequency(chart: Chart, block: Block, outline: Outline) -> list[P
         if isinstance(shown, Chart) and shown.name == chart.name
         for panel in shown.panels
     ]
-
-
-def _shape(mark: Line | Points | Bars, panel: Panel) -> str:
-    if isinstance(mark, Line):
-        return mark.style
-    return symbol_of(mark, panel) if isinstance(mark, Points) else "square"

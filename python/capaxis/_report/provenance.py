@@ -5,13 +5,15 @@ from typing import Any
 import pandas as pd
 
 from capaxis._render import Column, Table
-from capaxis._report.outline import Block
+from capaxis._report.outline import Block, Section
 
 _SHOWN_DIGITS = 12
 
 
-def provenance_block(provenance: dict[str, Any]) -> Block:
-    return Block("provenance", exhibits=(_settings(provenance), _sources(provenance)))
+def provenance_section(provenance: dict[str, Any]) -> Section:
+    block = Block("provenance", exhibits=(_settings(provenance), _sources(provenance)))
+    lead = "The same inputs and settings give the same numbers."
+    return Section("provenance", "Provenance", lead, (block,), is_by_model=False)
 
 
 def _settings(provenance: dict[str, Any]) -> Table:
@@ -19,7 +21,7 @@ def _settings(provenance: dict[str, Any]) -> Table:
         "capaxis": f"{provenance['version']} (tables built by {provenance['build_version']})",
         "seed": provenance["seed"],
         "draws": provenance["draws"],
-        **provenance["vars"],
+        **{name: value for name, value in provenance["vars"].items() if value is not None},
         **{f"model {name}": factors for name, factors in provenance.get("models", {}).items()},
         **{f"factor file {key}": text for key, text in provenance.get("factor_file", {}).items()},
     }

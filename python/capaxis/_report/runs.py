@@ -1,72 +1,53 @@
-"""Run analyses for a report: with the report's options, noting what cannot run."""
+"""Run a report's analyses, two at a time, noting those that cannot run."""
 
-import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from capaxis._render import Result
+from capaxis._store.database import Database
 from capaxis._store.resources import thread_limit
-from capaxis.errors import BusyError, InputError
+from capaxis.errors import InputError
 
 _MOST_AT_ONCE = 2  # NumPy and DuckDB release the GIL, but each analysis needs its own memory
 
+_Outcome = TypeVar("_Outcome")
+
 
 @dataclass(frozen=True)
-class Call:
-    """A method of the warehouse, and the arguments that differ from the report's."""
+class Job(Generic[_Outcome]):
+    """One call of an analysis, with all its options but the database."""
 
-    analysis: str
-    variant: str = ""
-    """What tells it from the analysis's other calls, in the names of its files."""
-    arguments: Mapping[str, object] = field(default_factory=dict)
+    name: str
+    """The analysis, and after a hyphen what tells this call from its others. It names files."""
+    call: Callable[[Database], _Outcome]
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    """An analysis's result, or the reason that there is none."""
+class Run(Generic[_Outcome]):
+    """What a job gave, or the reason that it gave nothing."""
 
     name: str
-    result: Result | None
+    outcome: _Outcome | None
     absence: str | None = None
 
 
+@dataclass(frozen=True)
 class Runner:
-    """Calls the methods of ``warehouse``, giving each the ``options`` that it takes."""
+    """Every job reads the same build, even if another replaces it meanwhile."""
 
-    def __init__(
-        self, warehouse: object, options: Mapping[str, object], announce: Callable[[str], None]
-    ) -> None:
-        self._warehouse = warehouse
-        self._options = options
-        self._announce = announce
-        self.results: list[Result] = []
+    database: Database
+    announce: Callable[[str], None]
 
-    def run(self, calls: Iterable[Call]) -> list[Run]:
-        """In the order of the calls, whichever ends first."""
+    def run(self, jobs: Iterable[Job[_Outcome]]) -> list[Run[_Outcome]]:
+        """In the order of the jobs, whichever ends first."""
         with ThreadPoolExecutor(min(thread_limit(), _MOST_AT_ONCE)) as pool:
-            runs = list(pool.map(self._run_one, calls))
-        self.results += [run.result for run in runs if run.result]
-        self._require_one_build()
-        return runs
+            return list(pool.map(self._run_one, jobs))
 
-    def _run_one(self, call: Call) -> Run:
-        self._announce(f"Running {call.analysis.replace('_', '-')}")
-        name = "-".join(filter(None, [call.analysis, call.variant]))
-        method = getattr(self._warehouse, call.analysis)
-        taken = inspect.signature(method).parameters
-        options = {key: value for key, value in self._options.items() if key in taken}
+    def _run_one(self, job: Job[_Outcome]) -> Run[_Outcome]:
+        self.announce(f"Running {job.name.partition('-')[0].replace('_', '-')}")
         try:
-            return Run(name, method(**{**options, **call.arguments}))
+            with self.database.another_connection() as database:
+                return Run(job.name, job.call(database))
         except InputError as error:
-            return Run(name, None, str(error))
-
-    def _require_one_build(self) -> None:
-        builds = [
-            (own.provenance["input_checksums"], own.provenance["vars"]) for own in self.results
-        ]
-        if any(build != builds[0] for build in builds):
-            raise BusyError(
-                "A build replaced the tables while the report was reading them, so its parts would "
-                "disagree. Run `capaxis report` again."
-            )
+            return Run(job.name, None, str(error))

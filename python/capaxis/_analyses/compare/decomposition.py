@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capaxis._analyses.inputs.models import Factor, Model
-from capaxis._analyses.inputs.sample import Sample, annual_bp
+from capaxis._analyses.inputs.sample import Sample
 from capaxis._stats.arrays import Array
 from capaxis._stats.comparison import added_factor_terms
 from capaxis._stats.functionals import trapezoid_weights
@@ -34,14 +34,19 @@ class Term:
 def decompose(sample: Sample, first: Model, second: Model) -> list[Term]:
     """Terms that sum to the second model's curve less the first's."""
     substitutes = _substitutes(first, second)
-    dropped = [f for f in first.factors if f not in second.factors and f not in substitutes]
-    added = [f for f in second.factors if f not in first.factors and f not in substitutes.values()]
+    dropped, added = only_in(first, second), only_in(second, first)
     core = [factor for factor in first.factors if factor not in dropped]
     return [
         *_factor_terms(sample, first, dropped, "drop"),
         *_substitution_terms(sample, core, substitutes),
         *_factor_terms(sample, second, added, "add"),
     ]
+
+
+def only_in(model: Model, other: Model) -> list[Factor]:
+    """The model's factors that the other lacks, even from another provider."""
+    substitutes = _substitutes(model, other)
+    return [f for f in model.factors if f not in other.factors and f not in substitutes]
 
 
 def _substitutes(first: Model, second: Model) -> dict[Factor, Factor]:
@@ -59,7 +64,7 @@ def _factor_terms(
     loadings, alphas = added_factor_terms(
         sample.matrix(model.factors), columns, sample.bridge.returns
     )
-    alphas = alphas * annual_bp(sample.key.frequency)
+    alphas = alphas * sample.source.annual_bp
     weights, sign = trapezoid_weights(sample.bridge.grid), -1 if kind == "add" else 1
     for factor, loading, alpha in zip(factors, loadings, alphas, strict=True):
         yield Term(kind, f"{kind} {factor}", sign * loading * alpha, weights @ loading, alpha)

@@ -1,23 +1,30 @@
 """Diagnose one model on a user's own frames, with no warehouse."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from capaxis._analyses.curves import diagnose_sample
-from capaxis._analyses.diagnose.result import DiagnoseResult, diagnose_result
-from capaxis._analyses.inputs.bridges import Bridge, BridgeKey
-from capaxis._analyses.inputs.caveats import sample_caveats
+from capaxis._analyses.diagnose.compute import Diagnoses
+from capaxis._analyses.gate import Gate
+from capaxis._analyses.grs import GRS_FIELDS
+from capaxis._analyses.inputs.bridges import Bridge
+from capaxis._analyses.inputs.caveats import inference_caveats, sample_caveats
 from capaxis._analyses.inputs.models import Factor, Model
 from capaxis._analyses.inputs.options import FREQUENCIES, Inference, choice
 from capaxis._analyses.inputs.period import Period, month_of
 from capaxis._analyses.inputs.sample import align
 from capaxis._analyses.inputs.study import sample_provenance
+from capaxis._analyses.sources.base import BridgeSource
 from capaxis._stats.arrays import Array
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._version import VERSION
 from capaxis.errors import InputError
 
 MAX_GRID_POINTS = 2_001
+_YYYYMM = re.compile(r"\d{6}")
+_ROUNDING = 1e-7  # in a return that was saved with few digits, or in single precision
 # A median absolute return above these is no fraction. The market's is 0.005 and 0.03.
 _LARGEST_TYPICAL_FACTOR = {"daily": 0.05, "monthly": 0.25}
 _LARGEST_TYPICAL_BRIDGE = {"daily": 0.02, "monthly": 0.08}
@@ -29,7 +36,7 @@ def diagnose_frames(
     rank_area: pd.Series | None,
     frequency: str | None,
     inference: Inference,
-) -> DiagnoseResult:
+) -> Diagnoses:
     if frequency is None:
         frequency = _frequency_of(_dates(bridge, "bridge"))
     frequency = choice("frequency", frequency, FREQUENCIES)
@@ -43,12 +50,23 @@ def diagnose_frames(
 
     own_bridge, warnings = _bridge(bridge, rank_area, frequency)
     sample = align(own_bridge, [model], series, Period())
-    warnings += sample_caveats(sample)
+    warnings += [*sample_caveats(sample), *inference_caveats(sample, inference)]
     diagnosis = diagnose_sample(sample, inference)
-    diagnosis.table["warnings"] = [warnings]
+    # The gate and GRS need the market's return, which a bridge does not reveal.
+    table = diagnosis.table.assign(
+        warnings=[warnings], passes_gate=None, **dict.fromkeys(GRS_FIELDS, np.nan)
+    )
     provenance = {"version": VERSION, "is_synthetic": False}
     provenance |= sample_provenance(inference, sample)
-    return diagnose_result(diagnosis, sample, inference, warnings=warnings, provenance=provenance)
+    return Diagnoses(
+        table=table,
+        curves=diagnosis.curves,
+        sample=sample,
+        inference=inference,
+        gate=Gate(),
+        warnings=warnings,
+        provenance=provenance,
+    )
 
 
 def _bridge(
@@ -57,6 +75,7 @@ def _bridge(
     frame = _returns(frame, "bridge", frequency, _LARGEST_TYPICAL_BRIDGE)
     grid = _grid(frame.columns)
     returns, grid = frame.to_numpy()[:, np.argsort(grid)], np.sort(grid)
+    _require_closed(returns, frame.index)
     warnings = []
     if rank_area is None:
         area = returns @ trapezoid_weights(grid)
@@ -78,24 +97,37 @@ def _bridge(
             f"Left out for a missing bridge or rank-area return: {np.sum(~is_whole):,} of "
             f"{len(frame):,} dates, the first on {frame.index[~is_whole][0]:%Y-%m-%d}."
         )
-    key = BridgeKey(axis=None, bridge="user", schedule=None, frequency=frequency, aggregation=None)
-    return Bridge(key, frame.index, returns, grid, area).on(frame.index[is_whole]), warnings
+    source = BridgeSource(frequency=frequency)
+    return Bridge(source, frame.index, returns, grid, area).on(frame.index[is_whole]), warnings
+
+
+def _require_closed(returns: Array, dates: pd.DatetimeIndex) -> None:
+    """At p = 0 a bridge holds nothing, and at p = 1 it holds the market against itself."""
+    ends = np.abs(np.nan_to_num(returns[:, [0, -1]]))
+    if ends.max() > _ROUNDING:
+        row, end = np.unravel_index(ends.argmax(), ends.shape)
+        raise InputError(
+            f"bridge is {returns[row, -end]:.3g} at p = {end} on {dates[row]:%Y-%m-%d}, but a "
+            "bridge's return is zero at both ends. Each column must be the return contribution of "
+            "the stocks up to p, less their share of the market times the market's return. Were "
+            "these portfolios' own returns, load them with `load(..., portfolios=AXIS)` instead."
+        )
 
 
 def _grid(columns: pd.Index) -> Array:
-    mend = "Label each column with its p, from 0 to 1, and put the dates in the index."
+    fix = "Label each column with its p, from 0 to 1, and put the dates in the index."
     try:
         grid = np.array(columns, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"A column of bridge is not a grid point ({error}). {mend}") from error
+        raise InputError(f"A column of bridge is not a grid point ({error}). {fix}") from error
     if not 3 <= len(grid) <= MAX_GRID_POINTS:
         raise InputError(f"bridge has {len(grid):,} columns. Give 3 to {MAX_GRID_POINTS:,}.")
     if len(np.unique(grid)) < len(grid):
-        raise InputError(f"Two columns of bridge have the same p. {mend}")
+        raise InputError(f"Two columns of bridge have the same p. {fix}")
     if not np.allclose([grid.min(), grid.max()], [0, 1], rtol=0, atol=1e-9):
         raise InputError(
             f"The columns of bridge run from {grid.min():g} to {grid.max():g}, and the functionals "
-            f"integrate from 0 to 1, where a bridge's returns are zero. {mend}"
+            f"integrate from 0 to 1, where a bridge's returns are zero. {fix}"
         )
     return grid
 
@@ -132,17 +164,18 @@ def _returns(
 
 
 def _dates(given: object, name: str) -> pd.DatetimeIndex:
-    mend = f"Give {name} as a pandas DataFrame or Series of returns, indexed by date."
+    fix = f"Give {name} as a DataFrame or Series of returns, indexed by dates, periods or YYYYMM."
     if not isinstance(given, pd.DataFrame | pd.Series) or given.empty:
-        raise InputError(f"{name} is empty, or is not a pandas object. {mend}")
+        raise InputError(f"{name} is empty, or is not a pandas object. {fix}")
     index = given.index.to_timestamp() if isinstance(given.index, pd.PeriodIndex) else given.index
-    try:
+    if index.dtype.kind in "iuf":
         # As text, a row number fails to parse; as a number it would pass for a time in 1970.
-        dates = pd.to_datetime(
-            index.astype(str) if index.dtype.kind in "iuf" else index, format="ISO8601"
-        )
+        index = index.astype(str).str.removesuffix(".0")
+    is_yyyymm = index.dtype.kind != "M" and all(_YYYYMM.fullmatch(str(each)) for each in index)
+    try:
+        dates = pd.to_datetime(index, format="%Y%m" if is_yyyymm else "ISO8601")
     except (TypeError, ValueError) as error:
-        raise InputError(f"The index of {name} does not hold dates. {mend}") from error
+        raise InputError(f"The index of {name} does not hold dates. {fix}") from error
     if dates.hasnans:
         raise InputError(f"The index of {name} has a missing date. Drop that row.")
     return dates.tz_localize(None).normalize().as_unit("us")

@@ -9,7 +9,7 @@ from capaxis._store.database import BuildInfo, Database
 from capaxis._store.raw import DAILY_TABLES
 
 _STOCK_COLUMNS = ("ret", "retx", "market_cap", "dollar_volume", "is_delisting")
-_NOT_STOCK_DAYS = ("factors", "size_portfolios", "characteristics", "stock_labels")
+_NOT_STOCK_DAYS = ("factors", "size_portfolios", "portfolios", "characteristics", "stock_labels")
 _KIND = """
     case when earlier.{key} is null then 'added' when later.{key} is null then 'removed'
     else 'restated' end
@@ -17,11 +17,12 @@ _KIND = """
 
 
 def date_changes(before: Database, after: Database) -> pd.DataFrame:
-    """``date, change`` for the trading days that only one build's bridges have."""
-    old, new = (
-        set(build.frame("select distinct date from rank_area_daily")["date"])
-        for build in (before, after)
-    )
+    """``date, change`` for the days, or a monthly panel's months, that only one build has."""
+    dates = """
+        select date from rank_area_daily
+        union select month from rank_area_monthly where n_days is null
+    """
+    old, new = (set(build.frame(dates)["date"]) for build in (before, after))
     changes = [(d, "added") for d in new - old] + [(d, "removed") for d in old - new]
     return pd.DataFrame(sorted(changes), columns=["date", "change"])
 
@@ -78,6 +79,12 @@ def factor_changes(before: Database, after: Database) -> pd.DataFrame:
         select 'public-deciles', frequency, cast(largest_deciles as varchar), date, prefix_return
         from public_decile_bridge
     """
+    if before.columns("sorted_portfolios") and after.columns("sorted_portfolios"):
+        rows += """
+            union all
+            select region || ' ' || axis || ' portfolios', frequency, position::varchar, date, ret
+            from sorted_portfolios where region != 'us' or axis != 'market_cap'
+        """
     _share(before, after, "earlier", rows)
     return after.frame(
         f"""
@@ -128,7 +135,8 @@ def _year(name: str) -> int | None:
 def _restated_in(before: Database, after: Database, year: int) -> pd.DataFrame:
     """One row for each restated stock, with no date, and one for each date, with no stock."""
     rows = (
-        f"select stock_id, date, {', '.join(_STOCK_COLUMNS)} from stock_days "
+        f"select stock_id, date, {', '.join(_STOCK_COLUMNS)} "
+        "from intermediate.int_stock_days "
         f"where date between '{datetime.date(year, 1, 1)}' and '{datetime.date(year, 12, 31)}'"
     )
     _share(before, after, "earlier", rows)

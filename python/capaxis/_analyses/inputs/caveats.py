@@ -1,67 +1,54 @@
 """Doubts about the data and the sample, worded alike in every result that they bear on."""
 
-import numpy as np
-import pandas as pd
+from collections.abc import Sequence
 
-from capaxis._analyses.inputs.bridges import BridgeKey
+import numpy as np
+
 from capaxis._analyses.inputs.factors import FILE_PROVIDER
-from capaxis._analyses.inputs.findings import finding_warnings
-from capaxis._analyses.inputs.options import FREQUENCIES
+from capaxis._analyses.inputs.models import PANEL_PROVIDER, Factor
+from capaxis._analyses.inputs.options import FREQUENCIES, Inference
 from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.inputs.sample import BRIDGE, Sample
 from capaxis._analyses.inputs.study import Study
+from capaxis._analyses.sources.base import StoredSource
 from capaxis._analyses.wording import counted, date_range, listed_briefly
-from capaxis._stats.verdict import MIN_OBS_FOR_VERDICT
+from capaxis._stats.null_curves import independent_draws
+from capaxis._stats.sign_flips import MIN_BLOCKS, block_count
+from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
 from capaxis._store.database import Database
 
 _LONGEST_STEP_IN_DAYS = {"daily": 14, "monthly": 31}
-_LOW_COVERAGE = 0.99
-_NINE_BOUNDARIES = (
-    "This is the nine-boundary bridge of French's size deciles, not the paper's bridge of stocks. "
-    "It sees nothing inside the top decile."
-)
 
 
-def caveats(study: Study, sample: Sample, *, has_verdict: bool = True) -> list[str]:
-    """Everything that a result on this sample should repeat."""
+def caveats(
+    study: Study, sample: Sample, *, has_verdict: bool = True, also: Sequence[Factor] = ()
+) -> list[str]:
+    """Everything that a result on this sample, and on the factors ``also``, should repeat."""
     return [
-        *data_caveats(study.database, sample.key, sample.period),
+        *data_caveats(study.source, sample.period),
         *sample_caveats(sample, has_verdict=has_verdict),
-        *_days_missing_from_months(study.database, sample),
-        *study.library.file_warnings,
-        *_unused_file(study, sample),
+        *factor_caveats(study, [*sample.factors, *also]),
     ]
 
 
-def data_caveats(database: Database, key: BridgeKey, period: Period) -> list[str]:
+def data_caveats(source: StoredSource, period: Period) -> list[str]:
     """What the load and the build found odd, where it falls in the period."""
-    if key.is_public:
-        return [*build_caveats(database), _NINE_BOUNDARIES]
-    return [
-        *build_caveats(database),
-        *finding_warnings(database, period),
-        *_early_start(database, period),
-        *_low_coverage(database, key, period),
-    ]
+    return [*build_caveats(source.database), *source.caveats(period)]
 
 
 def build_caveats(database: Database) -> list[str]:
-    stale = (
-        "These tables are older than the loaded data, so the result leaves out the last load or "
-        "undo. Run `capaxis build`."
-    )
-    return [stale] * database.is_stale + list(database.info.load_warnings)
+    return [*filter(None, [database.why_stale()]), *database.info.load_warnings]
 
 
 def sample_caveats(sample: Sample, *, has_verdict: bool = True) -> list[str]:
-    frequency = sample.key.frequency
+    frequency = sample.source.frequency
     unit = FREQUENCIES[frequency].unit
     found = []
-    if len(lost := sample.lost["the bridge"]):
+    if len(lost := sample.lost[BRIDGE]):
         lacking = [name for name, dates in sample.lost.items() if not lost.isin(dates).all()]
         found.append(
             f"The common sample ({sample.span}) leaves out {counted(len(lost), unit)} of the "
-            f"bridge, for want of factors from {listed_briefly(lacking)}."
+            f"bridge, on which there are no factors from {listed_briefly(lacking)}."
         )
     steps = np.diff(sample.dates) / np.timedelta64(1, "D")
     if len(gaps := np.flatnonzero(steps > _LONGEST_STEP_IN_DAYS[frequency])):
@@ -78,74 +65,40 @@ def sample_caveats(sample: Sample, *, has_verdict: bool = True) -> list[str]:
     return found
 
 
-def axis_coverage(database: Database, key: BridgeKey, period: Period) -> pd.Series:
-    """The share of members' cap that has a value, at each formation held during the period."""
-    formations = database.frame(
-        """
-        select formation_date, cap_covered from audit.axis_coverage
-        where schedule = ? and axis = ?
-        qualify formation_date <= ?
-            and coalesce(lead(formation_date) over (order by formation_date) > ?, true)
-        order by formation_date
-        """,
-        [key.schedule, key.axis, period.last, period.first],
-    )
-    return formations.set_index("formation_date")["cap_covered"]
+def factor_caveats(study: Study, used: Sequence[Factor]) -> list[str]:
+    library, found = study.library, []
+    market = Factor(PANEL_PROVIDER, "mkt_rf")
+    uses_own_market = library.has_panel_factors and market in used
+    if uses_own_market and not library.risk_free(market, study.source.frequency):
+        found.append(library.zero_rate_warning(PANEL_PROVIDER))
+    if own := study.selection.own_factors:
+        found += own.rows.attrs["warnings"]
+        if not any(factor.provider == FILE_PROVIDER for factor in used):
+            given = [f for f in library.factors() if f.provider == FILE_PROVIDER and f.name != "rf"]
+            example = f", as in --model mine={used[0]}+{given[0]}" if given else ""
+            found.append(f"No model uses {own.rows.attrs['name']}. Name its factors{example}.")
+    return found
 
 
-def _early_start(database: Database, period: Period) -> list[str]:
-    ((first_month_end,),) = database.rows("select min(month_end) from universe_coverage")
-    settled = pd.Period(first_month_end, "M") + 12
-    if pd.Period(period.first, "M") >= settled:
+def inference_caveats(sample: Sample, inference: Inference) -> list[str]:
+    if not (inference.test == "paper" and sample.rule.is_short):
         return []
     return [
-        "The sample starts within 12 months of the data. Membership depends on its own past, so "
-        f"the early universe differs from what a longer history gives. Load earlier data, or use "
-        f"--start {settled}."
+        f"The paper's test rejects true models too often on under {LONG_SAMPLE_MONTHS} months. "
+        "--test sign-flip and --test small-sample do not."
     ]
 
 
-def _days_missing_from_months(database: Database, sample: Sample) -> list[str]:
-    """A daily sample just loses such a day, but a monthly factor still holds its return."""
-    key, period = sample.key, sample.period
-    if key.frequency == "daily" or key.is_public:
+def family_caveats(sample: Sample, n_tests: int, inference: Inference) -> list[str]:
+    """Sign flips have a smallest p-value, and a large family can need a smaller one."""
+    blocks = block_count(sample.n_obs)
+    if blocks < MIN_BLOCKS or not sample.rule.gives_verdict:
         return []
-    ((count, first),) = database.rows(
-        """
-        select count(*), min(date) from (
-            select date from factors
-            where frequency = 'daily' and provider in ('ff3', 'ff5', 'q5') and date between ? and ?
-            except
-            select date from rank_area_daily where schedule = ? and axis = ?
-        )
-        """,
-        [period.first, period.last, key.schedule, key.axis],
-    )
-    if not count:
+    patterns, draws = 2 ** (blocks - 1), independent_draws(inference.draws)
+    if n_tests / min(patterns, draws) <= LEVEL:
         return []
+    fix = "Use more --draws" if draws < patterns else "Test fewer at once, or widen the dates"
     return [
-        f"The bridge lacks {counted(count, 'trading day')} that the daily factors have, the first "
-        f"on {first}. Its monthly returns miss what the monthly factors include. Load the missing "
-        "dates, or set --start or --end."
+        f"With {counted(n_tests, 'test')} and only {min(patterns, draws):,} patterns of signs, an "
+        f"adjusted p-value may be unable to fall under 5%, however large the error. {fix}."
     ]
-
-
-def _low_coverage(database: Database, key: BridgeKey, period: Period) -> list[str]:
-    if not key.has_own_axis:
-        return []
-    covered = axis_coverage(database, key, period)
-    if not covered.min() < _LOW_COVERAGE:
-        return []
-    return [
-        f"Members with a value of {key.axis} hold {covered.mean():.1%} of the universe's cap on "
-        f"average, and {covered.min():.1%} at the formation of {covered.idxmin():%Y-%m-%d}. The "
-        "rest are left out of this axis's market."
-    ]
-
-
-def _unused_file(study: Study, sample: Sample) -> list[str]:
-    file = study.selection.factor_file
-    if not file or any(factor.provider == FILE_PROVIDER for factor in sample.factors):
-        return []
-    example = next(f for f in study.library.factors() if f.provider == FILE_PROVIDER)
-    return [f"No model uses {file.name}. Name its factors, as in --model mine=FF5+{example}."]

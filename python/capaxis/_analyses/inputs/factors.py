@@ -1,15 +1,25 @@
 """The factors that one call can use: the warehouse's, and those of ``--factors``."""
 
+import logging
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
-from capaxis._analyses.inputs.models import BUILT_IN, Factor, Model
-from capaxis._analyses.inputs.options import FREQUENCIES
+from capaxis._analyses.inputs.models import (
+    PANEL_MODELS,
+    PANEL_PROVIDER,
+    PUBLISHERS,
+    Factor,
+    Model,
+    built_in_models,
+)
+from capaxis._analyses.inputs.options import FREQUENCIES, OwnFactors
 from capaxis._analyses.wording import listed, listed_briefly, suggestion
 from capaxis._store.database import Database
+from capaxis._store.sorts import REGIONS, US, regional_provider
 from capaxis.errors import InputError
+
+log = logging.getLogger("capaxis")
 
 FILE_PROVIDER = "file"
 FRENCH_LIBRARY = "Kenneth French's Data Library"
@@ -26,25 +36,22 @@ HOW_TO_LOAD = "Run `capaxis load` on it, or `capaxis fetch factors`, and then `c
 class FactorLibrary:
     """Reads each series once, when it is first asked for."""
 
-    def __init__(self, database: Database, file: Path | None, units: str | None) -> None:
-        self._database = database
+    def __init__(self, database: Database, own: OwnFactors | None, region: str) -> None:
+        self._database, self._region = database, region
         self._series: dict[tuple[Factor, str], pd.Series] = {}
         catalog = database.rows(
             "select distinct provider, factor, frequency, is_theme from factors "
             "where provider is distinct from ? order by all",
-            [FILE_PROVIDER if file else None],
+            [FILE_PROVIDER if own else None],
         )
         self._loaded = dict.fromkeys((Factor(row[0], row[1]), row[2]) for row in catalog)
         self.themes = {Factor(row[0], row[1]) for row in catalog if row[3]}
-        self.is_file_synthetic = False
-        self.file_warnings: list[str] = []
-        if file:
-            from capaxis._ingest import read_factor_file
-
-            rows = read_factor_file(file, units=units)
-            self.is_file_synthetic = bool(rows.attrs.get("is_synthetic"))
-            self.file_warnings += rows.attrs.get("warnings", [])
-            self._keep(rows)
+        self.has_panel_factors = "is_from_stocks" in database.columns("factors") and bool(
+            database.rows("from factors where is_from_stocks limit 1")
+        )
+        """Whether the provider `panel` is the build's own, and not one that the user loaded."""
+        if own:
+            self._keep(own.rows)
 
     def factors(self, frequency: str | None = None) -> list[Factor]:
         """Those that exist at the frequency, or at either."""
@@ -54,7 +61,61 @@ class FactorLibrary:
         return all((factor, frequency) in self._loaded for factor in factors)
 
     def built_in_models(self, frequency: str) -> tuple[Model, ...]:
-        return tuple(model for model in BUILT_IN.values() if self.has(model.factors, frequency))
+        return tuple(m for m in built_in_models(self._region) if self.has(m.factors, frequency))
+
+    def default_models(self, frequency: str) -> tuple[Model, ...]:
+        """The built-in models that are loaded, or else those made from the stock data."""
+        built_in = self.built_in_models(frequency)
+        if built_in or not self.has_panel_factors or self._region != US:
+            return built_in
+        models = [model for model in PANEL_MODELS if self.has(model.factors, frequency)]
+        n_dates = {
+            model: min(map(len, self.returns(model.factors, frequency).values()))
+            for model in models
+        }
+        # Momentum needs a year of returns first, and the models of one call share their dates.
+        models = [model for model in models if 4 * n_dates[model] >= max(n_dates.values())]
+        if PANEL_MODELS[-1] not in models:
+            log.info("The momentum model is left out: its factor needs 12 earlier months of data.")
+        return tuple(models)
+
+    def risk_free(self, market: Factor, frequency: str) -> Factor | None:
+        """The rate that a market factor is in excess of. No other provider's ever stands in.
+
+        French's momentum file and Global Factor Data have no rate, but are known to use his.
+        """
+        providers = [market.provider]
+        if market.provider in PUBLISHERS:
+            providers += [regional_provider(p, self._region) for p in ("ff3", "ff5")] + ["q5"]
+        rates = (Factor(provider, "rf") for provider in providers)
+        return next((rate for rate in rates if self.has([rate], frequency)), None)
+
+    def zero_rate_warning(self, provider: str) -> str:
+        """For a result that rests on a market factor with no `risk_free`."""
+        if provider == PANEL_PROVIDER and self.has_panel_factors:
+            return (
+                "The risk-free rate is taken as zero, because none was given. To use one, load a "
+                "file with a column rf, as in `capaxis load rates.csv --provider rates --units "
+                "percent`; then run `capaxis settings risk_free=rates` and `capaxis build`."
+            )
+        owner = "the factors of --factors have" if provider == FILE_PROVIDER else f"{provider} has"
+        return (
+            f"The risk-free rate is taken as zero in the market gate and the GRS test, because "
+            f"{owner} no rf. If the market factor is in excess of a rate, add that rate as a "
+            "column named rf. The alpha curve does not depend on it."
+        )
+
+    def no_models(self, frequency: str | None) -> InputError:
+        start = (
+            f"Start with {PROVIDER_FILES['ff3']}. {HOW_TO_LOAD}"
+            if self._region == US
+            else f"Run `capaxis fetch factors --region {self._region}`, and then `capaxis build`."
+        )
+        where = "" if self._region == US else f" for {REGIONS[self._region]}"
+        return InputError(
+            f"No built-in model has its {frequency + ' ' if frequency else ''}factors loaded"
+            f"{where}. {start} Or name a model of your own with --model."
+        )
 
     def returns(self, factors: Sequence[Factor], frequency: str) -> dict[Factor, pd.Series]:
         """Each factor's whole history, as fractions by date."""
@@ -82,6 +143,8 @@ class FactorLibrary:
 
     def _why_missing(self, factor: Factor, frequency: str) -> str:
         siblings = [f.name for f in self.factors(frequency) if f.provider == factor.provider]
+        if factor == PANEL_MODELS[-1].factors[-1] and siblings and self.has_panel_factors:
+            return f"There is no {factor}, which needs 12 earlier months. Load more stock data."
         if siblings:
             return (
                 f"{factor.provider} has no {frequency} factor {factor.name!r}."
@@ -96,16 +159,17 @@ class FactorLibrary:
         if factor.provider in PROVIDER_FILES:
             file = PROVIDER_FILES[factor.provider]
             return f"{message} Get the {frequency} file: {file}. {HOW_TO_LOAD}"
+        if factor.provider in PUBLISHERS:
+            region = factor.provider.rpartition("_")[0]
+            return f"{message} Run `capaxis fetch factors --region {region}` and `capaxis build`."
+        if factor.provider == PANEL_PROVIDER and not self.has_panel_factors:
+            return (
+                f"{message} To have them made from the stock data, run `capaxis settings "
+                "panel_factors=true` and `capaxis build`."
+            )
         providers = sorted({known.provider for known in self.factors(frequency)})
         return (
             f"{message} Give a {frequency} file with `--factors FILE`, whose provider is `file`, "
             "or run `capaxis load FILE --provider NAME` and `capaxis build`."
             + (f" The {frequency} providers here are {listed(providers)}." if providers else "")
         )
-
-
-def no_models(frequency: str | None) -> InputError:
-    return InputError(
-        f"No built-in model has its {frequency + ' ' if frequency else ''}factors loaded. Start "
-        f"with {PROVIDER_FILES['ff3']}. {HOW_TO_LOAD} Or name a model of your own with --model."
-    )

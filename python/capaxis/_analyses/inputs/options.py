@@ -2,25 +2,27 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 
+import pandas as pd
+
 from capaxis._analyses.inputs.period import DateLike, Period
 from capaxis._analyses.wording import listed, suggestion
+from capaxis._stats.verdict import VerdictRule
+from capaxis._store.schedules import SCHEDULES
+from capaxis._store.sorts import REGIONS, SIZE, US
 from capaxis.errors import InputError
 
 Names = str | Sequence[str]
-FileName = str | os.PathLike[str]
+FactorsLike = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
-SCHEDULES = {
-    "annual_jul": "annual July formation",
-    "annual_jan": "annual January formation",
-    "quarterly": "quarterly formation",
-    "monthly": "monthly formation",
-    "daily": "daily formation",
-}
+BASELINE_SCHEDULE = "annual_jul"
 MAX_DRAWS = 1_000_000
+TEST_SUFFIXES = {"paper": "", "small-sample": "_small", "sign-flip": "_flip"}
+"""The tests that a verdict can rest on, and what ends the names of each one's p-values."""
 
 
 @dataclass(frozen=True)
@@ -33,61 +35,90 @@ class Frequency:
 FREQUENCIES = {"daily": Frequency(252, 21, "day"), "monthly": Frequency(12, 6, "month")}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class OwnFactors:
+    """The file or frame of ``--factors``. It is read once, however many analyses use it."""
+
+    given: Path | pd.DataFrame | pd.Series
+    units: str | None
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """As `read_factor_file` gives them, with their name, checksum and warnings in ``attrs``."""
+        from capaxis._ingest import read_factor_file
+
+        return read_factor_file(self.given, units=self.units)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Selection:
     """Which data an analysis runs on. None leaves a choice to the analysis and the data."""
 
-    models: tuple[str, ...]
-    factor_file: Path | None
-    units: str | None
-    frequency: str | None
-    aggregation: str | None
-    schedule: str | None
-    axis: str
-    bridge: str
-    period: Period
+    models: tuple[str, ...] = ()
+    own_factors: OwnFactors | None = None
+    frequency: str | None = None
+    aggregation: str | None = None
+    schedule: str | None = None
+    axis: str = SIZE
+    bridge: str = "stocks"
+    region: str = US
+    period: Period = field(default_factory=Period)
+
+    @property
+    def is_default(self) -> bool:
+        """Whether the user asked for nothing, so that what is missing is no fault of theirs."""
+        return self == Selection()
 
 
 def select(
+    *,
     models: Names | None = None,
-    factors: FileName | None = None,
+    factors: FactorsLike | None = None,
     units: str | None = None,
     frequency: str | None = None,
     aggregation: str | None = None,
     schedule: str | None = None,
-    axis: str = "market_cap",
+    axis: str = SIZE,
     bridge: str = "stocks",
+    region: str = US,
     start: DateLike | None = None,
     end: DateLike | None = None,
 ) -> Selection:
     """Check a method's arguments, which have the same names."""
-    if not isinstance(factors, str | os.PathLike | None):
-        raise InputError(
-            f"factors must be a file's path, not a {type(factors).__name__}. Save it as CSV, or "
-            "pass frames to capaxis.diagnose(bridge, factors)."
-        )
-    if units and not factors:
-        raise InputError("--units describes the file of --factors. Name one, or drop --units.")
     return Selection(
         models=() if models is None else as_names("model", models),
-        factor_file=Path(factors).expanduser() if factors else None,
-        units=_optional_choice("units", units, ("percent", "fraction")),
+        own_factors=_own_factors(factors, units),
         frequency=_optional_choice("frequency", frequency, FREQUENCIES),
         aggregation=_optional_choice("aggregation", aggregation, ("sum", "compound")),
         schedule=_optional_choice("schedule", schedule, SCHEDULES),
         axis=str(axis),
         bridge=choice("bridge", bridge, ("stocks", "deciles", "public-deciles")),
+        region=choice("region", region, REGIONS),
         period=Period.between(start, end),
     )
 
 
+def _own_factors(factors: FactorsLike | None, units: str | None) -> OwnFactors | None:
+    units = _optional_choice("units", units, ("percent", "fraction"))
+    if isinstance(factors, pd.DataFrame | pd.Series):
+        return OwnFactors(factors, units)
+    if not isinstance(factors, str | os.PathLike | None):
+        raise InputError(
+            f"factors must be a file's path or a pandas DataFrame, not a {type(factors).__name__}."
+        )
+    if units and not factors:
+        raise InputError("--units describes the file of --factors. Name one, or drop --units.")
+    return OwnFactors(Path(factors).expanduser(), units) if factors else None
+
+
 @dataclass(frozen=True)
 class Inference:
-    """How sampling error is estimated and simulated."""
+    """How sampling error is estimated and simulated, and which test gives the verdict."""
 
     hac_lags: int | None = None
     draws: int = 50_000
     seed: int = 0
+    test: str | None = None
 
     def __post_init__(self) -> None:
         if self.hac_lags is not None:
@@ -95,6 +126,15 @@ class Inference:
         # With fewer draws than 20, no p-value can fall below 5%.
         require_whole_number("--draws", self.draws, 20, MAX_DRAWS)
         require_whole_number("--seed", self.seed, 0, 2**63 - 1)
+        object.__setattr__(self, "test", _optional_choice("test", self.test, TEST_SUFFIXES))
+
+    def test_for(self, rule: VerdictRule) -> str:
+        """The test that was asked for, or else the one that suits the sample's length."""
+        return self.test or ("small-sample" if rule.is_short else "paper")
+
+    def suffix(self, rule: VerdictRule) -> str:
+        """What ends the names of the fields that the verdict rests on."""
+        return TEST_SUFFIXES[self.test_for(rule)]
 
     def lags(self, frequency: str, n_obs: int) -> int:
         if self.hac_lags is None:

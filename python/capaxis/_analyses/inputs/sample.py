@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.inputs.bridges import Bridge, BridgeKey
+from capaxis._analyses.inputs.bridges import Bridge
 from capaxis._analyses.inputs.models import Factor, Model
 from capaxis._analyses.inputs.options import FREQUENCIES
 from capaxis._analyses.inputs.period import Period, month_of
+from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.wording import counted, date_range, listed
 from capaxis._stats.arrays import Array
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._stats.verdict import VerdictRule
 from capaxis.errors import InputError
 
+BRIDGE = "the bridge"  # its name among a sample's inputs, in provenance and in messages
 _SPARE_OBSERVATIONS = 2  # beyond the regressors, so that a covariance can be estimated
 
 
@@ -31,8 +33,8 @@ class Sample:
     lost: Mapping[str, pd.DatetimeIndex]
 
     @property
-    def key(self) -> BridgeKey:
-        return self.bridge.key
+    def source(self) -> BridgeSource:
+        return self.bridge.source
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -44,7 +46,7 @@ class Sample:
 
     @property
     def period(self) -> Period:
-        return Period.spanning(self.dates, self.key.frequency)
+        return Period.spanning(self.dates, self.source.frequency)
 
     @cached_property
     def rule(self) -> VerdictRule:
@@ -53,17 +55,17 @@ class Sample:
     @cached_property
     def bridge_bp(self) -> Array:
         """(T, L) in annualized basis points, so that its alphas are too."""
-        return self.bridge.returns * annual_bp(self.key.frequency)
+        return self.bridge.returns * self.source.annual_bp
 
     @property
     def rank_area_bp(self) -> Array:
-        return self.bridge.rank_area * annual_bp(self.key.frequency)
+        return self.bridge.rank_area * self.source.annual_bp
 
     @property
     def fields(self) -> dict[str, Any]:
         """What a record says of its sample."""
         return {
-            **vars(self.key),
+            **self.source.fields,
             "n_obs": self.n_obs,
             "sample_start": self.dates[0],
             "sample_end": self.dates[-1],
@@ -84,26 +86,19 @@ class Sample:
     @property
     def span(self) -> str:
         """Such as "696 months, 1967-01 to 2024-12"."""
-        return span_of(self.dates, self.key.frequency)
+        return span_of(self.dates, self.source.frequency)
 
     @property
     def note(self) -> str:
         return f"Sample: {self.span}."
-
-    @property
-    def loss_notes(self) -> tuple[str, ...]:
-        """How many dates each input lost, if any did."""
-        losses = listed(f"{len(dates):,} from {name}" for name, dates in self.lost.items())
-        has_loss = any(map(len, self.lost.values()))
-        return (f"Dates outside the common sample: {losses}.",) if has_loss else ()
 
 
 def align(
     bridge: Bridge, models: Sequence[Model], factors: Mapping[Factor, pd.Series], period: Period
 ) -> Sample:
     """Keep the dates in the period that the bridge and every factor have."""
-    frequency = bridge.key.frequency
-    inputs = {"the bridge": bridge.dates}
+    frequency = bridge.source.frequency
+    inputs = {BRIDGE: bridge.dates}
     for factor, series in factors.items():
         name, dates = factor.provider or "the factors", period.holds(series.index, frequency)
         inputs[name] = inputs.get(name, dates).intersection(dates)
@@ -147,11 +142,6 @@ def design_of(model: Model, factors: Array, span: str) -> Design:
 
 def min_observations(n_regressors: int) -> int:
     return n_regressors + _SPARE_OBSERVATIONS
-
-
-def annual_bp(frequency: str) -> int:
-    """What turns a fraction per period into basis points a year."""
-    return FREQUENCIES[frequency].periods_per_year * 10_000
 
 
 def verdict_rule(dates: pd.DatetimeIndex) -> VerdictRule:

@@ -1,18 +1,18 @@
 """Settle what a user left open against what is loaded, and hand out samples."""
 
-import hashlib
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from capaxis._analyses.inputs.availability import axis_as_built, require_bridge
-from capaxis._analyses.inputs.bridges import BridgeKey, has_bridge, incomplete_months, read_bridge
-from capaxis._analyses.inputs.factors import FactorLibrary, no_models
+from capaxis._analyses.inputs.bridges import read_bridge
+from capaxis._analyses.inputs.factors import FactorLibrary
 from capaxis._analyses.inputs.models import Factor, Model, factors_of, parse_models
-from capaxis._analyses.inputs.options import Inference, Selection
+from capaxis._analyses.inputs.options import BASELINE_SCHEDULE, Inference, Selection
 from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import Sample, align
+from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.sources.opening import open_source
 from capaxis._analyses.wording import listed
 from capaxis._store.database import Database
 from capaxis._version import VERSION
@@ -23,33 +23,45 @@ log = logging.getLogger("capaxis")
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """One call's data. ``models`` is empty if none was named and no built-in one is loaded."""
+    """One call's data. ``models`` is empty if none was named and no default one is loaded."""
 
-    database: Database
     selection: Selection
     library: FactorLibrary
-    key: BridgeKey
+    source: StoredSource
     models: tuple[Model, ...]
 
-    def sample(self, key: BridgeKey | None = None, *, also: Sequence[Factor] = ()) -> Sample:
-        """The common sample of the study's bridge, or of ``key``'s, the models and ``also``."""
-        key, period = key or self.key, self.selection.period
-        require_bridge(self.database, key)
-        factors = self.library.returns([*factors_of(self.models), *also], key.frequency)
+    @property
+    def database(self) -> Database:
+        return self.source.database
+
+    def sample(self, *, also: Sequence[Factor] = ()) -> Sample:
+        """The common sample of the bridge, the models and ``also``."""
+        source, period = self.source, self.selection.period
+        source.require()
+        factors = self.library.returns([*factors_of(self.models), *also], source.frequency)
         if not factors:
-            raise no_models(self.selection.frequency)
-        return align(read_bridge(self.database, key, period), self.models, factors, period)
+            raise self.library.no_models(self.selection.frequency)
+        return align(read_bridge(source, period), self.models, factors, period)
+
+    def of(self, source: StoredSource) -> "Study":
+        """The same models and dates, on another bridge."""
+        return replace(self, source=source)
+
+    def at(self, frequency: str, aggregation: str | None = None) -> "Study":
+        return self.of(self.source.at(frequency, aggregation))
+
+    def within(self, period: Period) -> "Study":
+        return replace(self, selection=replace(self.selection, period=period))
 
     def provenance(self, inference: Inference, sample: Sample | None = None) -> dict[str, Any]:
         provenance = build_provenance(self.database) | sample_provenance(inference, sample)
-        if file := self.selection.factor_file:
-            with file.open("rb") as content:
-                checksum = hashlib.file_digest(content, "sha256").hexdigest()
-            provenance["is_synthetic"] |= self.library.is_file_synthetic
+        if own := self.selection.own_factors:
+            facts = own.rows.attrs
+            provenance["is_synthetic"] |= bool(facts["is_synthetic"])
             provenance["factor_file"] = {
-                "name": file.name,
-                "sha256": checksum,
-                "units": self.selection.units,
+                "name": facts["name"],
+                "sha256": facts["sha256"],
+                "units": own.units,
             }
         return provenance
 
@@ -59,26 +71,33 @@ def open_study(
     selection: Selection,
     *,
     frequency: str = "daily",
-    schedule: str = "annual_jul",
+    schedule: str = BASELINE_SCHEDULE,
 ) -> Study:
     """``frequency`` and ``schedule`` are the analysis's defaults."""
-    library = FactorLibrary(database, selection.factor_file, selection.units)
-    named = parse_models(selection.models, library.factors())
-    key = _daily_key(database, selection, schedule)
+    source = open_source(database, selection, schedule)
+    (study,) = open_studies([source], selection, frequency=frequency)
+    return study
+
+
+def open_studies(
+    sources: Sequence[StoredSource], selection: Selection, *, frequency: str = "daily"
+) -> list[Study]:
+    """A study of each source, all with the same models and at one frequency."""
+    library = FactorLibrary(sources[0].database, selection.own_factors, selection.region)
+    named = parse_models(selection.models, library.factors(), selection.region)
     prefers_daily = selection.frequency is None and frequency == "daily"
-    if prefers_daily and (reason := _why_not_daily(database, library, key, selection, named)):
+    if prefers_daily and (reason := _why_not_daily(sources, library, selection, named)):
         log.info("Using monthly returns, because %s.", reason)
         frequency = "monthly"
-    key = key.at(selection.frequency or frequency, selection.aggregation or "sum")
-    _check_aggregation(key, selection.aggregation)
-    require_bridge(database, key)
-    if months := incomplete_months(database, key, selection.period):
+    frequency = selection.frequency or frequency
+    sources = [source.at(frequency, selection.aggregation) for source in sources]
+    _check_aggregation(sources, selection.aggregation)
+    for source in sources:
+        source.require()
+    if months := sources[0].incomplete_months(selection.period):
         log.info("Left out as incomplete: %s.", listed(months))
-    return Study(database, selection, library, key, named or library.built_in_models(key.frequency))
-
-
-def within(study: Study, period: Period) -> Study:
-    return replace(study, selection=replace(study.selection, period=period))
+    models = named or library.default_models(frequency)
+    return [Study(selection, library, source, models) for source in sources]
 
 
 def build_provenance(database: Database) -> dict[str, Any]:
@@ -95,38 +114,25 @@ def build_provenance(database: Database) -> dict[str, Any]:
 
 def sample_provenance(inference: Inference, sample: Sample | None) -> dict[str, Any]:
     provenance: dict[str, Any] = {"seed": int(inference.seed), "draws": int(inference.draws)}
+    if inference.test:
+        provenance["test"] = inference.test
     if sample is not None:
         provenance["models"] = {m.name: list(map(str, m.factors)) for m in sample.models}
         provenance["dates_lost"] = {name: len(dates) for name, dates in sample.lost.items()}
     return provenance
 
 
-def _daily_key(database: Database, selection: Selection, default_schedule: str) -> BridgeKey:
-    axis = axis_as_built(database, selection.axis)
-    key = BridgeKey(axis, selection.bridge, selection.schedule or default_schedule, "daily", "sum")
-    if key.is_coarse and key.has_own_axis:
-        raise InputError("Size deciles are ordered by market cap. Drop --axis, or use stocks.")
-    if not key.is_public:
-        return key
-    if selection.schedule not in (None, "annual_jul"):
-        raise InputError(
-            "French forms his size portfolios each July, so public deciles have no "
-            f"{selection.schedule} schedule. Drop --schedule."
-        )
-    return replace(key, schedule="annual_jul")
-
-
 def _why_not_daily(
-    database: Database,
+    sources: Sequence[StoredSource],
     library: FactorLibrary,
-    key: BridgeKey,
     selection: Selection,
     named: Sequence[Model],
 ) -> str | None:
     if selection.aggregation == "compound":
         return "compound aggregation makes months"
-    if key.is_public and not has_bridge(database, key) and has_bridge(database, key.at("monthly")):
-        return "French's daily size portfolios are not loaded"
+    for source in sources:
+        if reason := source.why_no_days():
+            return reason
     for factor in factors_of(named):
         if library.has([factor], "monthly") and not library.has([factor], "daily"):
             return f"{factor} has no daily form"
@@ -135,11 +141,11 @@ def _why_not_daily(
     return None
 
 
-def _check_aggregation(key: BridgeKey, asked: str | None) -> None:
-    if asked == "compound" and key.frequency == "daily":
+def _check_aggregation(sources: Sequence[StoredSource], asked: str | None) -> None:
+    if asked == "compound" and sources[0].frequency == "daily":
         raise InputError(
             "--aggregation compound makes months out of days, so it cannot go with daily returns. "
             "Use --frequency monthly."
         )
-    if asked == "sum" and key.is_compound:
-        log.info("French's monthly portfolios are compound, so that aggregation is used.")
+    if asked == "sum" and any(source.is_compound for source in sources):
+        log.info("Returns that were loaded by month are compound, so that aggregation is used.")

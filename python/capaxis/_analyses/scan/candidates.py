@@ -1,170 +1,159 @@
-"""Choose the candidates, and measure each one."""
+"""Choose the market to add factors to, and the candidates to add."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import islice
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import functional_fields
-from capaxis._analyses.exhibits import groups
-from capaxis._analyses.inputs.caveats import caveats
+from capaxis._analyses.curves import groups
+from capaxis._analyses.gate import market_factor
+from capaxis._analyses.inputs.bridges import read_totals
 from capaxis._analyses.inputs.factors import FILE_PROVIDER, HOW_TO_LOAD, PROVIDER_FILES
-from capaxis._analyses.inputs.models import BUILT_IN, Factor, Model
-from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import Study, open_study
-from capaxis._analyses.scan.associations import associations
-from capaxis._analyses.scan.result import ScanResult, exhibits, findings
+from capaxis._analyses.inputs.models import (
+    MARKET_NAMES,
+    PUBLISHERS,
+    Factor,
+    Model,
+    built_in_models,
+    parse_models,
+)
+from capaxis._analyses.inputs.options import FREQUENCIES
+from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.inputs.sample import Sample, min_observations
+from capaxis._analyses.inputs.study import Study
 from capaxis._analyses.wording import counted, date_range, listed, listed_briefly, suggestion
-from capaxis._stats.arrays import Array
-from capaxis._stats.factor_map import max_sharpe, on_frontier
-from capaxis._stats.functionals import summarize
 from capaxis._stats.regression import CollinearError, Design
-from capaxis._store.database import Database
+from capaxis._store.sorts import US, regional_provider
 from capaxis.errors import InputError
 
-MARKET, SIZE = BUILT_IN["ff3"].factors[:2]
-_PAPER_PROVIDERS = ("ff3", "ff5", "mom", "q5", "jkp")
-_MARKETS = ("mkt_rf", "mkt")
 _REASONS_SHOWN = 10
 
 
-def scan(
-    database: Database, selection: Selection, providers: Sequence[str], with_themes: bool
-) -> ScanResult:
-    study = open_study(database, selection, frequency="monthly", schedule="monthly")
-    sample = study.sample(also=[MARKET, SIZE])
-    benchmark = sample.design(Model("the scan's benchmark", (MARKET, SIZE)))
-    candidates = _candidates(study, providers, with_themes)
-    returns = study.library.returns(candidates, sample.key.frequency)
+@dataclass(frozen=True)
+class Benchmark:
+    """A market factor, and the size factor that goes with it, if there is one."""
 
-    records, left_out = [], []
-    for factor, history in returns.items():
-        series = history.reindex(sample.dates)
-        if reason := _why_unusable(sample, series):
-            left_out.append((*factor, reason))
-        else:
-            records.append(_record(sample, factor, series.to_numpy(), benchmark))
-    skipped = pd.DataFrame(left_out, columns=["provider", "factor", "reason"])
-    if not records:
-        raise InputError(
-            f"No candidate can be scanned over {sample.span}. {_left_out(skipped)[0]} "
-            "Narrow the dates with --start and --end."
-        )
-    table = pd.DataFrame(records)
-    table["is_on_frontier"] = on_frontier(table["iae_bp"].to_numpy(), table["delta_sr"].to_numpy())
-    correlations, assembled = associations(table), _assembled(sample)
-    warnings = caveats(_without_file(study), sample, has_verdict=False)
-    return ScanResult(
-        table=table.assign(**sample.fields),
-        left_out=skipped,
-        correlations=correlations,
-        assembled=assembled,
-        findings=findings(table, correlations),
-        warnings=(*warnings, *_left_out(skipped), *_absent_library(study, providers)),
-        provenance=study.provenance(Inference(), sample),
-        exhibits=exhibits(table, skipped, correlations, assembled, sample),
-    )
+    market: Factor
+    size: Factor | None
+
+    @property
+    def factors(self) -> tuple[Factor, ...]:
+        return (self.market, self.size) if self.size else (self.market,)
 
 
-def _candidates(study: Study, providers: Sequence[str], with_themes: bool) -> list[Factor]:
-    frequency, library = study.key.frequency, study.library
+def benchmark_of(study: Study, asked: str | None) -> Benchmark:
+    """By default the market is French's, unless every model has a market of the user's own."""
+    library, source = study.library, study.source
+    market = built_in_models(source.region)[0].factors[0]
+    if asked is not None:
+        (model,) = parse_models([asked], library.factors(), source.region)
+        if len(model.factors) != 1:
+            raise InputError(f"--market {asked} is not one factor. Name one, such as {market}.")
+        (market,) = model.factors
+    elif study.models:
+        returns = read_totals(source, study.selection.period)["market"]
+        own = [market_factor(study, model, returns) for model in study.models]
+        is_published = any(factor.provider in PUBLISHERS for factor in own)
+        market = market if is_published and library.has([market], source.frequency) else own[0]
+    sizes = (Factor(market.provider, name) for name in ("smb", "me"))
+    return Benchmark(market, next((f for f in sizes if library.has([f], source.frequency)), None))
+
+
+def candidates_of(
+    study: Study, market: Factor, providers: Sequence[str], with_themes: bool
+) -> list[Factor]:
+    frequency, library = study.source.frequency, study.library
     loaded = library.factors(frequency)
     known = sorted({factor.provider for factor in loaded})
     for provider in providers:
         if provider.lower() not in known:
-            source = PROVIDER_FILES.get(provider.lower())
+            file = PROVIDER_FILES.get(provider.lower())
             raise InputError(
                 f"No {frequency} factors of {provider!r} are loaded.{suggestion(provider, known)} "
-                + (f"Get {source}. {HOW_TO_LOAD}" if source else f"There are {listed(known)}.")
+                + (f"Get {file}. {HOW_TO_LOAD}" if file else f"There are {listed(known)}.")
             )
-    chosen = [*(map(str.lower, providers) if providers else _PAPER_PROVIDERS), FILE_PROVIDER]
+    chosen = [*map(str.lower, providers or _usual_providers(study, market)), FILE_PROVIDER]
+    ff3, ff5 = (regional_provider(provider, study.source.region) for provider in ("ff3", "ff5"))
     candidates = [
         factor
         for factor in loaded
         if factor.provider in chosen
-        and factor.name not in ("rf", *_MARKETS)
+        and factor.name not in ("rf", *MARKET_NAMES)
+        and factor != market
         and (with_themes or factor not in library.themes)
         # The paper counts French's HML once, but both of his SMBs.
-        and not (factor == Factor("ff5", "hml") and "ff3" in chosen)
+        and not (factor == Factor(ff5, "hml") and ff3 in chosen and ff3 in known)
     ]
     if not candidates:
+        names = [provider for provider in chosen if provider in known]
         raise InputError(
-            f"{listed(providers)} has no candidate but a market or themes. Add --themes, or name "
-            "another --provider."
+            f"{listed(names)} has no candidate but a market or themes. Add --themes, name another "
+            "--provider, or give your own factors with --factors."
         )
     return sorted(candidates, key=lambda factor: chosen.index(factor.provider))
 
 
-def _why_unusable(sample: Sample, series: pd.Series) -> str | None:
+def _usual_providers(study: Study, market: Factor) -> list[str]:
+    """The paper's, for a published market. For a market of the user's own, the user's own."""
+    region = study.source.region
+    if market.provider not in PUBLISHERS:
+        own = {factor.provider for factor in study.library.factors()} - PUBLISHERS
+        return sorted(own, key=lambda provider: (provider != market.provider, provider))
+    french = [regional_provider(provider, region) for provider in ("ff3", "ff5", "mom")]
+    return [*french, *["q5", "jkp"] * (region == US)]
+
+
+def why_unusable(sample: Sample, base: Model, series: pd.Series) -> str | None:
+    """``series`` is a candidate's returns on the sample's dates."""
+    frequency = sample.source.frequency
     missing = series.index[series.isna()]
     if len(missing):
-        unit = FREQUENCIES[sample.key.frequency].unit
-        return f"lacks {counted(len(missing), unit)}, {date_range(missing, sample.key.frequency)}"
+        dates = date_range(missing, frequency)
+        return f"lacks {counted(len(missing), FREQUENCIES[frequency].unit)}, {dates}"
     try:
-        Design(np.column_stack([sample.matrix([MARKET]), series]))
+        Design(np.column_stack([sample.matrix(base.factors), series]))
     except CollinearError as error:
-        return "collinear with the market" if len(error.columns) > 1 else "constant"
+        return f"collinear with {base.name}" if len(error.columns) > 1 else "constant"
     return None
 
 
-def _record(sample: Sample, factor: Factor, series: Array, benchmark: Design) -> dict[str, Any]:
-    market = sample.matrix([MARKET])
-    pair = np.column_stack([market, series])
-    periods = FREQUENCIES[sample.key.frequency].periods_per_year
-    return {
-        "provider": factor.provider,
-        "factor": factor.name,
-        "delta_sr": max_sharpe(pair, periods) - max_sharpe(market, periods),
-        "size_beta": np.nan if factor == SIZE else benchmark.betas(series)[1],
-        **_footprint(sample, Design(pair)),
-    }
+def left_out_warnings(study: Study, sample: Sample, left_out: pd.DataFrame) -> list[str]:
+    """The user's own factors come first, by name, with the dates that would bring them in."""
+    is_own = ~left_out["provider"].isin(PUBLISHERS)
+    warnings = []
+    for whose, rows in (("of your own", left_out[is_own]), ("", left_out[~is_own])):
+        if rows.empty:
+            continue
+        reasons = [
+            f"{listed_briefly(own['provider'] + '.' + own['factor'])} "
+            f"({'each ' * (len(own) > 1)}{reason})"
+            for reason, own in groups(rows, "reason")
+        ]
+        reasons[_REASONS_SHOWN:] = ["and others"] * (len(reasons) > _REASONS_SHOWN)
+        count = f"{counted(len(rows), 'candidate')} {whose}".strip()
+        advice = _dates_that_cover(study, sample, rows) if whose else ""
+        warnings.append(f"The scan leaves out {count}: {'; '.join(reasons)}.{advice}")
+    return warnings
 
 
-def _footprint(sample: Sample, design: Design) -> dict[str, float]:
-    return functional_fields(summarize(design.alphas(sample.bridge_bp), sample.bridge.grid))
+def _dates_that_cover(study: Study, sample: Sample, left_out: pd.DataFrame) -> str:
+    factor, frequency = Factor(*left_out.iloc[0][["provider", "factor"]]), sample.source.frequency
+    shared = sample.dates.intersection(study.library.returns([factor], frequency)[factor].index)
+    if not min_observations(len(sample.factors) + 2) <= len(shared) < sample.n_obs:
+        return ""
+    if len(Period.spanning(shared, frequency).holds(sample.dates, frequency)) > len(shared):
+        return f" To scan {factor}, fill in the dates that it lacks."
+    first, last = (date_range(shared[[end]], frequency) for end in (0, -1))
+    return f" To scan {factor}, use --start {first} --end {last}."
 
 
-def _assembled(sample: Sample) -> pd.DataFrame:
-    """Each model whole, and then each of its factors added alone to the scan's market."""
-    records = []
-    for model in sample.models:
-        whole = _footprint(sample, sample.design(model))
-        records.append({"model": model.name, "part": "assembled", **whole})
-        for factor in model.factors:
-            if factor.name not in _MARKETS and not _why_unusable(sample, sample.factors[factor]):
-                alone = _footprint(sample, Design(sample.matrix([MARKET, factor])))
-                records.append({"model": model.name, "part": str(factor), **alone})
-    return pd.DataFrame(records)
-
-
-def _without_file(study: Study) -> Study:
-    """A file's factors are candidates, so no model need name them."""
-    return replace(study, selection=replace(study.selection, factor_file=None))
-
-
-def _left_out(skipped: pd.DataFrame) -> list[str]:
-    if skipped.empty:
-        return []
-    reasons = (
-        f"{listed_briefly(rows['provider'] + '.' + rows['factor'])} "
-        f"({'each ' * (len(rows) > 1)}{reason})"
-        for reason, rows in groups(skipped, "reason")
-    )
-    return [
-        f"The scan leaves out {counted(len(skipped), 'candidate')}: "
-        f"{'; '.join(islice(reasons, _REASONS_SHOWN))}"
-        f"{'; and others' * (skipped['reason'].nunique() > _REASONS_SHOWN)}."
-    ]
-
-
-def _absent_library(study: Study, providers: Sequence[str]) -> list[str]:
+def absent_library(study: Study, market: Factor, providers: Sequence[str]) -> list[str]:
     library = study.library
-    loaded = {f.provider for f in library.factors(study.key.frequency) if f not in library.themes}
-    if providers or "jkp" in loaded:
+    loaded = {
+        f.provider for f in library.factors(study.source.frequency) if f not in library.themes
+    }
+    if providers or "jkp" in loaded or "jkp" not in _usual_providers(study, market):
         return []
     return [
         f"Most of the paper's candidates are not loaded: {PROVIDER_FILES['jkp']}. {HOW_TO_LOAD}"

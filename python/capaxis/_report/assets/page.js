@@ -28,7 +28,7 @@ function draw(plot, width = plot.clientWidth, height = plot.clientHeight) {
       ...layout,
       width,
       height,
-      margin: { l: 40, r: 14, t: 16, b: 36 },
+      margin: { l: 40, r: 14, t: 16, b: 36, ...layout.margin },
       font: { family: getComputedStyle(plot).fontFamily, size: 11, color: "#222" },
       showlegend: false,
       dragmode: false, // a finger scrolls the page
@@ -60,7 +60,7 @@ function watchPlots() {
 
 function drawForPaper() {
   for (const details of all("details")) details.open = true;
-  const sizes = { "columns-1": [880, 350], "columns-2": [440, 270], "columns-3": [300, 240] };
+  const sizes = { "columns-1": [880, 350], "columns-2": [440, 270], "columns-3": [300, 240], "columns-4": [225, 200] };
   for (const plot of specifications.keys()) {
     draw(plot, ...sizes[plot.closest(".panels").classList[1]]);
   }

@@ -1,0 +1,216 @@
+"""How a comparison is shown."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from capaxis._analyses import exhibits as show
+from capaxis._analyses.compare.compute import Comparison
+from capaxis._analyses.curves import groups, stacked
+from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.wording import p_text
+from capaxis._render import Chart, Column, Result, Table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CompareResult(Result):
+    """One record. Every difference is model B's value less model A's."""
+
+    curves: pd.DataFrame
+    """The two models' curves and, as ``difference``, B's less A's, each with its band."""
+    decomposition: pd.DataFrame
+    """Each ``term``'s change in SA, with a factor's ``loading`` and ``factor_alpha_bp``."""
+    terms: pd.DataFrame
+    """Each ``term``'s ``alpha_bp`` at each ``p``. They add up to the difference."""
+    spanning: pd.DataFrame
+    """Each ``factor`` that only one model has, regressed on the other ``model``."""
+
+
+def result(numbers: Comparison) -> CompareResult:
+    sample, own = numbers.sample, numbers.own
+    record = numbers.table.iloc[0]
+    difference = numbers.difference.assign(model="difference")
+    return CompareResult(
+        **numbers.carried,
+        curves=stacked([own.curves.drop(columns="schedule"), difference]),
+        decomposition=numbers.decomposition,
+        terms=numbers.terms,
+        spanning=numbers.spanning,
+        findings=(
+            numbers.gate.alarm + _which_is_flatter(record, sample),
+            _sharpe_finding(record, sample),
+            _curve_finding(record, numbers.decomposition),
+        ),
+        exhibits=(
+            _answer_table(numbers),
+            _test_table(numbers),
+            *([_spanning_table(numbers.spanning)] if len(numbers.spanning) else []),
+            _decomposition_table(numbers.decomposition, sample),
+            _curve_chart(own.curves, numbers.difference, sample),
+            _term_chart(numbers.terms, sample),
+        ),
+    )
+
+
+def _which_is_flatter(record: pd.Series, sample: Sample) -> str:
+    a, b = record["model_a"], record["model_b"]
+    interval = (
+        f"{b}'s squared error less {a}'s is {record['delta_ise_bp2']:,.0f} bp², with a 95% "
+        f"interval of {record['delta_ise_lower_bp2']:,.0f} to {record['delta_ise_upper_bp2']:,.0f}"
+    )
+    if not sample.rule.gives_verdict:
+        return f"There is no verdict on so few observations. {interval}."
+    winner = (
+        "Neither model is shown to be" if pd.isna(record["better"]) else f"{record['better']} is"
+    )
+    return f"{winner} better along {sample.source.axis_name}: {interval}."
+
+
+def _sharpe_finding(record: pd.Series, sample: Sample) -> str:
+    names, is_b_higher = (
+        [model.name for model in sample.models],
+        record["sharpe_b"] > record["sharpe_a"],
+    )
+    higher, lower = reversed(names) if is_b_higher else names
+    low, high = sorted([record["sharpe_a"], record["sharpe_b"]])
+    test = "" if pd.isna(record["p_sharpe"]) else f"; {p_text(record['p_sharpe'])}"
+    sentence = f"{higher} has the higher maximum Sharpe ratio ({high:.2f} against {low:.2f}{test})."
+    is_b_flatter = record["delta_ise_bp2"] < 0
+    if is_b_flatter != is_b_higher:
+        return (
+            f"{sentence} The two measures disagree, since {lower} has the flatter curve: a higher "
+            "Sharpe ratio and smaller pricing errors along an axis are different things."
+        )
+    if sample.rule.rejects(record["p_sharpe"]) and pd.isna(record["better"]):
+        return f"{sentence} That gain is significant, but its curve is not shown to be flatter."
+    return sentence
+
+
+def _curve_finding(record: pd.Series, decomposition: pd.DataFrame) -> str:
+    largest = decomposition.loc[decomposition["sa_bp"].abs().idxmax()]
+    step = (
+        f"The step that moves the average pricing error most is {largest['term']}, by "
+        f"{largest['sa_bp']:+,.1f} bp a year."
+    )
+    if pd.isna(record["is_different"]):
+        return step
+    differ = "differ" if record["is_different"] else "are not shown to differ"
+    return f"The two curves {differ} at 5% ({p_text(record['p_verdict'])}). {step}"
+
+
+def _pair(sample: Sample) -> str:
+    return f"{sample.models[1].name} less {sample.models[0].name}"
+
+
+def _answer_table(numbers: Comparison) -> Table:
+    a, b = (model.name for model in numbers.sample.models)
+    return Table(
+        "compare_answer",
+        f"{a} against {b}: {numbers.sample.source.describe()}",
+        numbers.table,
+        (
+            Column("ise_bp2_a", f"ISE, {a}", ",.0f"),
+            Column("ise_bp2_b", f"ISE, {b}", ",.0f"),
+            Column("delta_ise_bp2", "Difference", ",.0f"),
+            Column("delta_ise_lower_bp2", "95% from", ",.0f"),
+            Column("delta_ise_upper_bp2", "to", ",.0f"),
+            Column("better", "Better"),
+            Column("sharpe_a", f"Sharpe, {a}", ".2f"),
+            Column("sharpe_b", f"Sharpe, {b}", ".2f"),
+            Column("p_sharpe", "p Sharpe", "p"),
+        ),
+        notes=(
+            "ISE is the integrated squared error of a model's alpha curve, in squared basis points "
+            f"(bp²) a year. The difference is {b}'s less {a}'s, and a model is better if its 95% "
+            "interval leaves out zero.",
+            "Sharpe is the highest annual Sharpe ratio that a model's factors can reach. Its "
+            "p-value tests that the two are equal (Barillas, Kan, Robotti and Shanken, 2020).",
+            *numbers.gate.notes,
+            show.BEYOND_NOTE,
+            numbers.sample.note,
+        ),
+    )
+
+
+def _test_table(numbers: Comparison) -> Table:
+    table, sample = numbers.table, numbers.sample
+    # The gap's own ISE is left blank, because it would be read as the difference of the two ISEs.
+    gap = table.rename(columns=lambda name: name.removeprefix("difference_")).assign(
+        model="The gap between them", ise_bp2=np.nan, is_rejected=table["is_different"]
+    )
+    return Table(
+        "compare",
+        f"Two curves and the gap between them: {sample.source.describe()}",
+        stacked([numbers.own.table, gap]),
+        (
+            *(replace(show.MODEL, heading="Curve"), show.SA, show.IAE, show.ISE, show.SUP),
+            *show.p_columns(numbers.inference.suffix(sample.rule)),
+            show.REJECTED,
+        ),
+        notes=(
+            f"Each row tests that its curve is zero. The gap is {_pair(sample)} at each point.",
+            show.FUNCTIONALS_NOTE,
+            show.basis_note(sample, numbers.inference),
+        ),
+    )
+
+
+def _spanning_table(spanning: pd.DataFrame) -> Table:
+    return Table(
+        "compare_spanning",
+        "Spanning regressions of the factors that only one model has",
+        spanning,
+        (
+            Column("factor", "Factor"),
+            Column("model", "Regressed on"),
+            Column("alpha_bp", "Alpha (bp a year)", ",.1f"),
+            Column("t", "t", ".2f", tex="$t$"),
+            Column("p", "p", "p", tex="$p$"),
+            Column("r2", "R²", ".3f", tex="$R^2$"),
+        ),
+        notes=(
+            "A factor with an alpha would raise the other model's Sharpe ratio. t is Newey and "
+            "West's, and p corrects it for the sample's length.",
+        ),
+    )
+
+
+def _decomposition_table(decomposition: pd.DataFrame, sample: Sample) -> Table:
+    total = pd.DataFrame({"term": ["Total"], "sa_bp": [decomposition["sa_bp"].sum()]})
+    return Table(
+        "compare_terms",
+        f"From {sample.models[0].name} to {sample.models[1].name}, a factor at a time",
+        stacked([decomposition, total]),
+        (
+            Column("term", "Step"),
+            Column("loading", "Loading", ".4f"),
+            Column("factor_alpha_bp", "Factor's alpha", ",.1f"),
+            Column("sa_bp", "Change in SA", ",.1f"),
+        ),
+        notes=(
+            show.SA_NOTE,
+            "Adding a factor changes SA by minus its loading, integrated over p, times its alpha "
+            "against the smaller model; dropping it, by plus that. Alphas are in bp a year.",
+            "The steps add up exactly, but their sizes depend on their order.",
+        ),
+    )
+
+
+def _curve_chart(own: pd.DataFrame, difference: pd.DataFrame, sample: Sample) -> Chart:
+    source = sample.source
+    panels = (
+        show.curve_panel(source, show.model_lines(own, source), "Curves"),
+        show.curve_panel(
+            source, [show.banded_line("Difference", difference, source, None)], _pair(sample)
+        ),
+    )
+    notes = (show.BAND_NOTE, show.BEYOND_NOTE, sample.note)
+    return Chart("compare", f"Two curves and their difference: {source.describe()}", panels, notes)
+
+
+def _term_chart(terms: pd.DataFrame, sample: Sample) -> Chart:
+    lines = (show.curve_line(term, rows, sample.source) for term, rows in groups(terms, "term"))
+    panel = replace(show.curve_panel(sample.source, lines), y_label="Change in alpha (bp a year)")
+    title = f"{_pair(sample)}, by step: {sample.source.describe()}"
+    return Chart("compare_terms", title, (panel,), (show.BEYOND_NOTE, sample.note))

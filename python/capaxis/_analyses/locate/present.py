@@ -1,0 +1,161 @@
+"""How the increments are shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from capaxis._analyses import exhibits as show
+from capaxis._analyses.curves import groups
+from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.locate.compute import Increments
+from capaxis._analyses.sources.grids import BinWords
+from capaxis._analyses.wording import listed
+from capaxis._render import Bars, Chart, Column, Panel, Result, Table
+from capaxis._stats.covariance import newey_west_terms
+
+_STOCKS_SHOWN = 10
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LocateResult(Result):
+    """The curve's increments, with a record for each model and bin."""
+
+    contributors: pd.DataFrame
+    """For each model, the 20 stocks with the largest alpha of w_i (R_i - R_M). Descriptive."""
+
+
+def result(numbers: Increments) -> LocateResult:
+    grid, sample, bins = numbers.source.grid, numbers.sample, numbers.bins
+    edges = np.append(0.0, bins["p_to"])
+    names = bins[["bin"]].assign(label=grid.bin_names(edges), tick=grid.bin_ticks(edges))
+    table, words = numbers.table.merge(names), grid.bin_words
+    exhibits: list[Table | Chart]
+    exhibits = [_bin_table(table, words, sample, numbers.lags), _bin_chart(table, words, sample)]
+    if bins["last_rank"].notna().any():
+        exhibits.append(_edge_table(bins.merge(names), numbers))
+    if numbers.by_stock is not None:
+        exhibits.append(_stock_table(numbers.by_stock, sample))
+    return LocateResult(
+        **numbers.carried,
+        contributors=numbers.contributors,
+        findings=(_finding(table, words, sample),),
+        exhibits=tuple(exhibits),
+    )
+
+
+def _finding(table: pd.DataFrame, words: BinWords, sample: Sample) -> str:
+    if not sample.rule.gives_verdict:
+        return "The sample is too short to say where any pricing error arises."
+    flagged, level = table[table["is_flagged"].eq(True)], "at 5%, allowing for the number of parts"
+    if flagged.empty:
+        return f"No part of the axis has a significant pricing error under any model ({level})."
+    places = [
+        f"for {model} {words.preposition} "
+        + listed(f"{row.label} ({row.increment_bp:+,.1f} bp)" for row in rows.itertuples())
+        for model, rows in groups(flagged, "model")
+    ]
+    return f"Pricing error arises {'; '.join(places)}. These are significant {level}."
+
+
+def _stock_names(labels: pd.Series, names: pd.Series) -> list[str]:
+    pairs = zip(labels, names, strict=True)
+    return [
+        label if pd.isna(name) or name == label else f"{name} ({label})" for label, name in pairs
+    ]
+
+
+def _edge_table(bins: pd.DataFrame, numbers: Increments) -> Table:
+    source, has_stocks = numbers.source, bool(bins["last_stock"].notna().any())
+    when = f"formation ({numbers.day})" if has_stocks else f"month ({numbers.day:%Y-%m})"
+    currency = source.database.info.currency
+    by_stock = (
+        Column("stock", "Stock"),
+        Column("cap", f"Market cap (millions{f' of {currency}' if currency else ''})", ",.0f"),
+    )
+    return Table(
+        "locate_edges",
+        f"Where each bin ends, at the sample's last {when}",
+        bins.assign(
+            cap=bins["last_market_cap"] / 1e6,
+            stock=_stock_names(bins["last_stock"], bins["last_name"]),
+        ),
+        (
+            Column("label", source.grid.bin_words.heading),
+            Column("p_to", "Ends at p, on average", ".3f"),
+            Column("last_rank", "Rank", ",d"),
+            *by_stock * has_stocks,
+        ),
+        notes=("On other dates, the same p falls at other ranks.",),
+    )
+
+
+def _bin_table(table: pd.DataFrame, words: BinWords, sample: Sample, lags: int) -> Table:
+    basis = (
+        show.small_sample_note(sample.rule)
+        if sample.rule.is_short
+        else f"tests use {lags} Newey-West lags, read against Student's t with "
+        f"{newey_west_terms(sample.n_obs, lags):,.0f} degrees of freedom."
+    )
+    value = Column("increment_bp", "", ",.1f", stars="p_verdict")
+    frame, columns = show.spread(table, rows="label", across="model", value=value)
+    return Table(
+        "locate",
+        f"Increments of the alpha curve, in bp a year: {sample.source.describe()}",
+        frame,
+        (Column("label", words.heading), *columns),
+        notes=(
+            "A bin is a stretch of the axis, and p is the share of market cap up to a point on it. "
+            "A bin's increment, in basis points (bp), is the alpha curve at its end less that at "
+            "its start. A model's increments sum to zero, so error in one bin is offset in others.",
+            *show.stars_notes(table),
+            f"Holm's method adjusts p-values across a model's bins, and {basis}",
+            show.BEYOND_NOTE,
+            sample.note,
+        ),
+    )
+
+
+def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
+    columns = [Column(f"model_{n}", model.name, ",.1f") for n, model in enumerate(sample.models)]
+    size = by_stock[[column.field for column in columns]].abs().max(axis=1)
+    largest = by_stock.loc[size.nlargest(_STOCKS_SHOWN).index]
+    return Table(
+        "locate_stocks",
+        f"The stocks that contribute most, in bp a year: {sample.source.describe()}",
+        largest.assign(stock=_stock_names(largest["label"], largest["name"])),
+        (Column("stock", "Stock"), Column("mean_weight", "Mean weight", ".2%"), *columns),
+        notes=(
+            "Each number is the alpha of the stock's weight times its return over the market's. It "
+            "raises the curve at every p past the stock.",
+            "The list is descriptive: the stocks were picked after the fact, and none is tested.",
+        ),
+    )
+
+
+def _bin_chart(table: pd.DataFrame, words: BinWords, sample: Sample) -> Chart:
+    panels = tuple(
+        Panel(
+            words.axis_label,
+            "Increment (bp a year)",
+            (
+                Bars(
+                    model,
+                    tuple(rows["tick"]),
+                    rows["increment_bp"],
+                    model=model,
+                    lower=rows["lower_bp"],
+                    upper=rows["upper_bp"],
+                ),
+            ),
+            title=model,
+            y_rules=(0,),
+        )
+        for model, rows in groups(table, "model")
+    )
+    notes = (
+        "Whiskers cover all of a model's bins with 95% confidence.",
+        show.BEYOND_NOTE,
+        sample.note,
+    )
+    return Chart("locate", f"Where the error arises: {sample.source.describe()}", panels, notes)

@@ -1,0 +1,162 @@
+"""Test one model in each specification: a bridge, a stretch of dates and a test."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from capaxis._analyses.curves import functional_fields, records_frame, stacked
+from capaxis._analyses.gate import market_gate
+from capaxis._analyses.inputs.caveats import caveats
+from capaxis._analyses.inputs.models import Model
+from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
+from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.inputs.sample import Sample, min_observations
+from capaxis._analyses.inputs.study import Study, open_studies
+from capaxis._analyses.layout import Numbers
+from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.sources.opening import open_source
+from capaxis._analyses.wording import listed
+from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.functionals import summarize
+from capaxis._stats.sign_flips import alpha_scores, flip_family
+from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._store.database import Database
+from capaxis._store.resources import thread_limit
+from capaxis.errors import InputError
+
+CHOICES = ("schedule", "frequency", "aggregation", "lags", "test", "sample")
+"""The fields that tell specifications apart."""
+_FEWEST_DATES = 12
+_PREFERRED = ("FF5", "FF3", "CAPM", "size", "market")  # where no model is named
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Specifications(Numbers):
+    """``choices`` sums up the specifications that share each option of each choice."""
+
+    choices: pd.DataFrame
+    model: str
+    source: BridgeSource
+    period: Period
+
+
+def robustness(database: Database, selection: Selection, inference: Inference) -> Specifications:
+    """A schedule, frequency or aggregation that the selection names is held fixed."""
+    source = open_source(database, selection)
+    if not selection.schedule and source.schedules() and source.schedule not in source.schedules():
+        source = source.under(source.schedules()[0])
+    (study,) = open_studies([source], selection)
+    study = replace(study, models=(_one_model(study),))
+    studies = list(_variants(study))
+    # Every bridge keeps to the same months, so that a change of frequency is not also one of dates.
+    samples = [each.sample() for each in studies]
+    period = Period(
+        max(sample.period.whole_months().first for sample in samples),
+        min(sample.period.whole_months().last for sample in samples),
+    )
+    parts = [(name, part) for sample in samples for name, part in _halves(sample, period)]
+    with ThreadPoolExecutor(thread_limit()) as pool:  # NumPy releases the GIL
+        tested = pool.map(lambda pair: list(_records(*pair, inference)), parts)
+        table = records_frame([record for records in tested for record in records])
+    if table.empty:
+        raise InputError(f"The sample ({samples[0].span}) is too short to test. Widen the dates.")
+    gate = market_gate(study.within(period), Inference())
+    return Specifications(
+        table=table,
+        choices=_by_choice(table),
+        model=study.models[0].name,
+        source=study.source,
+        period=period,
+        warnings=[*gate.warnings, *caveats(studies[0], samples[0], has_verdict=False)],
+        provenance=study.provenance(inference, samples[0]),
+    )
+
+
+def _one_model(study: Study) -> Model:
+    by_name = {model.name: model for model in study.models}
+    if not by_name:
+        raise study.library.no_models(study.selection.frequency)
+    if not study.selection.models:
+        return by_name[next((name for name in _PREFERRED if name in by_name), study.models[0].name)]
+    if len(by_name) > 1:
+        raise InputError(
+            f"robustness takes one model at a time, not {listed(by_name)}. Give one --model."
+        )
+    return study.models[0]
+
+
+def _variants(study: Study) -> Iterator[Study]:
+    """Each bridge that is built, and for which the model has factors."""
+    selection, source = study.selection, study.source
+    others = [] if selection.schedule else source.schedules()
+    for scheduled in [source, *(source.under(s) for s in others if s != source.schedule)]:
+        monthly = [scheduled.at("monthly", name) for name in scheduled.aggregations]
+        for variant in [scheduled.at("daily"), *monthly]:
+            is_asked = selection.frequency in (None, variant.frequency)
+            is_asked &= selection.aggregation is None or variant.aggregation == source.aggregation
+            has_factors = study.library.has(study.models[0].factors, variant.frequency)
+            if variant == source or (is_asked and has_factors and variant.exists()):
+                yield study.of(variant)
+
+
+def _halves(sample: Sample, period: Period) -> Iterator[tuple[str, Sample]]:
+    """The whole period, and its halves, which split between months."""
+    dates = period.holds(sample.dates, sample.source.frequency)
+    months = pd.date_range(period.first, period.last, freq="MS")
+    is_late = dates >= months[len(months) // 2] if len(months) else np.zeros(len(dates), bool)
+    parts = {"whole": dates, "first_half": dates[~is_late], "second_half": dates[is_late]}
+    for name, own in parts.items():
+        if len(own) >= max(min_observations(1 + len(sample.factors)), _FEWEST_DATES):
+            yield name, sample.on(own)
+
+
+def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[str, Any]]:
+    """Only the paper's test has lags to choose. The default, half and twice as many are tried."""
+    design, returns, grid = sample.design(sample.models[0]), sample.bridge_bp, sample.bridge.grid
+    usual = FREQUENCIES[sample.source.frequency].hac_lags
+    lags = {"default": usual, "half": usual // 2, "double": 2 * usual}
+    lags = {option: count for option, count in lags.items() if count < sample.n_obs}
+    estimates = [estimate_alphas(design, returns, count) for count in lags.values()]
+    draws, seed = inference.draws, inference.seed
+    tested = zero_curve_tests(estimates, grid, draws=draws, seed=seed)
+    paper, small = [each.p[1] for each in tested], tested[0].p_small[1]
+    flips = flip_family([alpha_scores(design, returns, grid)], draws=draws, seed=seed)
+    tests = [("paper", *pair, p) for pair, p in zip(lags.items(), paper, strict=True)]
+    others = [("small-sample", None, None, small), ("sign-flip", None, None, flips.p[0])]
+    functionals = functional_fields(summarize(estimates[0].alpha, grid))
+    for test, option, count, p_value in [*tests, *others]:
+        yield {
+            "model": sample.models[0].name,
+            **sample.fields,
+            "sample": name,
+            "test": test,
+            "lags": option,
+            "hac_lags": count,
+            **functionals,
+            "p_ise": float(p_value),
+            "is_rejected": sample.rule.rejects(p_value),
+        }
+
+
+def _by_choice(table: pd.DataFrame) -> pd.DataFrame:
+    """How far a choice moves the share rejected is ``spread``, and the p-value ``p_spread``."""
+    table = table.assign(rejected=table["is_rejected"].astype(float))
+    # Aggregation is a choice only for months.
+    table.loc[table["frequency"] == "daily", "aggregation"] = None
+    frames = []
+    for name in CHOICES:
+        options = table.groupby(name, sort=False).agg(
+            n_specifications=("model", "size"),
+            share_rejected=("rejected", "mean"),
+            median_p=("p_ise", "median"),
+            mean_sa_bp=("sa_bp", "mean"),
+        )
+        if len(options) > 1:
+            spreads = options.max() - options.min()
+            options = options.assign(spread=spreads["share_rejected"], p_spread=spreads["median_p"])
+            frames.append(options.rename_axis("option").reset_index().assign(choice=name))
+    return stacked(frames, first="choice")

@@ -1,0 +1,493 @@
+"""The analyses that go beyond the paper, as methods of `Warehouse`."""
+
+from collections.abc import Sequence
+
+from capaxis._analyses import atlas, compare, diff, horizon, locate, robustness, rolling
+from capaxis._analyses.atlas.present import AtlasResult
+from capaxis._analyses.compare.present import CompareResult
+from capaxis._analyses.diff.present import DiffResult
+from capaxis._analyses.horizon.present import HorizonResult
+from capaxis._analyses.inputs.options import FactorsLike, Inference, Names, as_names, select
+from capaxis._analyses.inputs.period import DateLike
+from capaxis._analyses.locate.present import LocateResult
+from capaxis._analyses.robustness.present import RobustnessResult
+from capaxis._analyses.rolling.present import RollingResult
+from capaxis._store.database import reading
+from capaxis._store.folder import Folder
+
+
+class FurtherAnalyses:
+    """`Warehouse.diagnose` explains the arguments that they share."""
+
+    _folder: Folder
+
+    def atlas(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: Names | None = None,
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        hac_lags: int | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+    ) -> AtlasResult:
+        """Test every model along every loaded axis, allowing for the number of tests.
+
+        Parameters
+        ----------
+        axis : str or list of str, optional
+            The axes to test. By default, all that are loaded.
+        models, factors, units, frequency, aggregation, schedule, bridge, region, start, end
+            As in `diagnose`.
+        hac_lags, draws, seed
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has `diagnose`'s record for each axis and model, with ``p_family`` and
+            ``is_overshoot``. ``curves`` has the alpha curves.
+
+        Notes
+        -----
+        All axes share one sample. An axis is made of stocks where it can be, and of sorted
+        portfolios otherwise. ``is_rejected`` rests on ``p_family``, the sign-flip p-value adjusted
+        so that the chance of any false rejection in the whole atlas is 5%. A model overshoots where
+        it is rejected and its curve's signed area has the opposite sign to the CAPM's.
+
+        References
+        ----------
+        Shin, U. "A Cap-Axis Integral Diagnostic of Factor Models", arXiv 2607.01765, section 3.
+
+        Westfall, P. and S. Young (1993). Resampling-Based Multiple Testing. Wiley.
+
+        Examples
+        --------
+        >>> result = wh.atlas(frequency="monthly")
+        >>> tests = result.table[["axis", "model", "sa_bp", "p_family"]]
+        """
+        axes = () if axis is None else as_names("axis", axis)
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed)
+        with reading(self._folder) as database:
+            return atlas.run(database, selection, inference, axes)
+
+    def robustness(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+    ) -> RobustnessResult:
+        """Show one model's result under every reasonable choice of method.
+
+        Parameters
+        ----------
+        models : str, optional
+            One model. By default FF5, or the nearest to it that is loaded.
+        factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        draws, seed
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has a record for each specification. ``choices`` has the share rejected under
+            each option.
+
+        Notes
+        -----
+        The choices are the formation schedule, the frequency, the aggregation of days into months,
+        the lags, the test, and the whole sample or either half. Naming a schedule, frequency or
+        aggregation holds it fixed. The result is descriptive, because the specifications share
+        their data.
+
+        References
+        ----------
+        Simonsohn, U., J. Simmons and L. Nelson (2020). "Specification Curve Analysis", Nature Human
+        Behaviour 4.
+
+        Examples
+        --------
+        >>> shares = wh.robustness(models="FF3", frequency="monthly").choices
+        """
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(draws=draws, seed=seed)
+        with reading(self._folder) as database:
+            return robustness.run(database, selection, inference)
+
+    def compare(
+        self,
+        a: str,
+        b: str,
+        *,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        hac_lags: int | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+        test: str | None = None,
+    ) -> CompareResult:
+        """Test whether one model's curve is nearer zero than another's.
+
+        Parameters
+        ----------
+        a : str
+            A model, written as in `diagnose`.
+        b : str
+            Another. Every difference is its value less ``a``'s.
+        factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        hac_lags, draws, seed, test
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` is one record, with the difference in squared error, its interval, and both
+            Sharpe ratios. ``spanning`` regresses each factor that one model lacks on that model,
+            and ``decomposition`` and ``terms`` split the change in the curve by factor.
+
+        Notes
+        -----
+        Rejecting one model and not the other does not show that they differ. A higher Sharpe ratio
+        and a flatter curve are different things, and both are tested. ``test`` cannot be
+        "sign-flip" here.
+
+        References
+        ----------
+        Shin, U. "A Cap-Axis Integral Diagnostic of Factor Models", arXiv 2607.01765, section 6.
+
+        Barillas, F., R. Kan, C. Robotti and J. Shanken (2020). "Model Comparison with Sharpe
+        Ratios", Journal of Financial and Quantitative Analysis 55.
+
+        Examples
+        --------
+        >>> record = wh.compare("FF3", "FF5", frequency="monthly").table.iloc[0]
+        """
+        selection = select(
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+            models=[a, b],
+        )
+        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
+        with reading(self._folder) as database:
+            return compare.run(database, selection, inference)
+
+    def locate(
+        self,
+        *,
+        edges: Sequence[float] | None = None,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        hac_lags: int | None = None,
+    ) -> LocateResult:
+        """Find where along the axis a pricing error arises, and which stocks contribute most.
+
+        Parameters
+        ----------
+        edges : list of float, optional
+            The shares of market cap at which bins end, by default every tenth. Choose them before
+            you look at the curve.
+        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        hac_lags
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has the curve's change over each bin, for each model. ``contributors`` has the
+            stocks with the largest part in it.
+
+        Notes
+        -----
+        The curve is cumulative, so error arises where it is steep and not where it is high. Holm's
+        method adjusts the p-values for the number of bins.
+
+        References
+        ----------
+        Holm, S. (1979). "A Simple Sequentially Rejective Multiple Test Procedure", Scandinavian
+        Journal of Statistics 6.
+
+        Examples
+        --------
+        >>> bins = wh.locate(models="FF3", edges=[0.25, 0.5, 0.9]).table
+        """
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(hac_lags=hac_lags)
+        with reading(self._folder) as database:
+            return locate.run(database, selection, inference, edges)
+
+    def horizon(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+        test: str | None = None,
+    ) -> HorizonResult:
+        """Explain why daily and monthly results differ, in steps that add up exactly.
+
+        Parameters
+        ----------
+        models, factors, units, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        draws, seed, test
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has `diagnose`'s record for each model and step, and ``curves`` has each
+            step's curve.
+
+        Notes
+        -----
+        The steps sum days into months, put the provider's monthly factors in place of the summed
+        ones, and compound the bridge. How the difference is split depends on that order.
+
+        References
+        ----------
+        Shin, U. "A Cap-Axis Integral Diagnostic of Factor Models", arXiv 2607.01765, section 5.
+
+        Examples
+        --------
+        >>> steps = wh.horizon(models="FF3").table[["step", "sa_bp", "change_sa_bp"]]
+        """
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(draws=draws, seed=seed, test=test)
+        with reading(self._folder) as database:
+            return horizon.run(database, selection, inference)
+
+    def rolling(
+        self,
+        *,
+        window: int | None = None,
+        periods: Names | None = None,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        hac_lags: int | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+        test: str | None = None,
+    ) -> RollingResult:
+        """Follow the curve through time, and test subperiods that you name.
+
+        Parameters
+        ----------
+        window : int, optional
+            Months in each window. By default 120, or half the sample if that is less.
+        periods : str or list of str, optional
+            Subperiods, written as "1967:1995". Choose them before you look at the data.
+        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        hac_lags, draws, seed, test
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has a record for each model and subperiod, and then for each model and window.
+            ``curves`` has each window's curve.
+
+        Notes
+        -----
+        The windows overlap and are not tested. The subperiods are, with Holm's adjustment for their
+        number.
+
+        References
+        ----------
+        Shin, U. "A Cap-Axis Integral Diagnostic of Factor Models", arXiv 2607.01765, section 3.
+
+        Examples
+        --------
+        >>> result = wh.rolling(models="FF3", window=36, periods=["2001:2003", "2004:2006"])
+        """
+        named = () if periods is None else as_names("period", periods)
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
+        with reading(self._folder) as database:
+            return rolling.run(database, selection, inference, window, named)
+
+    def diff(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: str = "market_cap",
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        hac_lags: int | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+        test: str | None = None,
+    ) -> DiffResult:
+        """Show what the last build changed, in the data and in each model's result.
+
+        Parameters
+        ----------
+        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
+            As in `diagnose`.
+        hac_lags, draws, seed, test
+            As in `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has each model's result before and after. ``changes`` counts what was added,
+            removed or restated, and ``stocks`` and ``membership`` list it.
+
+        Notes
+        -----
+        Each build that changes anything keeps the one before it. Models are compared on the dates
+        that both builds have, which isolates revisions, and on all of each build's dates.
+
+        References
+        ----------
+        Shin, U. "A Cap-Axis Integral Diagnostic of Factor Models", arXiv 2607.01765, section 4.
+
+        Examples
+        --------
+        >>> changes = wh.diff(models="FF3").changes
+        """
+        selection = select(
+            models=models,
+            factors=factors,
+            units=units,
+            frequency=frequency,
+            aggregation=aggregation,
+            schedule=schedule,
+            axis=axis,
+            bridge=bridge,
+            region=region,
+            start=start,
+            end=end,
+        )
+        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
+        with reading(self._folder) as database:
+            return diff.run(database, selection, inference)

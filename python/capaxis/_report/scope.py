@@ -1,0 +1,85 @@
+"""What a report is about, and the main tables that its other sections build on.
+
+The main table is run under every schedule and at both frequencies. The rest keep to the baseline
+schedule, so that the whole of CRSP takes about a minute.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from capaxis._analyses.diagnose.compute import Diagnoses, diagnose
+from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
+from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.sources.opening import open_source
+from capaxis._report.runs import Job, Run, Runner
+from capaxis.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """What the options and the built tables leave to report on.
+
+    Attributes
+    ----------
+    asked : the user's own options.
+    source : the baseline bridge.
+    diagnoses : the main table, by schedule and frequency. The baseline's come first.
+    """
+
+    asked: Selection
+    inference: Inference
+    source: StoredSource
+    diagnoses: dict[tuple[str | None, str], Run[Diagnoses]]
+
+    @property
+    def selection(self) -> Selection:
+        """The user's options, with the baseline's bridge and schedule."""
+        return replace(self.asked, bridge=self.source.name, schedule=self.source.schedule)
+
+    @property
+    def baseline(self) -> dict[str, Run[Diagnoses]]:
+        """The main table at each frequency."""
+        return {each: self.diagnoses[self.source.schedule, each] for each in FREQUENCIES}
+
+    @property
+    def main(self) -> Diagnoses | None:
+        """The daily main table, or failing that the monthly one."""
+        return next((run.outcome for run in self.baseline.values() if run.outcome), None)
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        tables = (run.outcome.table for run in self.baseline.values() if run.outcome)
+        return tuple(dict.fromkeys(model for table in tables for model in table["model"]))
+
+    @property
+    def failure(self) -> InputError:
+        """Why there is no main table."""
+        return InputError(
+            self.baseline["monthly" if self.source.why_no_days() else "daily"].absence
+        )
+
+
+def open_scope(runner: Runner, asked: Selection, inference: Inference, is_default: bool) -> Scope:
+    """If anything was asked for by name (not ``is_default``), the main table must be possible."""
+    source = open_source(runner.database, asked)
+    built = source.schedules()
+    if built and not asked.schedule and source.schedule not in built:
+        source = source.under(built[0])
+    scope = Scope(asked, inference, source, {})
+
+    def run(schedules: list[str | None]) -> None:
+        keys = [(schedule, frequency) for schedule in schedules for frequency in FREQUENCIES]
+        runs = runner.run(_main_table(scope, *key) for key in keys)
+        scope.diagnoses.update(zip(keys, runs, strict=True))
+
+    run([source.schedule])
+    if not (is_default or scope.main):
+        raise scope.failure
+    run([schedule for schedule in built if schedule != source.schedule])
+    return scope
+
+
+def _main_table(scope: Scope, schedule: str | None, frequency: str) -> Job[Diagnoses]:
+    name = "-".join(["diagnose", *[f"{schedule}_formation"] * bool(schedule), frequency])
+    selection = replace(scope.selection, schedule=schedule, frequency=frequency)
+    return Job(name, partial(diagnose, selection=selection, inference=scope.inference))

@@ -15,7 +15,7 @@ from capaxis._stats.comparison import curve_difference, ise_difference, stack_mo
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import ise_p_values, zero_curve_tests
 from stats.simulated import ARCH, GRID, simulate
 
 SIMULATION_ERROR = 0.015
@@ -58,6 +58,17 @@ def test_a_curve_is_tested_alike_whatever_is_tested_with_it():
     (alone,) = zero_curve_tests([second], GRID, draws=2_000, seed=3)
     for field in ("p", "p_small", "half_width"):
         assert_array_equal(getattr(together, field), getattr(alone, field))
+
+
+@pytest.mark.parametrize("draws", [2_001, 60_000])  # kept between calls, and too many to keep
+def test_the_quick_ise_p_values_are_those_of_the_whole_test(draws):
+    market = simulate(2, 120)
+    design, bridge, grid = Design(market.factors), market.bridge[:, ::10], GRID[::10]
+    estimates = [estimate_alphas(design, bridge, lags) for lags in (0, 6)]
+    tests = zero_curve_tests(estimates, grid, draws=draws, seed=3)
+    for _ in range(2):
+        papers, small = ise_p_values(estimates, grid, draws=draws, seed=3)
+        assert [*papers, small] == [tests[0].p[1], tests[1].p[1], tests[1].p_small[1]]
 
 
 def test_p_values_do_not_depend_on_the_number_of_threads():

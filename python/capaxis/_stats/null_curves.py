@@ -19,16 +19,14 @@ def gaussian_null(
     roots: Sequence[Array], weights: Array, draws: int, rng: np.random.Generator
 ) -> list[Array]:
     """For each root R (L, L), the norms (draws / 2, 3) of curves from N(0, R'R)."""
-    return _simulated_norms(roots, weights, _normals(draws, len(weights), rng))
+    return _simulated_norms(roots, weights, normal_batches(draws, len(weights), rng))
 
 
 def student_null(
     roots: Sequence[Array], weights: Array, draws: int, rng: np.random.Generator
 ) -> list[Array]:
     """For each root R (v, L), the norms (draws / 2, 3) of multivariate t(v) curves of scale R'R."""
-    terms = len(roots[0])
-    shocks = (to_student(normals, terms, rng) for normals in _normals(draws, terms, rng))
-    return _simulated_norms(roots, weights, shocks)
+    return _simulated_norms(roots, weights, student_batches(draws, len(roots[0]), rng))
 
 
 def to_student(normals: Array, degrees_of_freedom: int, rng: np.random.Generator) -> Array:
@@ -51,10 +49,14 @@ def independent_draws(draws: int) -> int:
     return (draws + 1) // 2
 
 
-def _normals(draws: int, width: int, rng: np.random.Generator) -> Iterator[Array]:
+def normal_batches(draws: int, width: int, rng: np.random.Generator) -> Iterator[Array]:
     count = independent_draws(draws)
     for done in range(0, count, BATCH):
         yield rng.standard_normal((min(BATCH, count - done), width))
+
+
+def student_batches(draws: int, terms: int, rng: np.random.Generator) -> Iterator[Array]:
+    return (to_student(normals, terms, rng) for normals in normal_batches(draws, terms, rng))
 
 
 def _simulated_norms(

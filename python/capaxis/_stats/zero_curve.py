@@ -1,7 +1,8 @@
 """Test that an alpha curve is zero at every grid point, and put a simultaneous band round it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,10 +10,17 @@ from capaxis._stats.arrays import Array
 from capaxis._stats.covariance import floored_square_root
 from capaxis._stats.estimate import Estimate
 from capaxis._stats.functionals import Functionals, norms, summarize, trapezoid_weights
-from capaxis._stats.null_curves import gaussian_null, student_null, upper_tail
+from capaxis._stats.null_curves import (
+    gaussian_null,
+    normal_batches,
+    student_batches,
+    student_null,
+    upper_tail,
+)
 from capaxis._stats.verdict import LEVEL
 
 _BAND_DRAWS = 4_000
+_MOST_DRAWS_KEPT = 50_000  # on 201 points they take 40 MB
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ def zero_curve_tests(
 ) -> list[ZeroCurveTest]:
     """Test curves that share a grid and a sample. No result depends on the other curves."""
     weights = trapezoid_weights(grid)
-    gaussian_rng, student_rng, band_rng = np.random.default_rng(seed).spawn(3)
+    gaussian_rng, student_rng, band_rng = _streams(seed)
     roots, adjustments = zip(*(floored_square_root(e.covariance) for e in estimates), strict=True)
     gaussians = gaussian_null(roots, weights, draws, gaussian_rng)
     students = student_null([e.cosine_root for e in estimates], weights, draws, student_rng)
@@ -65,6 +73,46 @@ def zero_curve_tests(
             )
         )
     return tests
+
+
+def ise_p_values(
+    estimates: Sequence[Estimate], grid: Array, *, draws: int, seed: int
+) -> tuple[Array, float]:
+    """The ISE p-values of `zero_curve_tests` alone, for a caller that needs hundreds of them.
+
+    ``estimates`` are one curve with different Newey-West lags. Each has its own p-value by the
+    paper's test, and they share one by the small-sample test.
+    """
+    weights = trapezoid_weights(grid)
+
+    def p_value(estimate: Estimate, root: Array, is_student: bool) -> float:
+        if not estimate.se.any():
+            return np.nan
+        shocks = _kept_shocks if draws <= _MOST_DRAWS_KEPT else _shocks
+        weighted_root = root * np.sqrt(weights)
+        curves = (batch @ weighted_root for batch in shocks(draws, seed, len(root), is_student))
+        null = np.concatenate([np.einsum("nl,nl->n", batch, batch) for batch in curves])
+        return float(upper_tail(weights @ estimate.alpha**2, null))
+
+    papers = [p_value(each, floored_square_root(each.covariance)[0], False) for each in estimates]
+    return np.array(papers), p_value(estimates[0], estimates[0].cosine_root, True)
+
+
+def _streams(seed: int) -> list[np.random.Generator]:
+    """Independent ones, for the paper's test, the small-sample test and the band."""
+    return np.random.default_rng(seed).spawn(3)
+
+
+def _shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Array]:
+    gaussian_rng, student_rng, _ = _streams(seed)
+    if is_student:
+        return student_batches(draws, width, student_rng)
+    return normal_batches(draws, width, gaussian_rng)
+
+
+@lru_cache(maxsize=6)  # drawing them takes as long as using them
+def _kept_shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Array]:
+    return tuple(_shocks(draws, seed, width, is_student))
 
 
 def _band_half_width(estimate: Estimate, null_curves: Array) -> Array:

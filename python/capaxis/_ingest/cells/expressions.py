@@ -7,6 +7,7 @@ a number in `pct / 100`, a date in `day >= '2020-01-01'`, text in `upper(symbol)
 import logging
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import Literal
 
@@ -49,9 +50,10 @@ _ALLOWED = (
 )
 
 
-def column_names(sql: str, option: str) -> list[str]:
+@lru_cache(maxsize=256)  # each of a folder's files asks
+def column_names(sql: str, option: str) -> tuple[str, ...]:
     """The columns that an expression names."""
-    return [column.name for column in _parse(sql, option).find_all(exp.Column)]
+    return tuple(column.name for column in _parse(sql, option).find_all(exp.Column))
 
 
 def compile_expression(cells: CellReader, sql: str, option: str, kind: Kind) -> FileColumn:

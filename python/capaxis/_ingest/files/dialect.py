@@ -23,7 +23,7 @@ _COMMENT_MARK = re.compile(r"^[#%]+(\s+|$)")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*%.*|(in )?(percent|per cent|pct|fractions?|decimals?|bps?|usd|eur)", re.I
 )
-_IDENTIFIER_ROWS = ("code", "ticker", "symbol", "permno", "isin", "date")
+_IDENTIFIER_ROWS = ("code", "ticker", "symbol", "permno", "isin", "ric")
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,8 @@ class Dialects:
 def find_wide_dialect(lines: Sequence[str]) -> Dialect | None:
     """The header of a sheet with a column for each stock, whose names may well be numbers.
 
-    Of the rows above the first date, it is the one that tells most columns apart. Vendors add rows
-    of company names and currencies, so a row of codes wins a tie.
+    Of the rows above the first date, it is the one that says it holds codes, as vendors add rows
+    of company names and currencies. Otherwise it is the one that tells most columns apart.
     """
     candidates = []
     for delimiter in _DELIMITERS[:-1]:
@@ -113,8 +113,9 @@ def find_wide_dialect(lines: Sequence[str]) -> Dialect | None:
     return max(
         candidates,
         key=lambda dialect: (
+            name_key(dialect.names[0]) in _IDENTIFIER_ROWS and len(set(dialect.names[1:])) > 1,
             len(set(dialect.names[1:]) - {""}),
-            name_key(dialect.names[0]) in _IDENTIFIER_ROWS,
+            name_key(dialect.names[0]) == "date",
             -dialect.header_line,
         ),
         default=None,
@@ -136,6 +137,8 @@ def _merit(
     names = [name for name in dialect.names if name]
     known = len(known_keys & set(map(name_key, names)))
     is_pair = _width(dialect.names) <= 2  # a date and one series, which any title would fit
+    if is_pair and known == 1 and name_key(dialect.names[0]) != "date":
+        known = 0  # as likely a line of the preamble, such as "Name,Momentum"
     return (
         known if known > 1 else 0,
         dialect.delimiter != SPACES or known > 0,

@@ -99,8 +99,10 @@ class Encodings:
 
     def refusal(self, name: str, line: int, encoding: Encoding, start: bytes) -> InputError:
         """The error for a line with bytes that the encoding does not allow."""
-        likely = _likeliest(_foreign_words(start))
-        if likely.codec == encoding.codec and likely != UTF8:
+        words = _foreign_words(start)
+        fitting = sum(_decodes(word + b" ", encoding.codec) for word in words)
+        likely = _likeliest(words)
+        if not self.given or fitting > len(words) / 2 or likely.codec == encoding.codec != "utf-8":
             fix = "The line is damaged or in another encoding. Fix it, or save the file as UTF-8."
         elif likely != UTF8:
             fix = f"It looks like {likely.name}, so give --encoding {likely.name}."
@@ -125,8 +127,8 @@ class Encodings:
     def _report(self, encoding: str, name: str, start: bytes, codec: str) -> None:
         self._reports[encoding].append(name)
         if encoding not in self._examples:
-            longest = max(sorted(_foreign_words(start)), key=len, default=b"")
-            self._examples[encoding] = longest.decode(codec, "replace")
+            cells = re.split(r'[,;\t"\r\n]', start.decode(codec, "replace"))
+            self._examples[encoding] = " ".join([cell for cell in cells if not cell.isascii()][:3])
 
 
 def _marked(start: bytes) -> Encoding | None:
@@ -155,9 +157,11 @@ def _likeliest(words: Set[bytes]) -> Encoding:
     name = _GUESSES.get(codecs.lookup(found["encoding"] or "cp1252").name)
     if name is None:
         return UTF8
+    guess = Encoding(name)
+    fitting = sum(_decodes(word + b" ", guess.codec) for word in words)
     # An accent and the letter after it can pass for one East Asian character, but seldom for two.
-    has_word = re.search(r"[^\x00-\x7f]{2}", text.decode(Encoding(name).codec, "ignore"))
-    return Encoding(name) if has_word else UTF8
+    has_word = re.search(r"[^\x00-\x7f]{2}", text.decode(guess.codec, "ignore"))
+    return guess if has_word and fitting >= 0.75 * len(words) else UTF8
 
 
 def _foreign_words(start: bytes) -> set[bytes]:

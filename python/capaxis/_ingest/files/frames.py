@@ -129,7 +129,7 @@ def _as_arrow(values: "pd.Series[Any]") -> pa.Array:
         values = values.astype(object).infer_objects()
     if isinstance(values.dtype, pd.PeriodDtype):
         # A quarter's or a year's value is known only at its end.
-        is_month = values.dt.freq.name in ("M", "ME")  # type: ignore[attr-defined]
+        is_month = values.dtype == pd.PeriodDtype("M")
         values = values.dt.strftime("%Y-%m" if is_month else "%Y-%m-%d")
     try:
         array = pa.array(values, from_pandas=True)

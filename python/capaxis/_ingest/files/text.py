@@ -4,13 +4,12 @@ import csv
 import gzip
 import io
 import logging
-import shutil
 from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import Self, TextIO
 
 from capaxis._ingest.files import endings
 from capaxis._ingest.files.containers import explaining_damage, require_modest_expansion
@@ -24,6 +23,7 @@ from capaxis._store.engine import file_literal, literal
 from capaxis.errors import InputError
 
 _LARGE_BYTES = 10**8
+_BLOCK_LINES = 1_000
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class TextSheet(Sheet):
 
     @property
     def shape(self) -> Hashable:
-        return self.header.names, self._dialect.delimiter, self._is_gzip and self._encoding.codec
+        return self.header.names, self._dialect.delimiter
 
     def check_ending(self) -> tuple[str, ...]:
         if self._is_gzip:
@@ -84,13 +84,10 @@ class TextSheet(Sheet):
     def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
         sheets, types = (self, *alike), ("VARCHAR",) * len(self.header.names)
         columns = [f"c{position}" for position in range(len(types))]
-        if all(sheet._looks_clean(date_column) for sheet in sheets):
-            with suppress(UnicodeError):  # the careful reading names the line
-                paths = [sheet._as_utf8() for sheet in sheets]
-                is_gzip = self._is_gzip and paths[0] == self._path
-                rows = _read_csv(paths, columns, self._dialect.delimiter, is_gzip=is_gzip)
-                relation = f"(select *, file_index as part, '' as place, '' as section from {rows})"
-                yield SheetRows(self.header, relation, types)
+        if rows := self._as_it_stands(columns, date_column, alike):
+            yield SheetRows(
+                self.header, f"(select *, '' as place, '' as section from {rows})", types
+            )
 
         if sum(sheet._path.stat().st_size for sheet in sheets) > _LARGE_BYTES:
             logging.getLogger("capaxis").info(
@@ -99,7 +96,7 @@ class TextSheet(Sheet):
         copy, left_out = self._workspace.new_path("tidy"), []
         with copy.open("w", encoding="utf-8", newline="") as output:
             writer = csv.writer(output)
-            writer.writerow(names := ["file", "line", "title", *columns])
+            writer.writerow(names := ["part", "line", "title", *columns])
             for part, sheet in enumerate(sheets):
                 sheet._prove_encoding()
                 tidier = Tidier(sheet.header, sheet._dialect, date_column)
@@ -108,32 +105,43 @@ class TextSheet(Sheet):
                 within = f"{sheet.header.member_name}, " if alike else ""
                 left_out += [(f"{within}line {line}", text) for line, text in tidier.left_out]
         relation = (
-            "(select *, file::integer as part, 'line ' || line as place, concat(title) as section "
-            f"from {_read_csv([copy], names, ',', is_gzip=False)})"
+            "(select *, 'line ' || line as place, concat(title) as section "
+            f"from {_read_csv(copy, names, ',', is_gzip=False)})"
         )
         yield SheetRows(self.header, relation, types, describe_left_out(left_out))
 
-    def _looks_clean(self, date_column: int | None) -> bool:
-        """Whether to let DuckDB try. A total or a footer stops it only where rows need a date."""
-        if self._dialect.header_line > 1 or self._dialect.delimiter == SPACES:
-            return False
-        if date_column is not None:
-            return True
-        with explaining_damage(self._name):
-            last = [line for line in self._lines() if line.strip()][-3:]
-        return all(is_undated_data(cells_of(line, self._dialect.delimiter)) for line in last)
+    def _as_it_stands(
+        self, columns: list[str], date_column: int | None, alike: Sequence[Self]
+    ) -> str | None:
+        """A relation of every line below the header, if the files may hold nothing but data."""
+        delimiter = self._dialect.delimiter
+        if delimiter == SPACES or (self._dialect.header_line > 1 and not alike):
+            return None
+        if self._encoding.codec == "utf-8" and date_column is not None and not alike:
+            rows = _read_csv(self._path, columns, delimiter, is_gzip=self._is_gzip)
+            return f"(select *, 0 as part from {rows})"
+        copy = self._workspace.new_path("joined")
+        with copy.open("w", encoding="utf-8", newline="") as output:
+            output.write(delimiter.join(names := ["part", *columns]) + "\n")
+            for part, sheet in enumerate((self, *alike)):
+                if not sheet._copy_rows(output, f"{part}{delimiter}", date_column):
+                    return None
+        return _read_csv(copy, names, delimiter, is_gzip=False)
 
-    def _as_utf8(self) -> Path:
-        if self._encoding.codec == "utf-8":
-            return self._path
-        copy = self._workspace.new_path("utf8")
-        with (
-            explaining_damage(self._name),
-            io.TextIOWrapper(self._open(), self._encoding.codec, newline="") as text,
-            copy.open("w", encoding="utf-8", newline="") as output,
-        ):
-            shutil.copyfileobj(text, output)
-        return copy
+    def _copy_rows(self, output: TextIO, prefix: str, date_column: int | None) -> bool:
+        """Write each line of data behind ``prefix``. False if the file needs the careful reading."""
+        self._prove_encoding()
+        last: list[str] = []
+        with explaining_damage(self._name), closing(self._lines()) as lines:
+            below = filter(str.strip, islice(lines, self._dialect.header_line, None))
+            while block := list(islice(below, _BLOCK_LINES)):
+                if any(line.count('"') % 2 for line in block):  # a cell may span lines
+                    return False
+                output.write(prefix + prefix.join(block).removesuffix("\n") + "\n")
+                last = (last + block)[-3:]
+        # A total or a footer stops DuckDB only where each row needs a date.
+        rows = (cells_of(line, self._dialect.delimiter) for line in last)
+        return date_column is not None or all(map(is_undated_data, rows))
 
     def _prove_encoding(self) -> None:
         """A long file may hold nothing but ASCII at its start, and a company's name further on."""
@@ -173,11 +181,11 @@ class TextSheet(Sheet):
                 yield line.lstrip("\ufeff\x1a")
 
 
-def _read_csv(paths: Sequence[Path], columns: list[str], delimiter: str, *, is_gzip: bool) -> str:
+def _read_csv(path: Path, columns: list[str], delimiter: str, *, is_gzip: bool) -> str:
     """Every column as text and nothing guessed: DuckDB's sniffer misreads codes and dates."""
     types = ", ".join(f"{column}: 'varchar'" for column in columns)
     return f"""read_csv(
-        [{", ".join(map(file_literal, paths))}], columns = {{{types}}},
+        {file_literal(path)}, columns = {{{types}}},
         delim = {literal(delimiter)}, quote = '"', escape = '"', header = true,
         auto_detect = false, strict_mode = true, hive_partitioning = false,
         compression = '{"gzip" if is_gzip else "none"}'

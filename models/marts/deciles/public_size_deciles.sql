@@ -1,19 +1,10 @@
-with
-deciles as (
-    select
-        *,
-        count(*) over (partition by date) as n_deciles,
-        sum(market_cap) over (partition by date) as total_cap
-    from {{ ref('stg_french__size_portfolios') }}
-    where frequency = 'monthly' and ret is not null and market_cap > 0
-)
-
+-- French's US size deciles by month: cap_share_b = firms_b * average size_b / the sum over all ten.
 select
     date as month,
-    decile,
-    cast(n_stocks as bigint) as n_stocks,
-    market_cap / total_cap as cap_share,
+    bucket as decile,
+    n_stocks,
+    weight as cap_share,
     ret
-from deciles
-where n_deciles = 10
+from {{ ref('int_portfolio_buckets') }}
+where region = 'us' and portfolio_set = 'market_cap' and frequency = 'monthly'
 order by month, decile

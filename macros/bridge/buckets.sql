@@ -1,8 +1,8 @@
 {# The bridge of sorted buckets, each taken as one stock: for each `keys`, one row for every
    `n_buckets` from 0 to `last_position`.
 
-   `buckets` has `keys`, `position` (1 comes first), `last_position`, `holding` and `payoff` (holding
-   times return). An empty bucket has no row there, and repeats the boundary before it here. #}
+   `buckets` has `keys`, `position` (1 comes first), `last_position`, `holding` and `holding_times_ret`.
+   An empty bucket has no row there, and repeats the boundary before it here. #}
 {% macro bucket_bridge(buckets, keys) %}
     {% set keys = keys | join(', ') %}
     with
@@ -11,7 +11,7 @@
             {{ keys }},
             max(last_position) as n_positions,
             sum(holding) as total_holding,
-            sum(payoff) / sum(holding) as market_return
+            sum(holding_times_ret) / sum(holding) as market_return
         from {{ buckets }}
         group by {{ keys }}
     ),
@@ -27,7 +27,7 @@
             position = n_positions as is_last,
             market_return,
             coalesce(holding / total_holding, 0) as weight,
-            coalesce(payoff / total_holding, 0) as contribution
+            coalesce(holding_times_ret / total_holding, 0) as contribution
         from boundaries
         left join {{ buckets }} using ({{ keys }}, position)
     ),

@@ -2,7 +2,7 @@
 -- C is the return contribution of the n largest deciles, and s is their share of market cap.
 with
 deciles as (
-    select frequency, date, position, last_position, weight as holding, weight * ret as payoff
+    select frequency, date, position, last_position, weight as holding, weight * ret as holding_times_ret
     from {{ ref('int_portfolio_buckets') }}
     where region = 'us' and portfolio_set = 'market_cap'
 ),

@@ -6,7 +6,7 @@ buckets as (
         region, axis, frequency, origin, date, position,
         max(position) over (partition by region, axis, frequency) as last_position,
         weight as holding,
-        weight * ret as payoff
+        weight * ret as holding_times_ret
     from {{ ref('sorted_portfolios') }}
 ),
 

@@ -1,20 +1,22 @@
 """Factor returns: French's, global-q's, Global Factor Data's, and a user's own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
 from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.cells.expressions import compile_expression
-from capaxis._ingest.cells.fields import Date, Field, Name, select
+from capaxis._ingest.cells.fields import Date, Field, Name, Number, select, select_stacked
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import marks_that_fit
 from capaxis._ingest.cells.reader import CellReader, Column
-from capaxis._ingest.files.table import Header, name_key
-from capaxis._ingest.layouts import periods
+from capaxis._ingest.files.table import Header, NotDataError, name_key
+from capaxis._ingest.layouts import french, periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout
+from capaxis._ingest.options import LoadOptions
 from capaxis._store.engine import literal
+from capaxis._store.sorts import REGIONS, US, regional_provider
 from capaxis.errors import InputError
 
 _WIDE_PROVIDERS = {
@@ -23,74 +25,67 @@ _WIDE_PROVIDERS = {
     "ff3": ("French's three factors", ("Mkt-RF", "SMB", "HML", "RF")),
     "mom": ("French's momentum factor", ("Mom",)),
 }
-_Q5_NAMES = {
+_FRENCHS = ("ff5", "ff3", "mom")
+_RENAMED = {
     "R_F": "rf",
     "R_MKT": "mkt_rf",
     "R_ME": "me",
     "R_IA": "ia",
     "R_ROE": "roe",
     "R_EG": "eg",
+    "WML": "mom",
 }
 _JKP_COLUMNS = ("location", "name", "freq", "weighting", "date", "ret")
 _FACTOR_NAMES = ("factor", "name", "variable", "signalname", "series")
 _RETURN_NAMES = ("ret", "return", "returns", "value")
 _PART_OF_A_SET = {"q5": "R_MKT", "ff5": "RMW", "ff3": "Mkt-RF"}
+_TAKES: tuple[str, ...] = ("frequency", "overwrite")
 
 KNOWN_NAMES = (
     *(name for _, names in _WIDE_PROVIDERS.values() for name in names),
-    *(*_JKP_COLUMNS, *_FACTOR_NAMES, *_RETURN_NAMES),
+    *(*_JKP_COLUMNS, *_FACTOR_NAMES, *_RETURN_NAMES, "WML"),
 )
 
 
-def recognise(header: Header, provider: str | None) -> Layout | None:
-    """A provider's file; with ``provider``, any file of factors, to be stored under that name."""
+def recognise(header: Header, options: LoadOptions) -> Layout | None:
+    """A provider's file; with --provider, any file of factors, to be stored under that name."""
     known = "jkp" if header.has(*_JKP_COLUMNS) else _wide_provider(header)
-    if provider is None and known is None:
+    if options.provider:
+        provider = options.provider.strip().lower()
+        if known in _FRENCHS and french.is_abroad(header):
+            known = None
+        if provider != known and provider in (*_WIDE_PROVIDERS, "jkp"):
+            raise InputError(
+                f"--provider {provider} is kept for that provider's own file for the US, which "
+                f"{header.file_name} is not. Choose another name."
+            )
+    elif known:
+        provider = known
+    else:
         _refuse_part_of_a_set(header)
         return None
-    provider = (provider or known or "").strip().lower()
-    if provider != known and provider in (*_WIDE_PROVIDERS, "jkp"):
-        raise InputError(
-            f"--provider {provider} is kept for that provider's own file, which "
-            f"{header.file_name} is not. Choose another name."
-        )
     if known == "jkp":
         kind = f"Global Factor Data's {'themes' if header.has('n_factors') else 'factors'}"
-        return Layout(kind, "factors", ("date",), partial(_read_jkp, provider))
+        return Layout(kind, "factors", ("date",), partial(_read_jkp, provider), takes=_TAKES)
     if known == provider:
-        return Layout(
-            _WIDE_PROVIDERS[provider][0],
-            "factors",
-            periods.DATE_NAMES,
-            partial(_read_distributed, provider),
-        )
-    read = partial(_read_own, provider, "percent" if _is_frenchs(header) or known == "q5" else None)
-    return Layout("a user's factors", "factors", periods.DATE_NAMES, read, takes_map=True)
-
-
-def vintage_of(header: Header) -> str | None:
-    found = re.search(r"(\d{6}) (CRSP|Bloomberg)", header.preamble)
-    return f"{found[2]} {found[1]}" if found else None
-
-
-def _is_frenchs(header: Header) -> bool:
-    return "This file was created" in header.preamble
+        return _distributed(header, options, provider)
+    units = "percent" if french.is_frenchs(header) or known == "q5" else None
+    read = partial(_read_own, provider, units)
+    return Layout(
+        "a user's factors", "factors", periods.DATE_NAMES, read, takes_map=True, takes=_TAKES
+    )
 
 
 def _wide_provider(header: Header) -> str | None:
-    # French's files for other regions have the same columns.
-    if "Bloomberg" in header.preamble or re.search(
-        "developed|emerging|europe|japan|asia_pacific|north_america", header.file_name.lower()
-    ):
-        return None
     for provider in ("q5", "ff5"):
         if header.has(*_WIDE_PROVIDERS[provider][1]):
             return provider
     if header.has(*_WIDE_PROVIDERS["ff3"][1]) and not (header.has("RMW") or header.has("CMA")):
         return "ff3"
     # Anyone may call a factor mom, so French's must stand alone or under his preamble.
-    is_alone = set(header.keys) <= {"mom", "synthetic", *periods.DATE_NAMES, *periods.INDEX_KEYS}
-    return "mom" if header.has("Mom") and (is_alone or _is_frenchs(header)) else None
+    others = set(header.keys) - {"synthetic", *periods.DATE_NAMES, *periods.INDEX_KEYS}
+    is_momentum = len(others & {"mom", "wml"}) == 1
+    return "mom" if is_momentum and (len(others) == 1 or french.is_frenchs(header)) else None
 
 
 def _refuse_part_of_a_set(header: Header) -> None:
@@ -98,28 +93,55 @@ def _refuse_part_of_a_set(header: Header) -> None:
         if header.has(sign):
             kind, names = _WIDE_PROVIDERS[provider]
             missing = [name for name in names if not header.has(name)]
-            why = f"has no column {listed(missing)}" if missing else "is not for the US"
             raise InputError(
-                f"{header.file_name} looks like {kind}, but {why}. Load the US file as it is "
-                "distributed, or load this one with --provider NAME --units percent|fraction."
+                f"{header.file_name} looks like {kind}, but has no column {listed(missing)}. Load "
+                "the file as it is distributed, or load this one with --provider NAME and "
+                "--units percent or --units fraction."
             )
 
 
-def _read_distributed(provider: str, cells: CellReader) -> Extract:
-    names = _WIDE_PROVIDERS[provider][1]
-    columns = {_Q5_NAMES.get(name, name): column for name in names if (column := cells.find(name))}
+def _distributed(header: Header, options: LoadOptions, provider: str) -> Layout:
+    kind, names = _WIDE_PROVIDERS[provider]
+    region, takes = US, _TAKES
+    if provider in _FRENCHS:
+        region, takes = french.region_of(header, options), (*_TAKES, "region")
+    if provider == "mom" and header.has("WML"):  # its name outside the US
+        if region == US and not options.region:
+            raise NotDataError(
+                f"{french.unknown_region(header)} If the factor is your own, give --provider NAME "
+                "and --units."
+            )
+        names = ("WML",)
+    read = partial(_read_distributed, regional_provider(provider, region), names)
+    kind += f", for {REGIONS[region]}" * (region != US)
+    return Layout(kind, "factors", periods.DATE_NAMES, read, takes=takes)
+
+
+def _read_distributed(provider: str, names: Collection[str], cells: CellReader) -> Extract:
+    columns = {_RENAMED.get(name, name): column for name in names if (column := cells.find(name))}
     known = set(map(name_key, names))
     if others := [quoted(name) for name in _factor_columns(cells) if name_key(name) not in known]:
         cells.notes.append(f"left out {listed(others)}, which --provider NAME would load")
-    rows = _wide_rows(cells, columns, periods.series_return(cells, "percent"))
-    return replace(_finish(cells, provider, rows), vintage=vintage_of(cells.header))
+    field = scale.series_return(cells, "percent")
+    rows = _wide_rows(cells, columns, field)
+    extract = _finish(cells, provider, rows, field)
+    vintage, doubts = french.vintage_of(cells.header), extract.doubts
+    if provider in _FRENCHS and not (vintage or cells.options.region):
+        (first,) = cells.workspace.row(f"select strftime(min(date), '%Y-%m') from {rows}")
+        if first == ("1990-11" if provider == "mom" else "1990-07"):
+            doubts += (
+                f"taken as US factors, but they start in {first}, as French's factors for other "
+                "regions do. If they are those, run `capaxis undo` and load them with --region.",
+            )
+    return replace(extract, vintage=vintage, doubts=doubts)
 
 
 def _read_jkp(provider: str, cells: CellReader) -> Extract:
     """The returns are fractions, and already signed by `direction`."""
     fields = {"factor": (Name(), cells.find("name")), "date": (Date(), cells.find("date"))}
     fields |= {name: (Name(), cells.find(name)) for name in ("location", "weighting", "freq", "pf")}
-    fields["ret"] = (periods.series_return(cells, "fraction"), cells.find("ret"))
+    field = scale.series_return(cells, "fraction")
+    fields["ret"] = (field, cells.find("ret"))
     rows = cells.workspace.keep(select(cells, fields))
     selection = {}
     for name in ("location", "weighting", "freq", "pf"):
@@ -133,7 +155,7 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
                 f'Choose one, as in --where "{name} = {quoted(values[0])}".'
             )
         selection[name] = values[0] if values else ""
-    extract = _finish(cells, provider, rows, is_theme=cells.header.has("n_factors"))
+    extract = _finish(cells, provider, rows, field, is_theme=cells.header.has("n_factors"))
     doubts = extract.doubts
     if selection["location"] != "usa":
         doubts += (f"these factors are for {quoted(selection['location'])}, not for the US.",)
@@ -146,7 +168,7 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
 
 def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
     """Long if there are columns for the factor's name and its return, and otherwise wide."""
-    field = periods.series_return(cells, units)
+    field = scale.series_return(cells, units)
     mapped = {
         name: compile_expression(
             cells, sql, f"--map {name}", "text" if name == "factor" else "number"
@@ -167,7 +189,7 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
         rows = cells.workspace.keep(rows)
     else:
         rows = _wide_rows(cells, mapped or _numeric_columns(cells), field)
-    return replace(_finish(cells, provider, rows), vintage=vintage_of(cells.header))
+    return replace(_finish(cells, provider, rows, field), vintage=french.vintage_of(cells.header))
 
 
 def _factor_columns(cells: CellReader) -> dict[str, Column]:
@@ -178,25 +200,32 @@ def _factor_columns(cells: CellReader) -> dict[str, Column]:
         if not name or position == date_position or key in (*periods.DATE_NAMES, "synthetic"):
             continue
         column = cells.find(name)  # which refuses a name that two columns have
-        if column and not (key in periods.INDEX_KEYS and _holds_row_numbers(cells, column)):
+        if column and not (key in periods.INDEX_KEYS and _holds_codes(cells, column)):
             columns[name] = column
     return columns
 
 
-def _holds_row_numbers(cells: CellReader, column: Column) -> bool:
+def _holds_codes(cells: CellReader, column: Column) -> bool:
+    """Whether it holds only whole numbers, as a row's number or a market's code is."""
     return all(re.fullmatch(r"\d+([.,]0+)?", text.strip()) for text in cells.sample(column))
 
 
 def _numeric_columns(cells: CellReader) -> dict[str, Column]:
     columns = _factor_columns(cells)
-    numeric = {name: column for name, column in columns.items() if _holds_numbers(cells, column)}
+    before_date = cells.columns[: periods.date_position(cells.header)]
+    numeric = {
+        name: column
+        for name, column in columns.items()
+        if _holds_numbers(cells, column)
+        and not (column in before_date and cells.sample(column) and _holds_codes(cells, column))
+    }
     if not numeric:
         raise InputError(
             f"{cells.header.file_name} has no column of returns. {cells.header.describe()} "
             "Give a date and a column for each factor, or the columns date, factor and ret."
         )
-    if texts := [name for name in columns if name not in numeric]:
-        cells.notes.append(f"left out {listed(map(quoted, texts))}, which holds no numbers")
+    if others := [name for name in columns if name not in numeric]:
+        cells.notes.append(f"left out {listed(map(quoted, others))}, which holds no returns")
     return numeric
 
 
@@ -207,40 +236,42 @@ def _holds_numbers(cells: CellReader, column: Column) -> bool:
 
 def _wide_rows(cells: CellReader, columns: Mapping[str, Column], field: Field) -> str:
     """Stack the columns into a table of date, factor and ret."""
-    fields = {f"r{number}": (field, column) for number, column in enumerate(columns.values())}
-    rows = select(cells, {"date": (Date(), periods.period_column(cells)), **fields})
-    return cells.workspace.keep(
-        f"select date, unnest([{', '.join(map(literal, columns))}]) as factor, "
-        f"unnest([{', '.join(fields)}]) as ret from ({rows})"
-    )
+    rows = select_stacked(cells, {"date": (Date(), periods.period_column(cells))}, columns, field)
+    return cells.workspace.keep(f"select date, name as factor, value as ret from ({rows})")
 
 
-def _finish(cells: CellReader, provider: str, rows: str, *, is_theme: bool = False) -> Extract:
+def _finish(
+    cells: CellReader, provider: str, rows: str, field: Number, *, is_theme: bool = False
+) -> Extract:
     """Name the factors as --model can spell them, and check their dates and scale."""
-    frequency = periods.frequency_of(cells, rows)
-    factor = r"regexp_replace(trim(nfc_normalize(lower(factor)), ' .'), '[\s.+-]+', '_', 'g')"
+    factor = r"regexp_replace(trim(nfc_normalize(lower(written)), ' .'), '[\s.+-]+', '_', 'g')"
     named = cells.workspace.keep(
-        f"""select {literal(provider)} as provider, '{frequency}' as frequency,
-            {periods.period_start(frequency)} as date, {factor} as factor, ret,
-            {is_theme} as is_theme
-        from {rows}"""
+        f"""select date, names.factor, ret from {rows} as rows
+        join (
+            select written, {factor} as factor from (select distinct factor as written from {rows})
+        ) as names on rows.factor = written"""
     )
-    doubts = periods.check_scale(cells, named, "factor", frequency)
-    doubts += periods.doubt_weekends(cells, named, frequency)
-    extents = cells.workspace.rows(
-        f"select factor, count(ret), max(date) filter (ret is not null) "
-        f"- min(date) filter (ret is not null) from {named} group by all order by all"
+    stored = f"provider = {literal(provider)}"
+    returns = spacing.Returns.of(cells, named, "factor", "factors", stored)
+    frequency = spacing.frequency_of(cells, returns)
+    doubts = (
+        *spacing.check_spacing(cells, returns, frequency),
+        *scale.check_scale(cells, returns.new, frequency, field),
+        *scale.doubt_extremes(cells, returns.new, frequency),
     )
-    for name, count, days in extents:
-        if frequency == "daily" and count > 3 and days / count > 20:
-            raise InputError(
-                f"{cells.header.file_name} is daily, but {quoted(name)} has about one value a "
-                "month or fewer. Load monthly factors from a file of their own."
-            )
-    if empty := [quoted(name) for name, count, _ in extents if not count]:
+    counts = cells.workspace.rows(
+        f"select factor, count(ret) from {named} group by all order by all"
+    )
+    if empty := [quoted(name) for name, count in counts if not count]:
         doubts += (f"every value of {listed(empty)} is missing.",)
-    names = [printable(name) for name, count, _ in extents if count]
+    names = [printable(name) for name, count in counts if count]
     doubts += doubt_lookalikes(names, "factors")
     held = counted(len(names), f"{frequency} factor")
     cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
-    return Extract(f"from {named}", f"{provider} {frequency}", doubts=doubts)
+    return Extract(
+        f"""select {literal(provider)} as provider, '{frequency}' as frequency,
+            {periods.period_start(frequency)} as date, factor, ret, {is_theme} as is_theme
+        from {named}""",
+        f"{provider} {frequency}",
+        doubts=doubts,
+    )

@@ -2,8 +2,9 @@
 
 from capaxis._ingest.cells.expressions import column_names
 from capaxis._ingest.files.table import Header, NotDataError, name_key
-from capaxis._ingest.layouts import crsp, factors, periods, size_portfolios
+from capaxis._ingest.layouts import crsp, factors, french_portfolios, french_sorts, periods
 from capaxis._ingest.layouts.layout import Layout
+from capaxis._ingest.layouts.own_portfolios import OWN_PORTFOLIOS
 from capaxis._ingest.layouts.panel import CHARACTERISTIC, PANEL
 from capaxis._ingest.options import LoadOptions
 from capaxis._store.raw import RAW_TABLES
@@ -18,7 +19,7 @@ def known_keys(options: LoadOptions) -> frozenset[str]:
             for target, sql in options.map.items()
             for name in column_names(sql, f"--map {target}")
         ),
-        *(*periods.DATE_NAMES, *factors.KNOWN_NAMES, *size_portfolios.KNOWN_NAMES),
+        *(*periods.DATE_NAMES, *factors.KNOWN_NAMES, *french_sorts.KNOWN_NAMES),
     ]
     return frozenset(map(name_key, names)) - {""}
 
@@ -26,20 +27,23 @@ def known_keys(options: LoadOptions) -> frozenset[str]:
 def recognise(header: Header, options: LoadOptions) -> Layout:
     if options.axis:
         return CHARACTERISTIC
+    if options.portfolios:
+        has_buckets = header.has("bucket") or header.has("market_cap")
+        return (None if has_buckets else _providers_file(header, options)) or OWN_PORTFOLIOS
     identifier = column_names(options.map.get("stock_id", "stock_id"), "--map stock_id")
     if any(map(header.has, identifier)):
         return PANEL
     if options.provider and not header.has("permno"):
-        layout = factors.recognise(header, options.provider)
+        layout = factors.recognise(header, options)
     elif options.map:
-        layout = _providers_file(header) or PANEL
+        layout = _providers_file(header, options) or PANEL
     else:
-        layout = crsp.recognise(header) or _providers_file(header)
+        layout = crsp.recognise(header) or _providers_file(header, options)
     if layout is None:
         raise NotDataError(
             f"{header.file_name} is no CRSP or factor file that capaxis knows. {header.describe()} "
-            "Load a stock panel with --map, your own factors with --provider and --units, or a "
-            "characteristic with --axis."
+            "Load a stock panel with --map, your own factors with --provider and --units, a "
+            "characteristic with --axis, or your own sorted portfolios with --portfolios."
         )
     return layout
 
@@ -50,5 +54,5 @@ def date_column(header: Header, layout: Layout, options: LoadOptions) -> int:
     return periods.date_position(header, (mapped if layout.takes_map else []) or layout.date_names)
 
 
-def _providers_file(header: Header) -> Layout | None:
-    return size_portfolios.recognise(header) or factors.recognise(header, None)
+def _providers_file(header: Header, options: LoadOptions) -> Layout | None:
+    return french_portfolios.recognise(header, options) or factors.recognise(header, options)

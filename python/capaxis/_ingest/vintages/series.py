@@ -1,80 +1,189 @@
-"""Factors, size portfolios and characteristics: a load replaces the dates of each series in it."""
+"""Merge factors, portfolios and characteristics.
 
-from collections.abc import Sequence
+A load adds and changes the values that it holds. Only a new vintage, which holds nearly all of its
+span, also removes what it lacks; and with --allow-gaps any load does.
+"""
 
-from capaxis._ingest.account import Account, counted, quoted
+from collections.abc import Collection, Mapping, Sequence
+
+from capaxis._ingest.account import Changes, Journal, counted, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._ingest.vintages.draft import WHOLE, Draft, columns_of
 from capaxis._ingest.vintages.duplicates import collapse_batches
 from capaxis._ingest.vintages.losses import require_no_hole
-from capaxis._ingest.workspace import union
+from capaxis._ingest.vintages.overlap import Overlap, find_overlap, same_series
+from capaxis._ingest.vintages.portfolios import explain_portfolios
+from capaxis._ingest.vintages.revisions import require_revisions
+from capaxis._ingest.vintages.series_tables import SERIES_TABLES
+from capaxis._ingest.workspace import Workspace
+from capaxis._store.engine import literal
 from capaxis.errors import InputError
 
-# The columns that name a series, and the one without which a row is not stored.
-SERIES_TABLES = {
-    "factors": ("provider, frequency, factor", "ret"),
-    "size_portfolios": ("frequency", "ret"),
-    "characteristics": ("axis", "value"),
-}
+__all__ = ["SERIES_TABLES", "merge_series"]
 
 
 def merge_series(
-    draft: Draft, batches: Sequence[Batch], account: Account, *, allow_gaps: bool
-) -> None:
-    table, workspace = batches[0].table, draft.workspace
-    series, value = SERIES_TABLES[table]
+    draft: Draft, by_table: Mapping[str, Sequence[Batch]], journal: Journal, *, allow_gaps: bool
+) -> set[str]:
+    """Returns each `Source.series` of which nothing old remains on the new files' dates."""
+    replaced: set[str] = set()
+    for name in SERIES_TABLES:
+        if batches := by_table.get(name):
+            replaced |= _merge_table(draft, batches, journal, allow_gaps=allow_gaps)
+    if by_table.get("portfolios") or by_table.get("size_portfolios"):
+        explain_portfolios(draft, journal)
+    return replaced
+
+
+def _merge_table(
+    draft: Draft, batches: Sequence[Batch], journal: Journal, *, allow_gaps: bool
+) -> set[str]:
+    name, workspace = batches[0].table, draft.workspace
+    table, stored = SERIES_TABLES[name], draft.rows(name)
     for batch in batches:
-        _count_missing(draft, batch, value, account)
-    new = f"(from {collapse_batches(workspace, batches, account)} where {value} is not null)"
-    spans = workspace.keep(
-        " union all ".join(
-            f"select {series}, min(date) as first_date, max(date) as last_date from {batch.rows} "
-            f"group by all having count({value}) > 0"
-            for batch in batches
+        _count_missing(workspace, batch, table.value, journal)
+    new = workspace.keep(
+        f"from {collapse_batches(workspace, batches, journal)} where {table.value} is not null"
+    )
+    overlap = find_overlap(workspace, table, batches, stored, new)
+    overwritten = require_revisions(workspace, overlap, batches, journal)
+
+    news = workspace.keep(
+        f"""select {table.family} as family, count(*) - count(old.content) as added,
+            count(*) filter (old.content <> new.content) as changed
+        from (select *, hash({columns_of(name)}) as content from {new}) as new
+        left join (select {table.key}, hash({columns_of(name)}) as content from {stored}) as old
+            using ({table.key})
+        group by all"""
+    )
+    lacking = workspace.keep(_lacking(overlap, news, overwritten, allow_gaps=allow_gaps))
+    _count_changes(workspace, overlap, news, lacking, journal, allow_gaps=allow_gaps)
+    kept = f"""(
+        from {stored}
+        anti join {new} using ({table.key})
+        anti join (from {lacking} where is_removed) using ({table.key})
+    )"""
+    merged = f"(from {kept} union all by name from {new})"
+    if table.has_frequency and not allow_gaps:
+        _require_joined(workspace, overlap, merged)
+    if overwritten:
+        _warn_of_splices(workspace, overlap, kept, overwritten, journal)
+    draft.put(name, WHOLE, merged)
+    return set(
+        workspace.values(
+            f"""select family from {news}
+            except select family from {lacking} where not is_removed
+            except select {table.family} from {stored} anti join {new} using ({table.series_key})"""
         )
     )
-    kept = f"""(
-        select old.* from {draft.rows(table)} as old
-        anti join {spans} as spans
-            on {_same_series(series)} and old.date between first_date and last_date
-    )"""
-    merged = union(f"select {columns_of(table)} from {rows}" for rows in (kept, new))
-    if table != "characteristics" and not allow_gaps:
-        _require_joined(draft, table, spans, merged)
-    draft.put(table, WHOLE, merged)
 
 
-def _count_missing(draft: Draft, batch: Batch, value: str, account: Account) -> None:
-    (present,) = draft.workspace.row(f"select count({value}) from {batch.rows}")
+def _count_missing(workspace: Workspace, batch: Batch, value: str, journal: Journal) -> None:
+    (present,) = workspace.row(f"select count({value}) from {batch.rows}")
     if not present:
         raise InputError(f"{batch.source.name}: every value is missing. Check the export.")
     if missing := batch.row_count - present:
-        account.lines.append(
+        journal.lines.append(
             f"Left out {counted(missing, 'missing value')} of {batch.source.name}."
         )
 
 
-def _require_joined(draft: Draft, table: str, spans: str, merged: str) -> None:
+def _lacking(overlap: Overlap, news: str, overwritten: Collection[str], *, allow_gaps: bool) -> str:
+    """The stored rows in the load's span that it does not hold, and whether each `is_removed`.
+
+    A load with nothing new in it may be an excerpt, so it drops no date but a stray weekend.
+    """
+    table = overlap.table
+    return f"""
+        select {table.key}, {table.family} as family, {table.title} as title,
+            {allow_gaps}
+            or (has_date and {_is_among(table.title, overwritten)})
+            or is_vintage and (
+                has_date
+                or (is_weekend and has_stray_weekends)
+                or {table.family} in (select family from {news} where added + changed > 0)
+            ) as is_removed
+        from {overlap.in_span} join {overlap.coverage} using ({table.series_key})
+        where not is_held"""
+
+
+def _count_changes(
+    workspace: Workspace,
+    overlap: Overlap,
+    news: str,
+    lacking: str,
+    journal: Journal,
+    *,
+    allow_gaps: bool,
+) -> None:
+    table = overlap.table
+    member = f"' for ' || {table.members[0]}" if table.members else "''"
+    families = workspace.rows(
+        f"""with spans as (
+            select {table.family} as family, count(*) as stored from {overlap.in_span} group by all
+        ),
+        losses as (
+            select family, count(*) filter (is_removed) as removed,
+                count(*) filter (not is_removed) as kept,
+                min(date || {member}) filter (is_removed) as example
+            from {lacking} group by all
+        )
+        select family, added, changed, coalesce(removed, 0), coalesce(stored, 0), kept, example
+        from {news} left join spans using (family) left join losses using (family) order by all"""
+    )
+    for family, *counts, kept, example in families:
+        journal.count(
+            table.noun,
+            Changes(*counts),
+            allow_gaps=allow_gaps,
+            of=quoted(family),
+            example=quoted(example) if example else "",
+        )
+        if kept:
+            journal.lines.append(
+                f"Kept {counted(kept, 'stored value')} of {quoted(family)} that this load lacks "
+                "between its first and last date. --allow-gaps would remove them."
+            )
+
+
+def _require_joined(workspace: Workspace, overlap: Overlap, merged: str) -> None:
     """A series may have gaps of its own, but its vintages and files must meet."""
-    series = SERIES_TABLES[table][0]
+    table, series = overlap.table, overlap.table.series_key
 
     def gaps(rows: str) -> str:
         return f"""(
             select {series}, lag(date) over (partition by {series} order by date) as earlier, date
-            from {rows} qualify date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
+            from (select distinct {series}, date from {rows})
+            qualify date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
         )"""
 
-    between_files = draft.workspace.rows(
-        f"""select earlier, date, concat_ws(' ', {series})
-        from ({gaps(merged)} except {gaps(draft.rows(table))}) as old
-        anti join {spans} as spans
-            on {_same_series(series)} and earlier >= first_date and date <= last_date
+    # A gap that lies within a stored one, or within one file, is no news.
+    between_files = workspace.rows(
+        f"""select old.earlier, old.date, {table.title} from {gaps(merged)} as old
+        anti join (
+            select {series}, earlier as first_date, date as last_date from {gaps(overlap.stored)}
+            union all from {overlap.spans}
+        ) as spans on {same_series(table)} and earlier >= first_date and date <= last_date
         order by all limit 1"""
     )
-    for earlier, later, name in between_files:
-        require_no_hole([(earlier, later)], f"the series {quoted(name)}")
+    for earlier, later, title in between_files:
+        require_no_hole([(earlier, later)], f"the series {quoted(title)}")
 
 
-def _same_series(series: str) -> str:
-    return " and ".join(f"old.{name} = spans.{name}" for name in series.split(", "))
+def _warn_of_splices(
+    workspace: Workspace, overlap: Overlap, kept: str, titles: Collection[str], journal: Journal
+) -> None:
+    title = overlap.table.title
+    if spliced := workspace.values(
+        f"select distinct {title} from {kept} where {_is_among(title, titles)} order by all"
+    ):
+        journal.warnings.append(
+            f"{listed(map(quoted, spliced))}: the old series remains on the dates that the new one "
+            "lacks, so a sample that spans both mixes the two. Keep to the new dates with --start "
+            "and --end, or load the new series into another folder, with --warehouse."
+        )
+
+
+def _is_among(text: str, choices: Collection[str]) -> str:
+    return f"({text}) in ({', '.join(map(literal, choices))})" if choices else "false"

@@ -1,0 +1,183 @@
+"""French's sorted portfolios: their value-weighted returns, numbers of firms and average sizes."""
+
+import re
+from functools import partial
+
+from capaxis._ingest.cells.fields import Date, Number, select_stacked
+from capaxis._ingest.cells.numbers import marks_that_fit
+from capaxis._ingest.cells.reader import CellReader
+from capaxis._ingest.files.table import Header, NotDataError
+from capaxis._ingest.layouts import french, periods, scale, spacing
+from capaxis._ingest.layouts.french_sorts import NOT_POSITIVE, Sort, find_sort, unknown_sort
+from capaxis._ingest.layouts.layout import Extract, Layout
+from capaxis._ingest.options import LoadOptions
+from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
+from capaxis.errors import InputError
+
+# Patterns for the titles of a file's blocks. A block with none of these holds the returns.
+_FIRMS, _SIZES = "number of firms", "average (firm size|market cap)"
+_UNUSED = r"equal(ly)?.weight.{0,20}(--|$)|average of|sum of"
+_WITHOUT_DIVIDENDS = re.compile(r"wout_div|without div", re.IGNORECASE)
+_SIZE_DECILES_SPAN = 20  # the top size decile's firms are far more times the bottom one's
+
+
+def recognise(header: Header, options: LoadOptions) -> Layout | None:
+    sort = find_sort(header, options)
+    if sort is None:
+        return None
+    if _WITHOUT_DIVIDENDS.search(f"{french.names_of(header)} {header.preamble}"):
+        raise NotDataError(
+            f"{header.file_name} holds returns without dividends. Load French's file of total "
+            "returns, whose name lacks Wout_Div."
+        )
+    region = french.region_of(header, options)
+    if (region, sort.axes) == (US, (SIZE,)):
+        kind, table = "French's size portfolios", "size_portfolios"
+    else:
+        sorted_on = " and ".join(SORTS[axis] for axis in sort.axes)
+        kind, table = f"French's portfolios on {sorted_on}, for {REGIONS[region]}", "portfolios"
+    return Layout(
+        kind,
+        table,
+        periods.DATE_NAMES,
+        partial(_read, sort, region, table),
+        takes=("frequency", "overwrite", "region", "sort"),
+    )
+
+
+def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
+    field = scale.series_return(cells, "percent")
+    stacked = _stack_blocks(cells, sort, field)
+    series, stored = "'bucket ' || decile", "true"
+    if table == "portfolios":
+        series = "'bucket ' || bucket" + " || '/' || second_bucket" * (len(sort.axes) == 2)
+        stored = f"region = '{region}' and portfolio_set = '{sort.name}'"
+    in_fractions = (
+        f"(select *, bucket as decile, value / {field.per_unit} as ret from {stacked} "
+        "where block = 'ret')"
+    )
+    _require_returns(cells, sort, in_fractions)
+    returns = spacing.Returns.of(cells, in_fractions, series, table, stored)
+    frequency = spacing.frequency_of(cells, returns)
+    rows = _join_blocks(cells, stacked, frequency, field)
+    if frequency == "monthly":
+        _require_weights(cells, rows)
+    if sort.axes == (SIZE,):
+        _require_sorted_on_size(cells, sort, rows)
+
+    doubts = spacing.check_spacing(cells, returns, frequency)
+    if len(sort.axes) == 1:
+        doubts += scale.check_scale(cells, returns.new, frequency, field)
+        doubts += scale.doubt_extremes(cells, returns.new, frequency)
+    else:  # a corner of the grid may hold one firm, whose returns can be anything
+        pooled = f"(select * replace ('the portfolios' as series) from {returns.new})"
+        doubts += scale.check_scale(cells, pooled, frequency, field)
+    if frequency == "daily" and sort.is_on_prior_returns:
+        cells.notes.append(
+            "French forms these portfolios anew each day, so weights from the monthly file are "
+            "approximate"
+        )
+    vintage = french.vintage_of(cells.header)
+    if table == "size_portfolios":
+        select = f"select * rename (bucket as decile) from {rows}"
+        return Extract(select, f"size portfolios {frequency}", vintage, doubts=doubts)
+    cells.notes.insert(0, f"{frequency} portfolios for the axis {' and '.join(sort.axes)}")
+    second = f"'{sort.axes[1]}'" if len(sort.axes) == 2 else "null::varchar"
+    return Extract(
+        f"""select *, '{region}' as region, '{sort.name}' as portfolio_set,
+            '{"one" if len(sort.axes) == 1 else "two"}-way' as origin, '{sort.axes[0]}' as axis,
+            {second} as second_axis, n_firms * average_size * 1e6 as market_cap
+        from {rows}""",
+        f"{region} {sort.name} portfolios {frequency}",
+        vintage,
+        doubts=doubts,
+    )
+
+
+def _stack_blocks(cells: CellReader, sort: Sort, field: Number) -> str:
+    """A table of date, block, bucket, second_bucket and the value as it is written."""
+    cells.keep_rows(f"not regexp_matches(section, '{_UNUSED}', 'i')")
+    stacked = select_stacked(
+        cells,
+        {"date": (Date(), periods.period_column(cells))},
+        {f"{a}/{b}": cells.columns[position] for (a, b), position in sort.columns.items()},
+        Number(codes=field.codes),
+    )
+    return cells.workspace.keep(
+        f"""select date, value, split_part(name, '/', 1)::integer as bucket,
+            split_part(name, '/', 2)::integer as second_bucket,
+            case
+                when regexp_matches(section, '{_FIRMS}', 'i') then 'n_firms'
+                when regexp_matches(section, '{_SIZES}', 'i') then 'average_size'
+                else 'ret'
+            end as block
+        from ({stacked})"""
+    )
+
+
+def _join_blocks(cells: CellReader, stacked: str, frequency: str, field: Number) -> str:
+    """Daily weights come from the monthly file, so a daily file's other blocks are left out."""
+    key = "date, bucket, second_bucket"
+    returns, firms, sizes = (
+        f"""(select distinct {periods.period_start(frequency)} as date, bucket, second_bucket,
+            value as {block}
+        from {stacked} where block = '{block}' and {block == "ret" or frequency == "monthly"})"""
+        for block in ("ret", "n_firms", "average_size")
+    )
+    return cells.workspace.keep(
+        f"""select '{frequency}' as frequency, {key}, ret / {field.per_unit} as ret, n_firms,
+            average_size
+        from {returns} left join {firms} using ({key}) left join {sizes} using ({key})"""
+    )
+
+
+def _require_returns(cells: CellReader, sort: Sort, returns: str) -> None:
+    name = cells.header.file_name
+    filled = cells.workspace.values(f"select distinct bucket from {returns} where ret is not null")
+    if not filled:
+        raise InputError(
+            f"{name} has no value-weighted returns. Load the whole file as French distributes it."
+        )
+    if len(sort.axes) == 1 and (empty := sorted(set(range(1, 11)) - set(filled))):
+        raise InputError(
+            f"{name} has no return for decile {empty[0]}. Load the file as French distributes it."
+        )
+
+
+def _require_weights(cells: CellReader, rows: str) -> None:
+    (unweighted,) = cells.workspace.row(
+        f"select min(date) from {rows} "
+        "where ret is not null and n_firms is distinct from 0 and n_firms * average_size is null"
+    )
+    if unweighted:
+        raise InputError(
+            f"{cells.header.file_name} has returns for {unweighted:%Y-%m}, but no 'Number of Firms "
+            "in Portfolios' or no 'Average Firm Size'. It is cut off, or only its first block was "
+            "saved. Load the whole file as French distributes it."
+        )
+
+
+def _require_sorted_on_size(cells: CellReader, sort: Sort, rows: str) -> None:
+    """Size shows in the firms' average size, and in that no firm's size is zero or less."""
+    sizes = cells.workspace.values(
+        f"select avg(average_size) from {rows} group by bucket having count(average_size) > 0 "
+        "order by bucket"
+    )
+    is_rising = sizes == sorted(sizes)
+    if sort.is_presumed:
+        column = cells.find(*NOT_POSITIVE)
+        texts = [text.strip() for text in cells.sample(column)] if column else []
+        numbers = [text for text in texts if marks_that_fit(text)]
+        is_shown = (
+            is_rising and sizes[-1] > _SIZE_DECILES_SPAN * sizes[0]
+            if sizes
+            else bool(numbers) and all(text.startswith("-99") for text in numbers)
+        )
+        if not is_shown:
+            raise unknown_sort(cells.header)
+    elif not is_rising:
+        raise InputError(
+            f"{cells.header.file_name}: the average firm's size does not rise from decile to "
+            "decile, so these portfolios are not sorted on size. Say what they are sorted on with "
+            "--sort, and rename the file if its name says size."
+        )

@@ -1,0 +1,94 @@
+"""The units of factors' and portfolios' returns, and their codes for a missing value."""
+
+from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.cells.fields import Number
+from capaxis._ingest.cells.reader import CellReader
+from capaxis.errors import InputError
+
+MISSING_CODES = (-99, -99.9, -99.99, -99.999, -999, -999.9, -999.99, -9999, -9999.99, -99999)
+# In fractions, CRSP's codes are impossible too, as are French's after a division by 100.
+_CODES_IN_FRACTIONS = (-44, -55, -66, -77, -88, -0.9999, -99.99 / 100, -9.99)
+
+# Mean absolute returns. Those of real factors lie well inside, and 100 times off well outside.
+_USUAL_SIZE = {"daily": (0.0002, 0.06), "monthly": (0.0007, 0.2)}
+_USUAL_RISK_FREE = {"daily": 0.002, "monthly": 0.04}
+_ENOUGH_TO_JUDGE = 12
+_NEARLY_ALL_LOST = -0.95
+
+
+def series_return(cells: CellReader, units: str | None) -> Number:
+    """A factor's or portfolio's return. The user's --units overrule the provider's ``units``."""
+    units = cells.options.units or units
+    if units is None:
+        raise InputError(
+            f"{cells.header.file_name} does not say whether 1.5 is 1.5% or 150%. "
+            "Give --units percent or --units fraction."
+        )
+    if units == "percent":
+        return Number(codes=MISSING_CODES, per_unit=100)
+    return Number(codes=(*MISSING_CODES, *_CODES_IN_FRACTIONS), per_unit=1)
+
+
+def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> tuple[str, ...]:
+    """Refuse returns that are in other units than stated, or are no returns. Give lesser doubts.
+
+    ``rows`` has `series`, `date` and `ret`, as ``field`` read it.
+    """
+    file_name, (smallest, largest) = cells.header.file_name, _USUAL_SIZE[frequency]
+    in_percent = field.per_unit == 100
+    sizes = cells.workspace.rows(
+        f"""select series, avg(abs(ret)), count(ret) >= {_ENOUGH_TO_JUDGE}, median(abs(ret)),
+            arg_max((date, ret), abs(ret))
+        from {rows} where ret <> 0 group by all order by all"""
+    )
+    for name, size, is_long, median, (day, extreme) in sizes:
+        limit = (_USUAL_RISK_FREE[frequency] if name == "rf" else largest) * (1 if is_long else 3)
+        if size <= limit:
+            continue
+        if median <= limit and abs(extreme) > 100 * median:
+            advice = (
+                f"Most of that comes from values such as {extreme * (field.per_unit or 1):g}, on "
+                f"{day}. If that is a code for a missing value, empty those cells."
+            )
+        else:
+            advice = "If it holds prices, index levels or counts, give returns in their place."
+            if not in_percent:
+                advice = f"If the file is in percent, give --units percent. {advice}"
+        raise InputError(
+            f"{file_name}: {quoted(name)} would move by {size:,.1%} in an average {frequency} "
+            f"period. {advice}"
+        )
+
+    if not in_percent:
+        advice = "Check that the returns were not divided by 100 twice."
+    elif cells.options.units:
+        advice = "If the file is in fractions, give --units fraction."
+    else:  # beside a user's own file, a provider's does not hear of --units
+        advice = "If the file is in fractions, load it by itself with --units fraction."
+    risky = {name: size for name, size, *_ in sizes if name != "rf"}
+    tiny = [name for name, size in risky.items() if size < smallest]
+    judged = {name for name, _, is_long, *_ in sizes if is_long} & risky.keys()
+    if judged and judged <= set(tiny):
+        raise InputError(
+            f"{file_name}: {quoted(tiny[0])} would move by only {risky[tiny[0]]:.4%} in an average "
+            f"{frequency} period. {advice}"
+        )
+    # One short series may be quiet by chance.
+    if quiet := tiny if len(tiny) == len(risky) else sorted(judged.intersection(tiny)):
+        return (f"{listed(map(quoted, quiet))} would barely move. {advice}",)
+    return ()
+
+
+def doubt_extremes(cells: CellReader, rows: str, frequency: str) -> tuple[str, ...]:
+    limit = 10 * _USUAL_SIZE[frequency][1]
+    count, example = cells.workspace.row(
+        f"select count(*), min((series, date, ret)) from {rows} "
+        f"where abs(ret) > {limit} or ret < {_NEARLY_ALL_LOST}"
+    )
+    if not count:
+        return ()
+    name, day, ret = example
+    return (
+        f"{counted(count, 'extreme return')}, such as {ret:,.1%} for {quoted(name)} on {day}. "
+        "If that is a code for a missing value, empty the cell.",
+    )

@@ -1,0 +1,69 @@
+"""The raw tables that hold series, in the terms that merging them needs."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SeriesTable:
+    """A row is keyed by its ``series``, its date and its ``members``, such as a stock or a decile.
+
+    ``family`` is SQL for the `Source.series` of the files that give a row, and ``title`` for the
+    name of its series in a message. A row with no ``value`` is not stored.
+    """
+
+    noun: str
+    series: tuple[str, ...]
+    members: tuple[str, ...]
+    value: str
+    family: str
+    title: str
+    weight: str = "1"  # a member's part in its date
+    may_lack: float = 0  # the share of the members that a new vintage may drop
+    has_frequency: bool = True
+
+    @property
+    def series_key(self) -> str:
+        return ", ".join(self.series)
+
+    @property
+    def key(self) -> str:
+        return ", ".join((*self.series, "date", *self.members))
+
+
+SERIES_TABLES = {
+    "factors": SeriesTable(
+        "factor returns",
+        ("provider", "frequency", "factor"),
+        (),
+        "ret",
+        family="provider || ' ' || frequency",
+        title="concat_ws(' ', provider, frequency, factor)",
+    ),
+    "size_portfolios": SeriesTable(
+        "portfolio returns",
+        ("frequency",),
+        ("decile",),
+        "ret",
+        family="'size portfolios ' || frequency",
+        title="'size portfolios ' || frequency",
+    ),
+    "portfolios": SeriesTable(
+        "portfolio returns",
+        ("region", "portfolio_set", "frequency"),
+        ("bucket", "second_bucket"),
+        "ret",
+        family="concat_ws(' ', region, portfolio_set, 'portfolios', frequency)",
+        title="concat_ws(' ', region, portfolio_set, 'portfolios', frequency)",
+        weight="coalesce(market_cap, 1)",
+    ),
+    "characteristics": SeriesTable(
+        "axis values",
+        ("axis",),
+        ("identifier",),
+        "value",
+        family="'axis ' || axis",
+        title="'axis ' || axis",
+        may_lack=0.2,
+        has_frequency=False,
+    ),
+}

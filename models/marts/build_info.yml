@@ -55,6 +55,8 @@ exposures:
       - ref('public_decile_bridge')
       - ref('public_size_deciles')
       - ref('size_deciles')
+      - ref('sorted_portfolios')
+      - ref('sorted_portfolio_bridge')
       - ref('factors')
       - ref('cap_shares')
       - ref('stock_days')

@@ -1,5 +1,7 @@
 """Factor files, size portfolios and characteristics."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from capaxis.errors import InputError
 from ingest.samples import FRENCH, SAMPLES, SIZE_BLOCKS, legacy, market, returns, size_file
 
 MONTHS = pd.date_range("1999-01", periods=30, freq="MS")
+CASES = Path(__file__).parent / "cases"
 LAB = {"provider": "lab", "units": "fraction"}
 
 
@@ -37,10 +40,6 @@ def test_size_portfolios_take_the_value_weighted_block(store):
     ("content", "message"),
     [
         (size_file(SIZE_BLOCKS[:-1]), "cut off"),
-        (
-            "Portfolios formed on BE/ME.\n" + size_file(SIZE_BLOCKS),
-            "not total returns sorted on size",
-        ),
         (FRENCH.replace("CRSP", "Bloomberg"), "not for the US"),
         (SAMPLES["size_portfolios"].frame.assign(**{"Dec 4": None}), "no return for decile 4"),
         (FRENCH.replace("HML", "X"), "no column HML"),
@@ -48,7 +47,7 @@ def test_size_portfolios_take_the_value_weighted_block(store):
             returns(["Mom"], pd.bdate_range("2000", periods=70)).to_csv(float_format="%.2f")[:-2],
             "cut off",
         ),
-        (returns(["Mom"], pd.date_range("2000-01-07", periods=30, freq="7D")), "7 days apart"),
+        (returns(["Mom"], pd.date_range("2000-01-07", periods=30, freq="7D")), "are weekly"),
         (returns(["Mom"], MONTHS, size=0.04), "--units fraction"),
         (pd.concat([SAMPLES["jkp"].frame, SAMPLES["jkp"].frame.assign(location="jpn")]), "--where"),
         (SAMPLES["own_wide"].frame, "--provider and --units"),
@@ -62,7 +61,7 @@ def test_a_wrong_factor_file(store, content, message):
 @pytest.mark.parametrize(
     ("frame", "message"),
     [
-        (returns(["a", "b"], MONTHS[:6], size=0.03), "needs --units fraction"),
+        (returns(["a", "b"], MONTHS[:6], size=0.03), "give --units fraction"),
         (returns(["a", "b"], MONTHS).assign(b=0.01), "'b' would barely move"),
         (returns(["a"], pd.bdate_range("2000", periods=20) - pd.Timedelta(days=1)), "weekend"),
         (returns(["a", "\uff41"], MONTHS), "count as different factors"),
@@ -144,3 +143,73 @@ def test_a_characteristic_must_name_loaded_stocks_and_never_looks_ahead(store):
         pd.Timestamp("1999-12-31"),
         0.5,
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "units", "factor", "count", "first_date", "first"),
+    [
+        ("one_factor_daily.csv", "percent", "wml", 15, "2021-03-01", 0.0039),
+        ("one_factor_annual_block.csv", "percent", "wml", 24, "2011-01-01", -0.0298),
+        ("liquidity_minus99.txt", "fraction", "traded_liq_(liq_v)", 22, "2011-03-01", 0.004914),
+        ("code_before_date.csv", "fraction", "riskpremium1", 24, "2011-01-01", -0.00739),
+    ],
+)
+def test_files_in_the_shapes_that_researchers_use(
+    store, name, units, factor, count, first_date, first
+):
+    assert store.load(CASES / name, provider="lab", units=units).warnings == ()
+    rows = store.table("factors").query("factor == @factor")
+    assert (len(rows), str(rows["date"].iloc[0].date())) == (count, first_date)
+    assert rows["ret"].iloc[0] == pytest.approx(first, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "market,Trdmnt,a\n200001,2011-01,1.5\n200001,2011-02,-2\n",
+        "id,country,when,a\n5,CN,31/01/2011,1.5\n5,CN,28/02/2011,-2\n",
+        "a,ym\n1.5,201101\n-2,201102\n",
+        "Returns, in percent\n\n,a\n201101,1.5\n201102,-2\n\nAnnual returns\n2011,9\n",
+        "Returns of one factor\n\n   a\n201101  1.5\n201102  -2\n\n Annual\n   a\n2011  9\n",
+    ],
+)
+def test_codes_before_the_date_and_annual_blocks_are_left_out(store, text):
+    store.load(text, provider="lab", units="percent")
+    rows = store.table("factors")[["factor", "date", "ret"]].astype({"date": str})
+    assert rows.to_numpy().tolist() == [["a", "2011-01-01", 0.015], ["a", "2011-02-01", -0.02]]
+
+
+@pytest.mark.parametrize(
+    ("units", "size", "codes"),
+    [
+        ("percent", 3, [-99, -99.9, -99.99, -999, -9999]),
+        ("fraction", 0.03, [-99, -66, -99.99 / 100, -0.9999, -999 / 100]),
+    ],
+)
+def test_codes_for_a_missing_value(store, units, size, codes):
+    frame = returns(["a"], MONTHS, size=size)
+    frame.loc[:4, "a"] = codes
+    assert store.load(frame, provider="lab", units=units).warnings == ()
+    assert len(store.table("factors")) == len(MONTHS) - 5
+
+
+@pytest.mark.parametrize(
+    ("units", "values", "advice"),
+    [
+        ("percent", range(100, 130), "index levels"),
+        ("percent", [-8888, *[1.5] * 29], "such as -8888, on 1999-01-01"),
+        ("fraction", [-8888, *[0.015] * 29], "such as -8888, on 1999-01-01"),
+        ("fraction", [0.0002] * 30, "divided by 100 twice"),
+    ],
+)
+def test_advice_never_names_units_that_would_not_help(store, units, values, advice):
+    with pytest.raises(InputError, match=advice) as refusal:
+        store.load(pd.DataFrame({"date": MONTHS, "a": values}), provider="lab", units=units)
+    assert "--units" not in str(refusal.value)
+
+
+def test_a_file_of_many_factors(store):
+    frame = returns([f"f{number}" for number in range(300)], MONTHS, size=0.03)
+    store.load(frame, **LAB)
+    stored = store.table("factors").pivot(index="date", columns="factor", values="ret")
+    assert (stored[frame.columns[1:]].to_numpy() == frame.iloc[:, 1:].to_numpy()).all()

@@ -88,3 +88,36 @@ def test_global_factor_data(store, reference_data, name):
     assert stored["ret"].tolist() == shown["ret"].tolist()
     assert stored["date"].astype(str).tolist() == [f"{str(day)[:7]}-01" for day in shown["date"]]
     assert set(stored["is_theme"]) == {"themes" in name}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("F-F_Momentum_Factor.csv", "variants/F-F_Momentum_Factor.CSV"),
+        ("F-F_Research_Data_Factors.csv", "variants/F-F_Research_Data_Factors.txt"),
+        ("F-F_Research_Data_Factors.csv", "variants/ff3_monthly_spreadsheet_resave.csv"),
+        ("Portfolios_Formed_on_ME.csv", "variants/Portfolios_Formed_on_ME.CSV"),
+    ],
+)
+def test_real_vintages_replace_each_other_quietly(store, reference_data, names):
+    for name in (*names, names[0]):
+        summary = store.load(reference_data / "public/french" / name)
+        assert summary.has_changed
+        assert summary.warnings == ()
+
+
+def test_the_real_world_factors_stripped_of_every_sign_are_refused(store, reference_data):
+    store.load(reference_data / "public/french/F-F_Research_Data_Factors.csv")
+    (world,) = blocks(reference_data / "public/french_sorts/Developed_3_Factors.csv")
+    bare = world.set_axis(["Mkt-RF", "SMB", "HML", "RF"], axis=1).rename_axis("date").reset_index()
+    for rows in (bare, bare[200:224], bare[100:104]):
+        store.refuses("far beyond a revision", rows)
+
+
+def test_real_deciles_are_not_taken_for_another_sort(store, reference_data):
+    sorts = reference_data / "public/french_sorts"
+    store.load(sorts / "Portfolios_Formed_on_OP.csv")
+    text = (sorts / "Portfolios_Formed_on_INV.csv").read_text()
+    bare = text[text.index(",Lo 30") :]
+    store.refuses("Give --sort", bare)
+    store.refuses("far beyond a revision", bare, sort="profitability")

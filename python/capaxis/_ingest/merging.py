@@ -155,18 +155,4 @@ class Merger:
         draft = self._draft
         for batch in by_table["characteristics"]:
             require_known_stocks(draft, batch, self._journal)
-        for table in SERIES_TABLES:
-            if by_table[table]:
-                merge_series(draft, by_table[table], self._journal, allow_gaps=self._allow_gaps)
-        replaced = {batch.source.series for table in SERIES_TABLES for batch in by_table[table]}
-        if by_table["factors"]:
-            new = " union ".join(
-                f"select provider, frequency, factor from {b.rows}" for b in by_table["factors"]
-            )
-            replaced -= set(
-                draft.workspace.values(
-                    f"select distinct provider || ' ' || frequency from {draft.rows('factors')} "
-                    f"anti join ({new}) using (provider, frequency, factor)"
-                )
-            )
-        return replaced
+        return merge_series(draft, by_table, self._journal, allow_gaps=self._allow_gaps)

@@ -7,10 +7,10 @@ from functools import partial
 
 from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.cells.expressions import compile_expression
-from capaxis._ingest.cells.fields import Date, Field, Name, Number, select, select_stacked
+from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select, select_stacked
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import marks_that_fit
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._ingest.files.table import Header, NotDataError, name_key
 from capaxis._ingest.layouts import french, periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout
@@ -138,8 +138,10 @@ def _read_distributed(provider: str, names: Collection[str], cells: CellReader) 
 
 def _read_jkp(provider: str, cells: CellReader) -> Extract:
     """The returns are fractions, and already signed by `direction`."""
-    fields = {"factor": (Name(), cells.find("name")), "date": (Date(), cells.find("date"))}
-    fields |= {name: (Name(), cells.find(name)) for name in ("location", "weighting", "freq", "pf")}
+    fields = {"factor": (Identifier(), cells.find("name")), "date": (Date(), cells.find("date"))}
+    fields |= {
+        name: (Identifier(), cells.find(name)) for name in ("location", "weighting", "freq", "pf")
+    }
     field = scale.series_return(cells, "fraction")
     fields["ret"] = (field, cells.find("ret"))
     rows = cells.workspace.keep(select(cells, fields))
@@ -185,14 +187,14 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
                 f"column ret. {cells.header.describe()} Name it with --map ret=COLUMN."
             )
         dated = (Date(), periods.period_column(cells))
-        rows = select(cells, {"date": dated, "factor": (Name(), factor), "ret": (field, ret)})
+        rows = select(cells, {"date": dated, "factor": (Identifier(), factor), "ret": (field, ret)})
         rows = cells.workspace.keep(rows)
     else:
         rows = _wide_rows(cells, mapped or _numeric_columns(cells), field)
     return replace(_finish(cells, provider, rows, field), vintage=french.vintage_of(cells.header))
 
 
-def _factor_columns(cells: CellReader) -> dict[str, Column]:
+def _factor_columns(cells: CellReader) -> dict[str, FileColumn]:
     """A wide file's columns, less those that date or number its rows."""
     header, columns = cells.header, {}
     date_position = periods.date_position(header)
@@ -205,12 +207,12 @@ def _factor_columns(cells: CellReader) -> dict[str, Column]:
     return columns
 
 
-def _holds_codes(cells: CellReader, column: Column) -> bool:
+def _holds_codes(cells: CellReader, column: FileColumn) -> bool:
     """Whether it holds only whole numbers, as a row's number or a market's code is."""
     return all(re.fullmatch(r"\d+([.,]0+)?", text.strip()) for text in cells.sample(column))
 
 
-def _numeric_columns(cells: CellReader) -> dict[str, Column]:
+def _numeric_columns(cells: CellReader) -> dict[str, FileColumn]:
     columns = _factor_columns(cells)
     before_date = cells.columns[: periods.date_position(cells.header)]
     numeric = {
@@ -229,12 +231,12 @@ def _numeric_columns(cells: CellReader) -> dict[str, Column]:
     return numeric
 
 
-def _holds_numbers(cells: CellReader, column: Column) -> bool:
+def _holds_numbers(cells: CellReader, column: FileColumn) -> bool:
     sample = cells.sample(column)
     return not sample or any(map(marks_that_fit, sample))
 
 
-def _wide_rows(cells: CellReader, columns: Mapping[str, Column], field: Field) -> str:
+def _wide_rows(cells: CellReader, columns: Mapping[str, FileColumn], field: Field) -> str:
     """Stack the columns into a table of date, factor and ret."""
     rows = select_stacked(cells, {"date": (Date(), periods.period_column(cells))}, columns, field)
     return cells.workspace.keep(f"select date, name as factor, value as ret from ({rows})")

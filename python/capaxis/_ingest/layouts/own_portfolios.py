@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from capaxis._ingest.account import counted, listed, printable, quoted
-from capaxis._ingest.cells.fields import Date, Field, Name, Number, select
+from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts import periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
@@ -53,7 +53,12 @@ def _read(cells: CellReader) -> Extract:
 
 def _numbered_rows(cells: CellReader, field: Number) -> str:
     cap = Number(minimum=0, too_low="is negative, and a market cap cannot be. Fix the cell.")
-    fields: dict[str, Field] = {"date": Date(), "bucket": Name(), "ret": field, "market_cap": cap}
+    fields: dict[str, Field] = {
+        "date": Date(),
+        "bucket": Identifier(),
+        "ret": field,
+        "market_cap": cap,
+    }
     columns = mapped_columns(cells, fields, required=("bucket", "ret", "market_cap"))
     columns["date"] = (Date(), periods.period_column(cells))
     rows = cells.workspace.keep(select(cells, columns))

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 
 from capaxis._ingest.cells.expressions import compile_expression
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._ingest.files.dialect import could_be_date
 from capaxis._ingest.files.table import Header
 
@@ -35,7 +35,7 @@ def date_position(header: Header, names: Collection[str] = DATE_NAMES) -> int:
     if position is not None:
         return position
     for position in range(len(header.names)):
-        cells = [row[position].strip() for row in header.rows if position < len(row)]
+        cells = [row[position].strip() for row in header.first_rows if position < len(row)]
         dates = [cell for cell in cells if could_be_date(cell) and _PLAINLY_A_DATE.fullmatch(cell)]
         # A code such as 200001 is the same in every row.
         if len(dates) > len(cells) / 2 and len(set(dates)) > 1:
@@ -45,7 +45,7 @@ def date_position(header: Header, names: Collection[str] = DATE_NAMES) -> int:
     return (leading[-1:] or unnamed or [0])[0]
 
 
-def period_column(cells: CellReader) -> Column:
+def period_column(cells: CellReader) -> FileColumn:
     """The column that dates a return. French's annual rows are left out on the way."""
     if "date" in cells.options.map:
         return compile_expression(cells, cells.options.map["date"], "--map date", "date")

@@ -153,9 +153,10 @@ def _require_joined(workspace: Workspace, overlap: Overlap, merged: str) -> None
 
     def gaps(rows: str) -> str:
         return f"""(
-            select {series}, lag(date) over (partition by {series} order by date) as earlier, date
-            from (select distinct {series}, date from {rows})
-            qualify date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
+            from (
+                select *, lag(date) over (partition by {series} order by date) as earlier
+                from (select distinct {series}, date from {rows})
+            ) where date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
         )"""
 
     # A gap that lies within a stored one, or within one file, is no news.

@@ -20,6 +20,8 @@ KEYED_TABLES = [
     "decile_bridge_monthly",
     "public_size_deciles",
     "public_decile_bridge",
+    "sorted_portfolios",
+    "sorted_portfolio_bridge",
     "factors",
 ]
 # Each audit is rebuilt from these, so that its SQL is tried as well as the test's.
@@ -85,6 +87,14 @@ DAMAGE = {
     "each_grid_point_appears_once": (
         f"update bridge_daily set bridge_return = null where {DAY} '2001-06-12' and p = 0.5",
         "2001-06-12, daily, market_cap, n_points",
+    ),
+    "portfolio_weights_sum_to_one": (
+        "update sorted_portfolios set weight = weight * 0.999 where date = '2001-06-14'",
+        "us, market_cap, daily, 2001-06-14, weights sum to 0.99",
+    ),
+    "portfolio_bridges_close": (
+        "update sorted_portfolio_bridge set bridge_return = 1e-9 where date = '2001-06-15'",
+        "us, market_cap, daily, 2001-06-15",
     ),
     "odd_values": (
         "insert into audit.findings by name select 'extreme_returns' as finding, 'XYZ' as label, "

@@ -195,7 +195,7 @@ def _series_samples():
         "jkp": Sample(jkp, "factors", _stacked(wide, own, 1) | {"provider": "jkp"}),
         "own_wide": Sample(wide, "factors", _stacked(wide, own, 1) | {"frequency": "monthly"}, lab),
         "own_long": Sample(long, "factors", _stacked(wide, own, 1) | {"provider": "lab"}, lab),
-        "size_portfolios": Sample(deciles, "size_portfolios", sizes),
+        "size_portfolios": Sample(deciles, "size_portfolios", sizes, {"sort": "size"}),
     }
 
 

@@ -13,7 +13,7 @@ from capaxis._store.engine import literal
 from capaxis._store.sorts import SIZE, US
 from capaxis.errors import InputError
 
-_NUMBERED = re.compile(r"([^\d-]*?|\D+-)(-?\d{1,9})")  # 3, -1, Q3, D03, decile-3
+_NUMBERED = re.compile(r"(\D*?)(^-\d{1,9}|\d{1,9})")  # 3, -1, Q3, D03, decile-3
 _RANK_WORDS = {
     **dict.fromkeys(("lo", "low", "lowest", "small"), 1),
     **dict.fromkeys(("mid", "med", "medium", "middle", "neutral"), 2),

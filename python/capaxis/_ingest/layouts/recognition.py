@@ -43,7 +43,8 @@ def recognise(header: Header, options: LoadOptions) -> Layout:
         raise NotDataError(
             f"{header.file_name} is no CRSP or factor file that capaxis knows. {header.describe()} "
             "Load a stock panel with --map, your own factors with --provider and --units, a "
-            "characteristic with --axis, or your own sorted portfolios with --portfolios."
+            "characteristic with --axis, or your own sorted portfolios with --portfolios. "
+            "If each column is a stock, use --wide."
         )
     return layout
 

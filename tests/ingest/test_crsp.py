@@ -48,7 +48,6 @@ def test_a_merged_export(store):
         (",RETX,", ",OTHER,", "no column RETX. Without it, dividends"),
         ("EXCHCD", "HEXCD", "no column EXCHCD. HEXCD cannot stand in"),
         (",DLRET,", ",OTHER,", "no column DLRET"),
-        ("DIVAMT", "MthRet", "monthly file"),
         ("11,3,,,,-20", "11,3,233,,0.05,-20", "900001 delists on 2 dates"),
     ],
 )
@@ -116,6 +115,20 @@ def test_wrong_data_are_refused(store, frame, message):
 def test_percent_returns_load_with_units(store):
     store.load(panel(ROWS.assign(ret=ROWS["ret"] * 100, retx=ROWS["retx"] * 100)), units="percent")
     store.assert_holds(SAMPLES["panel_daily"])
+
+
+def test_advice_on_units_knows_that_they_were_given(store):
+    huge = ROWS.assign(ret=ROWS["ret"].clip(lower=-0.009) * 10_000)
+    store.refuses("after --units percent", panel(huge), units="percent")
+    (warning,) = store.load(panel(ROWS), units="percent").warnings
+    assert warning.endswith("load it again without --units percent.")
+    assert store.load(panel(ROWS)).warnings == store.inputs.warnings == ()
+
+
+def test_one_large_stocks_correction_raises_no_doubt(store):
+    store.load(legacy(ROWS))
+    giant = ROWS[ROWS["id"] == 10001].assign(shares=2_000_000, volume=None)
+    assert not any("median" in w or "VOL" in w for w in store.load(legacy(giant)).warnings)
 
 
 def test_in_percent_a_loss_of_55_is_no_code(store):

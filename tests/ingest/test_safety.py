@@ -5,6 +5,7 @@ import itertools
 import os
 from contextlib import suppress
 
+import pyarrow.parquet as pq
 import pytest
 
 from capaxis._store.lock import writing
@@ -46,13 +47,51 @@ def test_a_second_writer_is_told_who_is_busy(store):
         store.load(SAMPLES["french"].frame)
 
 
-def test_loading_again_restores_a_deleted_raw_file(store):
+def _zero_some_bytes(path, start):
+    content = bytearray(path.read_bytes())
+    content[start : start + 16] = bytes(16)
+    path.write_bytes(content)
+
+
+DAMAGE = {
+    "deleted": lambda path: path.unlink(),
+    "truncated": lambda path: path.write_bytes(path.read_bytes()[:200]),
+    "unreadable inside": lambda path: _zero_some_bytes(path, 4),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_loading_again_repairs_every_raw_file(store, damage):
+    stocks, factors = panel(market(), LABELS), SAMPLES["french"].frame
+    store.load(stocks, factors)
+    checksums, tables = store.inputs.checksums, ("panel_daily", "stock_labels", "factors")
+    expected = [store.table(name) for name in tables]
+    for file in store.inputs.files:
+        DAMAGE[damage](store.folder.root / file.path)
+
+    (warning,) = store.load(stocks).warnings
+    assert "It held 120 rows of factors" in warning
+    assert "Repaired 1 missing or damaged raw file." in store.load(factors).lines
+    assert store.inputs.checksums == checksums
+    assert all(store.table(name).equals(rows) for name, rows in zip(tables, expected, strict=True))
+
+
+def test_a_raw_file_whose_values_were_altered_is_written_again(store):
     sample = SAMPLES["crsp_legacy_daily"]
     store.load(sample.frame)
-    (store.folder.root / store.inputs.files[0].path).unlink()
-    store.refuses("is missing", SAMPLES["french"].frame)
+    path = store.folder.root / store.inputs.files[0].path
+    pq.write_table(pq.read_table(path).set_column(7, "ret", pq.read_table(path)["retx"]), path)
     assert store.load(sample.frame).has_changed
     store.assert_holds(sample)
+
+
+def test_part_of_a_lost_year_is_no_repair(store):
+    rows = market()
+    store.load(panel(rows))
+    (store.folder.root / store.inputs.files[0].path).unlink()
+    part = panel(rows[rows["date"] > "1999-12-20"])
+    store.refuses("has only 27 of its 45 rows.*--allow-gaps", part)
+    assert "Load the other files" in store.load(part, allow_gaps=True).warnings[0]
 
 
 def test_raw_files_outlive_a_lost_manifest(store):

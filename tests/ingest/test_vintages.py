@@ -104,12 +104,11 @@ def test_a_hole_needs_the_flag_and_is_forgotten_once_filled(store):
     assert not store.inputs.allows_gaps
 
 
-def test_half_of_an_export_split_by_stocks_is_refused(store):
+def test_half_of_an_export_split_by_stocks_cannot_extend_the_market(store):
     store.load(legacy(market(stocks=TWENTY)))
-    store.load(legacy(market(stocks=TWENTY[:18])))
-    store.refuses("drop 2 of the 18 stocks of 1999-12", legacy(market(stocks=TWENTY[:16])))
-    store.refuses("lacks 9 of the 18", legacy(market("2000-01-24", "2000-02-04", TWENTY[:9])))
-    store.refuses("lacks 9 of the 18", legacy(market("1999-12-01", "1999-12-10", TWENTY[:9])))
+    store.refuses("lacks 11 of the 20", legacy(market("2000-01-24", "2000-02-04", TWENTY[:9])))
+    store.refuses("lacks 11 of the 20", legacy(market("2000-01-03", "2000-02-04", TWENTY[:9])))
+    store.refuses("lacks 11 of the 20", legacy(market("1999-12-01", "1999-12-10", TWENTY[:9])))
     store.load(legacy(market(stocks=TWENTY[:9])), allow_gaps=True)
     assert store.table("crsp_legacy_daily")["permno"].nunique() == 9
 

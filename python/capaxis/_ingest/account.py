@@ -41,6 +41,12 @@ class Journal:
     lines: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     changes: dict[str, Changes] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)  # the warnings that results will repeat
+
+    def doubt(self, file_name: str, doubt: str) -> None:
+        """Warn now, and in every result for as long as this file has rows."""
+        self.warnings.append(f"{file_name}: {doubt}")
+        self.doubts.append(self.warnings[-1])
 
     def count(
         self, noun: str, changes: Changes, *, allow_gaps: bool, of: str = "", example: str = ""

@@ -1,28 +1,26 @@
 """Merge one call's batches into the stored inputs, as one vintage."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
 
 from capaxis._ingest import plausibility
-from capaxis._ingest.account import Journal, counted
-from capaxis._ingest.shapes import DAILY_SHAPES
+from capaxis._ingest.account import Journal, counted, listed
+from capaxis._ingest.continuity import Continuity
+from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.staging import Batch
-from capaxis._ingest.vintages import events, losses
-from capaxis._ingest.vintages.cover import Cover, Span
-from capaxis._ingest.vintages.daily import merge_daily
+from capaxis._ingest.vintages import events, repairs
+from capaxis._ingest.vintages.calendar import CalendarReader
+from capaxis._ingest.vintages.cover import EVERY_DATE, Cover
 from capaxis._ingest.vintages.draft import Draft
-from capaxis._ingest.vintages.history import remaining_sources
-from capaxis._ingest.vintages.identifiers import Registry, merge_labels, require_known_stocks
+from capaxis._ingest.vintages.history import cover_of, remaining_sources
+from capaxis._ingest.vintages.identifiers import Registry, require_known_stocks
+from capaxis._ingest.vintages.labels import merge_labels
 from capaxis._ingest.vintages.series import SERIES_TABLES, merge_series
+from capaxis._ingest.vintages.stock_rows import NewRows, merge_stock_rows
 from capaxis._store.manifest import Inputs, Source
 from capaxis.errors import InputError
 
-_DELISTINGS_OF = {
-    "crsp_legacy_daily": "crsp_legacy_delistings",
-    "crsp_ciz_daily": "crsp_ciz_delistings",
-}
-_SPELL_TABLES = ("crsp_legacy_names", "crsp_ciz_securities")
+_ANOTHER_FOLDER = "Load one of them into another folder, with --warehouse."
 
 
 class Merger:
@@ -30,27 +28,32 @@ class Merger:
         self._draft, self._stored, self._journal = draft, stored, journal
         self._allow_gaps = allow_gaps
         self._has_holes = stored.allows_gaps
-        self._doubts: list[str] = []
+        self._replaced: dict[str, Cover] = {}  # by series, the dates where nothing old remains
         self.registry = Registry(draft)
 
     def merge(self, batches: Sequence[Batch]) -> Inputs:
         """The inputs that would be current after this load."""
+        self._require_one_market(batches)
+        repairs.find_damage(self._draft, batches)
         by_table: dict[str, list[Batch]] = defaultdict(list)
         inspections: dict[str, list[plausibility.Inspection]] = defaultdict(list)
+        is_first = not any(file.table in STOCK_SHAPES for file in self._stored.files)
         for batch in batches:
             by_table[batch.table].append(batch)
             notes, doubts = batch.notes, batch.doubts
-            if batch.table in DAILY_SHAPES:
-                inspection = plausibility.inspect(self._draft.workspace, batch)
+            if batch.table in STOCK_SHAPES:
+                inspection = plausibility.inspect(self._draft.workspace, batch, is_first=is_first)
                 inspections[batch.table].append(inspection)
                 notes, doubts = notes + inspection.notes, doubts + inspection.doubts
             self._describe(batch, notes, doubts)
-        self._require_one_market(batches)
+        self._merge_events(batches, by_table)
         self._merge_stocks(by_table, inspections)
-        replaced = {"stocks"} | self._merge_series(by_table)
-
         new = [batch.source for batch in batches]
-        remaining = remaining_sources(self._stored.sources, new, replaced)
+        for series in self._merge_series(by_table):
+            self._replaced[series] = cover_of(source for source in new if source.series == series)
+        repairs.report_repairs(self._draft, self._journal, allow_gaps=self._allow_gaps)
+
+        remaining = remaining_sources(self._stored.sources, new, self._replaced)
         lasting = [
             warning
             for warning in self._stored.warnings
@@ -60,7 +63,7 @@ class Merger:
             files=self._draft.files,
             sources=(*remaining, *new),
             allows_gaps=self._has_holes,
-            warnings=tuple(dict.fromkeys([*lasting, *self._doubts])),
+            warnings=tuple(dict.fromkeys([*lasting, *self._journal.doubts])),
         )
 
     def _describe(self, batch: Batch, notes: Sequence[str], doubts: Sequence[str]) -> None:
@@ -71,18 +74,21 @@ class Merger:
         rows = counted(batch.row_count, "value" if batch.table in SERIES_TABLES else "row")
         self._journal.lines.append(f"{source.name}: {kind}{vintage}; {rows}{dates}")
         self._journal.lines += [f"  {note}" for note in notes]
-        # A doubt begins with its file's name, and lasts while that file has rows.
-        named = [f"{source.name}: {doubt}" for doubt in doubts]
-        self._journal.warnings += named
-        self._doubts += named
+        for doubt in doubts:
+            self._journal.doubt(source.name, doubt)
 
     def _require_one_market(self, batches: Sequence[Batch]) -> None:
-        tables = {batch.table for batch in batches} | {file.table for file in self._stored.files}
-        if "panel_daily" in tables and any(table.startswith("crsp_") for table in tables):
+        stored = {file.table for file in self._stored.files}
+        tables = {batch.table for batch in batches} | stored
+        shapes = [STOCK_SHAPES[table] for table in tables & STOCK_SHAPES.keys()]
+        has_crsp = any(s.is_crsp for s in shapes) or tables & {*SPELL_TABLES, *DELISTING_TABLES}
+        if has_crsp and not all(shape.is_crsp for shape in shapes):
             raise InputError(
                 "This would mix CRSP's files with a mapped panel, and a folder holds one market. "
-                "Load one of them into another folder, with --warehouse."
+                + _ANOTHER_FOLDER
             )
+        if len({shape.frequency for shape in shapes}) > 1:
+            raise _mixed_frequencies(batches, stored)
         stocks: dict[bool, Source] = {
             source.is_synthetic: source
             for source in (*self._stored.sources, *(batch.source for batch in batches))
@@ -91,64 +97,60 @@ class Merger:
         if len(stocks) > 1:
             raise InputError(
                 f"{stocks[True].name} is synthetic and {stocks[False].name} is not, and a folder "
-                "holds one market. Load one of them into another folder, with --warehouse."
+                f"holds one market. {_ANOTHER_FOLDER}"
             )
+
+    def _merge_events(self, batches: Sequence[Batch], by_table: Mapping[str, list[Batch]]) -> None:
+        draft, journal = self._draft, self._journal
+        for table in (*SPELL_TABLES, *DELISTING_TABLES):
+            if table in DELISTING_TABLES:
+                is_all_replaced = events.merge_delistings(draft, table, batches, journal)
+            else:
+                is_all_replaced = bool(by_table[table]) and events.merge_spells(
+                    draft, by_table[table], journal
+                )
+            if is_all_replaced:
+                self._replaced |= {batch.source.series: EVERY_DATE for batch in by_table[table]}
 
     def _merge_stocks(
         self,
-        by_table: dict[str, list[Batch]],
-        inspections: dict[str, list[plausibility.Inspection]],
+        by_table: Mapping[str, list[Batch]],
+        inspections: Mapping[str, list[plausibility.Inspection]],
     ) -> None:
         draft, journal = self._draft, self._journal
-        spans = {
-            table: [inspection.span for inspection in inspections[table] if inspection.span]
-            for table in DAILY_SHAPES
-        }
-        for table in _SPELL_TABLES:
-            if by_table[table]:
-                events.merge_spells(draft, by_table[table], journal)
-        for daily, table in _DELISTINGS_OF.items():
-            if batches := by_table[table] + [b for b in by_table[daily] if b.has_delistings]:
-                events.merge_delistings(draft, table, batches, Cover.of(spans[daily]), journal)
-        if labelled := [b for table in (*_DELISTINGS_OF, *_SPELL_TABLES) for b in by_table[table]]:
-            merge_labels(draft, labelled)
-        if not any(by_table[table] for table in DAILY_SHAPES):
+        tables = [table for table in STOCK_SHAPES if by_table[table]]
+        batches = [batch for table in tables for batch in by_table[table]]
+        is_panel = bool(tables) and not STOCK_SHAPES[tables[0]].is_crsp
+        numbered = self.registry.number(batches, journal) if is_panel else None
+        if labelled := batches + [batch for table in SPELL_TABLES for batch in by_table[table]]:
+            merge_labels(draft, labelled, numbered, journal)
+        if not tables:
             return
 
-        old_holes = losses.holes(self._calendar()) if self._stored.allows_gaps else set()
-        for table in DAILY_SHAPES:  # CIZ comes after the legacy layout, and wins where both cover
-            if by_table[table]:
-                self._merge_layout(by_table[table], spans[table])
-                plausibility.warn_of_stray_dates(inspections[table], journal)
-        holes = losses.holes(self._calendar())
-        self._has_holes = bool(holes)
+        calendar = CalendarReader(draft)
+        before, replaced = calendar.read(), []
+        for table in tables:
+            by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
+            spans = [(min(dates), max(dates)) for dates in by_file]
+            new = NewRows(by_table[table], frozenset().union(*by_file), spans, numbered)
+            replaced += merge_stock_rows(draft, new, calendar.read(), journal).spans
+        self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
+        # A repair that is not whole would otherwise be reported as a hole.
+        repairs.require_whole(draft, allow_gaps=self._allow_gaps)
+
+        if held := frozenset().union(*(i.dates for t in tables for i in inspections[t])):
+            names, shape = listed(b.source.name for b in batches), STOCK_SHAPES[tables[-1]]
+            self._check(Continuity(draft, shape, names, before, calendar.read(), held), batches)
+
+    def _check(self, continuity: Continuity, batches: Sequence[Batch]) -> None:
+        continuity.require_frequency()
         if not self._allow_gaps:
-            losses.require_no_hole(holes - old_holes, "the calendar")
-        for table in (table for table in DAILY_SHAPES if spans[table]):
-            cover = Cover.of(spans[table])
-            plausibility.warn_of_cap_jumps(draft, cover, journal)
-            plausibility.warn_of_missing_delistings(draft, table, cover, journal)
-
-    def _merge_layout(self, batches: Sequence[Batch], spans: Sequence[Span]) -> None:
-        draft, cover = self._draft, Cover.of(spans)
-        before = set(draft.files)
-        is_overlap = draft.workspace.rows(
-            f"from {draft.days()} where {cover.holds('day')} and not is_delisting limit 1"
-        )
-        is_panel = batches[0].table == "panel_daily"
-        numbered = self.registry.number(batches, self._journal) if is_panel else None
-        merge_daily(
-            draft, batches, cover, self._journal, numbered=numbered, allow_gaps=self._allow_gaps
-        )
-        if is_overlap and set(draft.files) != before:
-            kind = batches[0].source.kind
-            self._journal.lines.append(f"Replaced the earlier rows of {cover} with {kind}.")
-
-    def _calendar(self) -> list[date]:
-        days = self._draft.days()
-        return self._draft.workspace.values(
-            f"select distinct day from {days} where not is_delisting"
-        )
+            continuity.require_no_gap(had_holes=self._stored.allows_gaps)
+        self._has_holes = bool(continuity.holes)
+        continuity.warn_of_stray_dates(self._journal)
+        continuity.warn_of_cap_jumps(self._journal)
+        continuity.warn_of_other_stocks(self._journal, batches[0].source.name)
+        continuity.warn_of_missing_delistings(self._journal)
 
     def _merge_series(self, by_table: dict[str, list[Batch]]) -> set[str]:
         """Returns the series of which the new files hold everything that was stored."""

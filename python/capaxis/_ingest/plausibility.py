@@ -1,106 +1,135 @@
-"""Stock data that parse and are wrong all the same. Each refusal or doubt gives its evidence."""
+"""A stock file that parses and is wrong all the same. Each refusal or doubt gives its evidence."""
 
-import statistics
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from capaxis._ingest.account import Journal, counted, listed
-from capaxis._ingest.cells.dates import is_weekend
-from capaxis._ingest.layouts.periods import typical_gap
-from capaxis._ingest.shapes import DAILY_SHAPES
+from capaxis._ingest.account import counted
+from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
-from capaxis._ingest.vintages.cover import MAX_GAP_DAYS, Cover, Span
-from capaxis._ingest.vintages.draft import Draft
+from capaxis._ingest.vintages.events import describe_delistings
 from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis.errors import InputError
 
 _SAMPLE_ROWS = 30_000
 _ENOUGH_TO_JUDGE = 20
-_USUAL_RETURN = (0.0005, 0.25)  # a real median daily move is near 0.012
+# The median move is near 0.012 in a day, and 0.06 in a month.
+_USUAL_RETURN = {"daily": (0.0005, 0.25), "monthly": (0.002, 0.6)}
 _USUAL_CAP = (1e6, 5e10)  # CRSP's median cap runs from under $10 million to $1 billion
-_CAP_JUMP = 20
+_STOCKS_OF_A_MARKET = 50
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """What one daily file holds. ``span`` is that of its ordinary rows, if it has any."""
+    """What one stock file holds. ``dates`` are those of its ordinary rows."""
 
-    span: Span | None
-    rows_by_day: dict[date, int]
+    dates: frozenset[date]
     notes: tuple[str, ...]
     doubts: tuple[str, ...]
 
 
-def inspect(workspace: Workspace, batch: Batch) -> Inspection:
-    shape, name = DAILY_SHAPES[batch.table], batch.source.name
+def inspect(workspace: Workspace, batch: Batch, *, is_first: bool) -> Inspection:
+    """Unless the file ``is_first``, it may be a correction, whose few stocks are not typical."""
+    shape, name = STOCK_SHAPES[batch.table], batch.source.name
     by_day = workspace.rows(
-        f"""select {shape.date}, count(*) filter (not {shape.is_delisting}), count({shape.ret}),
-            count({shape.retx}), count({shape.volume}),
-            count(*) filter ({shape.cap_in_dollars} > 0)
+        f"""select {shape.date}, count(*) filter (not {shape.is_delisting_row}),
+            count({"price" if "ret" in batch.lacks else shape.ret}), count({shape.retx}),
+            count({shape.volume}), count(*) filter ({shape.cap} > 0),
+            count(*) filter ({shape.marks_delisting}),
+            count({shape.ret}) filter ({shape.marks_delisting})
         from {batch.rows} group by all"""
     )
-    rows_by_day = {day: count for day, count, *_ in by_day if count}
-    returns, price_changes, volumes, caps = map(sum, list(zip(*by_day, strict=True))[2:])
-    if len(rows_by_day) >= 4 and (gap := typical_gap(rows_by_day)) > 5:
-        raise InputError(
-            f"{name} has dates about {gap:.0f} days apart ({listed(sorted(rows_by_day), 3)}), so "
-            f"its rows are {'monthly' if gap > 20 else 'weekly'}, not daily. Export the daily file."
-        )
-    if not returns and not price_changes and len(rows_by_day) > 1:
-        raise InputError(f"{name}: every {shape.ret} is missing. Check the export, and any --map.")
-    if rows_by_day and not caps:
+    dates = frozenset(day for day, count, *_ in by_day if count)
+    rows, returns, price_changes, volumes, caps, delistings, valued = map(
+        sum, list(zip(*by_day, strict=True))[1:]
+    )
+    is_market = is_first or rows >= _STOCKS_OF_A_MARKET * len(dates)
+    _require_rows_per_month(workspace, batch, is_first=is_first)
+    if not returns and not price_changes and len(dates) > 1:
+        column = "price" if "ret" in batch.lacks else shape.ret
+        raise InputError(f"{name}: every {column} is missing. Check the export, and any --map.")
+    if dates and not caps and is_market:
         raise InputError(
             f"{name}: every market cap is missing or zero. Check the export, and any --map."
         )
-    doubts = _check_values(workspace, batch) if rows_by_day else []
-    if batch.table != "panel_daily" and returns and not price_changes:
+    doubts = _check_values(workspace, batch, is_market=is_market) if dates else []
+    if shape.is_crsp and returns and not price_changes:
         doubts.append(
             f"every {shape.retx.upper()} is missing, so dividends count as price changes."
         )
-    if batch.table != "panel_daily" and rows_by_day and not volumes:
+    if shape.is_crsp and dates and is_market and not volumes:
         doubts.append(f"every {shape.volume.upper()} is missing, which the liquidity screen needs.")
     notes = []
     if missing := batch.row_count - returns:
-        notes.append(f"{counted(missing, 'return')} missing (empty, or a code for it)")
+        noun = "price" if "ret" in batch.lacks else "return"
+        notes.append(f"{counted(missing, noun)} missing (empty, or a code for it)")
     if missing := batch.row_count - caps:
         notes.append(f"{counted(missing, 'market cap')} missing or zero")
-    if delistings := batch.row_count - sum(rows_by_day.values()):
-        notes.append(counted(delistings, "delisting row"))
-    span = (min(rows_by_day), max(rows_by_day)) if rows_by_day else None
-    return Inspection(span, rows_by_day, tuple(notes), tuple(doubts))
+    if delistings:
+        if batch.table == "crsp_ciz_monthly":  # with these flags, MthRet ends at the last trade
+            (valued,) = workspace.row(
+                f"select count(mthret) from {batch.rows} where mthdelflg not in ('N', 'G', 'M')"
+            )
+        valued = delistings if "ret" in batch.lacks else valued
+        notes.append(describe_delistings(delistings, valued, "delisting row"))
+    return Inspection(dates, tuple(notes), tuple(doubts))
 
 
-def _check_values(workspace: Workspace, batch: Batch) -> list[str]:
+def _require_rows_per_month(workspace: Workspace, batch: Batch, *, is_first: bool) -> None:
+    """Stocks' own rows show a frequency that the calendar hides, when each has other dates."""
+    shape, name = STOCK_SHAPES[batch.table], batch.source.name
+    years = list(batch.by_year.values())
+    rows, stock_months, months, dates = workspace.row(
+        f"""select count(*), count(distinct hash({shape.stock}, month({shape.date}))),
+            count(distinct month({shape.date})), count(distinct {shape.date})
+        from {parquet(years[len(years) // 2])}"""
+    )
+    if shape.frequency == "monthly" and rows >= 3 * stock_months:
+        raise InputError(
+            f"{name} has about {rows / stock_months:.0f} rows for each stock and month, so they "
+            "are not monthly. If they are daily, load it without --frequency monthly."
+        )
+    is_sparse = dates > months >= 3 and rows <= 1.2 * stock_months
+    if shape.frequency == "daily" and is_first and is_sparse and rows > 2 * dates:
+        raise InputError(
+            f"{name} has one row for each stock and month, so its rows are monthly, not daily. "
+            "Give --frequency monthly."
+        )
+
+
+def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> list[str]:
     """Judge the units from some rows of the first year and of the last."""
-    shape, name = DAILY_SHAPES[batch.table], batch.source.name
+    shape, name = STOCK_SHAPES[batch.table], batch.source.name
     years = {min(batch.by_year), max(batch.by_year)}
     sample = union(f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
+    least, most = _USUAL_RETURN[shape.frequency]
+    is_percent = batch.options.units == "percent"
     doubts: list[str] = []
     for column in (shape.ret, shape.retx):
         count, size, losses = workspace.row(
             f"select count(*), median(abs({column})), count(*) filter ({column} < 0) "
             f"from {sample} where {column} <> 0"
         )
-        if count >= _ENOUGH_TO_JUDGE and size > _USUAL_RETURN[1]:
-            mend = (
-                "If it is in percent, give --units percent."
-                if losses
-                else "None is negative, so it holds prices or gross returns. Give net returns."
-            )
+        if count >= _ENOUGH_TO_JUDGE and size > most:
+            if not losses:
+                fix = "None is negative, so it holds prices or gross returns. Give net returns."
+            elif is_percent:
+                fix = "That is after --units percent. Check that it is the column of returns."
+            else:
+                fix = "If it is in percent, give --units percent."
             raise InputError(
-                f"{name}: the median {column} is a move of {size:,.0%} in a day. {mend}"
+                f"{name}: the median {column} is a move of {size:,.0%} in a {shape.period}. {fix}"
             )
-        if count >= _ENOUGH_TO_JUDGE and size < _USUAL_RETURN[0] and not doubts:
+        if count >= _ENOUGH_TO_JUDGE and size < least and not doubts:
             doubts.append(
-                f"the median {column} is a move of only {size:.4%} in a day. If the file is in "
-                "fractions, load it again without dividing by 100."
+                f"the median {column} is a move of only {size:.4%} in a {shape.period}. If the "
+                "file is in fractions, load it again without "
+                f"{'--units percent' if is_percent else 'dividing by 100'}."
             )
     doubts += _doubt_negative_dividends(workspace, sample, shape.ret, shape.retx)
-    if batch.table == "crsp_ciz_daily":
-        _require_cap_is_price_times_shares(workspace, sample, name)
+    if batch.table.startswith("crsp_ciz"):
+        _require_cap_is_price_times_shares(workspace, sample, name, prefix=shape.date[:3])
     (cap,) = workspace.row(f"select median(cap) from ({shape.days(sample)})")
-    if cap and batch.table != "panel_daily" and not _USUAL_CAP[0] <= cap <= _USUAL_CAP[1]:
+    if cap and shape.is_crsp and is_market and not _USUAL_CAP[0] <= cap <= _USUAL_CAP[1]:
         doubts.append(
             f"the median market cap is ${cap:,.0f}. CRSP counts shares and caps in thousands; "
             "check that they were not rescaled."
@@ -121,93 +150,16 @@ def _doubt_negative_dividends(workspace: Workspace, sample: str, ret: str, retx:
     ]
 
 
-def _require_cap_is_price_times_shares(workspace: Workspace, sample: str, name: str) -> None:
+def _require_cap_is_price_times_shares(
+    workspace: Workspace, sample: str, name: str, prefix: str
+) -> None:
     (ratio,) = workspace.row(
-        f"select median(dlycap / abs(dlyprc * shrout)) from {sample} "
-        "where dlycap > 0 and dlyprc * shrout <> 0"
+        f"select median({prefix}cap / abs({prefix}prc * shrout)) from {sample} "
+        f"where {prefix}cap > 0 and {prefix}prc * shrout <> 0"
     )
     if ratio is not None and not 0.5 < ratio < 2:
         raise InputError(
-            f"{name}: DlyCap is about {ratio:,.4g} times price x ShrOut, where CRSP has them "
-            "equal, both in thousands. One was rescaled: export it again, or drop that column."
+            f"{name}: {prefix.title()}Cap is about {ratio:,.4g} times price x ShrOut, where CRSP "
+            "has them equal, both in thousands. One was rescaled: export it again, or drop that "
+            "column."
         )
-
-
-def warn_of_stray_dates(inspections: Sequence[Inspection], journal: Journal) -> None:
-    rows: dict[date, int] = {}
-    for inspection in inspections:
-        for day, count in inspection.rows_by_day.items():
-            rows[day] = rows.get(day, 0) + count
-    days = sorted(rows)
-    counts = [rows[day] for day in days]
-    thin = [
-        f"{day} ({counted(count, 'row')})"
-        for i, (day, count) in enumerate(zip(days, counts, strict=True))
-        if count < statistics.median(counts[max(i - 5, 0) : i + 6]) / 2
-    ]
-    mend = "Load the file again without such rows (--where), or take it back with `capaxis undo`."
-    if thin:
-        journal.warnings.append(
-            f"Dates with under half their neighbours' rows are stray or cut off, and will stop the "
-            f"build: {listed(thin)}. {mend}"
-        )
-    if weekends := [day for day in days if is_weekend(day)]:
-        journal.warnings.append(
-            f"Rows are dated on a weekend: {listed(weekends)}. If they are stray: {mend}"
-        )
-
-
-def warn_of_cap_jumps(draft: Draft, cover: Cover, journal: Journal) -> None:
-    """Caps in other units show as a jump in the typical cap, in the load or at its edges."""
-    first, last = cover.spans[0][0], cover.spans[-1][1]
-    jumps = draft.workspace.rows(
-        f"""
-        with levels as (
-            select day, geomean(cap) as level, count(*) as stocks from {draft.days()}
-            where day between date '{first}' - {MAX_GAP_DAYS} and date '{last}' + {MAX_GAP_DAYS}
-                and cap is not null
-            group by day
-        )
-        select lag(day) over days, lag(level) over days as earlier, day, level from levels
-        window days as (order by day)
-        qualify greatest(level / earlier, earlier / level) > {_CAP_JUMP}
-            and stocks / lag(stocks) over days between 0.5 and 2
-        order by day limit 1
-        """
-    )
-    for day, level, next_day, next_level in jumps:
-        journal.warnings.append(
-            f"The typical market cap goes from {level:,.0f} on {day} to {next_level:,.0f} on "
-            f"{next_day}. One side was rescaled: load all in the same units."
-        )
-
-
-def warn_of_missing_delistings(draft: Draft, table: str, cover: Cover, journal: Journal) -> None:
-    """The usual common-stock filter removes every delisting row, and with it the worst returns."""
-    ended, unexplained = draft.workspace.row(
-        f"""
-        with stocks as (
-            select stock, max(day) as last_day, bool_or(is_delisting) as is_delisted
-            from {draft.days()} group by stock
-        ),
-        delisted as (
-            select permno from {draft.rows("crsp_legacy_delistings")}
-            union select permno from {draft.rows("crsp_ciz_delistings")}
-        )
-        select count(*), count(*) filter (not is_delisted and stock not in (from delisted))
-        from stocks
-        where {cover.holds("last_day")} and last_day < (select max(last_day) - 5 from stocks)
-        """
-    )
-    if unexplained < 3 or unexplained <= ended / 2:
-        return
-    mend = {
-        "crsp_legacy_daily": "Export DLSTCD, DLRET and DLRETX with no filter, or load dsedelist.",
-        "crsp_ciz_daily": "A filter on share type or exchange removes those rows: export with no "
-        "filter, or load stkdelists.",
-        "panel_daily": "If the data have them, mark their rows with --map is_delisting=SQL.",
-    }[table]
-    journal.warnings.append(
-        f"NO DELISTING RETURNS for {unexplained:,} of the {ended:,} stocks that end early, which "
-        f"biases small stocks' returns upwards. {mend}"
-    )

@@ -1,48 +1,99 @@
-"""What `load` needs to know of the three daily tables, in common terms."""
+"""The tables of stock rows in common terms. No other module of `load` lists them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._store.raw import RAW_TABLES
 
 
 @dataclass(frozen=True)
-class DailyShape:
-    """SQL over a daily table's columns."""
+class StockShape:
+    """SQL over one table's columns, and the tables that go with it."""
 
     stock: str
     date: str
-    is_delisting: str
     ret: str
     retx: str
     volume: str
-    cap_in_dollars: str
+    cap: str  # CRSP's in dollars, and a panel's as it came
+    marks_delisting: str
+    delisting_advice: str  # for a user whose export has none
+    is_blank: str = "false"  # a row that does not make its date a trading day
+    delistings: str | None = None
+    spells: str | None = None
+    frequency: str = "daily"
 
-    def days(self, rows: str) -> str:
-        """A query for ``rows`` in the columns that all three tables can give."""
-        return (
-            f"select {self.stock} as stock, {self.date} as day, "
-            f"{self.is_delisting} as is_delisting, "
-            f"nullif({self.cap_in_dollars}, 0) as cap from {rows}"
-        )
+    @property
+    def is_crsp(self) -> bool:
+        return self.stock == "permno"
+
+    @property
+    def period(self) -> str:
+        return "day" if self.frequency == "daily" else "month"
+
+    @property
+    def longest_gap(self) -> int:
+        """The most days that may lie between two neighbouring dates."""
+        return MAX_GAP_DAYS if self.frequency == "daily" else 31
+
+    @property
+    def is_delisting_row(self) -> str:
+        """A daily delisting has a row of its own. A monthly one marks an ordinary row."""
+        return self.marks_delisting if self.frequency == "daily" else "false"
+
+    def days(self, rows: str, content: str = "0") -> str:
+        """A query for ``rows`` in the columns that every table can give."""
+        return f"""select {self.stock} as stock, {self.date} as day,
+            {self.is_delisting_row} as is_delisting, {self.marks_delisting} as is_last,
+            {self.is_blank} as is_blank, coalesce({self.ret}, {self.retx}) as ret,
+            nullif({self.cap}, 0) as cap, {content} as content from {rows}"""
 
 
-DAILY_SHAPES = {
-    "crsp_legacy_daily": DailyShape(
-        "permno", "date", "false", "ret", "retx", "vol", "abs(prc) * shrout * 1000"
-    ),
-    "crsp_ciz_daily": DailyShape(
-        "permno",
-        "dlycaldt",
-        "(dlydelflg is not distinct from 'Y')",
-        "dlyret",
-        "dlyretx",
-        "dlyvol",
-        "coalesce(dlycap, abs(dlyprc) * shrout) * 1000",
-    ),
-    "panel_daily": DailyShape(
-        "stock_id", "date", "coalesce(is_delisting, false)", "ret", "retx", "volume", "market_cap"
-    ),
+def _ciz(p: str, frequency: str) -> StockShape:
+    return StockShape(
+        *("permno", f"{p}caldt", f"{p}ret", f"{p}retx", f"{p}vol"),
+        cap=f"coalesce({p}cap, abs({p}prc) * shrout) * 1000",
+        marks_delisting=f"coalesce({p}delflg <> 'N', false)",
+        delisting_advice="A filter on share type or exchange removes those rows: export with no "
+        "filter, or load stkdelists.",
+        delistings="crsp_ciz_delistings",
+        spells="crsp_ciz_securities",
+        frequency=frequency,
+    )
+
+
+def _legacy(delisting_table: str, frequency: str) -> StockShape:
+    return StockShape(
+        *("permno", "date", "ret", "retx", "vol"),
+        cap="abs(prc) * shrout * 1000",
+        marks_delisting="false",
+        delisting_advice="Export DLSTCD, DLRET and DLRETX with no filter, or load "
+        f"{delisting_table}.",
+        is_blank="(prc is null and ret is null)",
+        delistings="crsp_legacy_delistings",
+        spells="crsp_legacy_names",
+        frequency=frequency,
+    )
+
+
+_PANEL = StockShape(
+    *("stock_id", "date", "ret", "retx", "volume"),
+    cap="market_cap",
+    marks_delisting="coalesce(is_delisting, false)",
+    delisting_advice="If the data have them, mark their rows with --map is_delisting=SQL.",
+)
+
+# Where two tables of one call hold a date, the later one here wins.
+STOCK_SHAPES = {
+    "crsp_legacy_daily": _legacy("dsedelist", "daily"),
+    "crsp_legacy_monthly": _legacy("msedelist", "monthly"),
+    "crsp_ciz_daily": _ciz("dly", "daily"),
+    "crsp_ciz_monthly": _ciz("mth", "monthly"),
+    "panel_daily": _PANEL,
+    "panel_monthly": replace(_PANEL, frequency="monthly"),
 }
+SPELL_TABLES = sorted({shape.spells for shape in STOCK_SHAPES.values() if shape.spells})
+DELISTING_TABLES = sorted({shape.delistings for shape in STOCK_SHAPES.values() if shape.delistings})
 
 
 def date_column_of(table: str) -> str | None:

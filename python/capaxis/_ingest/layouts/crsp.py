@@ -1,31 +1,36 @@
-"""CRSP's daily, names and delisting tables, in the legacy layout and in CIZ."""
+"""CRSP's stock, names and delisting tables, in the legacy layout and in CIZ."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from capaxis._ingest.account import listed
 from capaxis._ingest.cells.fields import Date, Field, Flag, Number, Whole, select
-from capaxis._ingest.cells.reader import CellReader, Column
+from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._ingest.files.table import Header
 from capaxis._ingest.layouts.layout import Extract, Layout, return_field
+from capaxis._ingest.layouts.panel import dated_by_period
+from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis.errors import InputError
 
 _SPELLINGS = {
     "nameendt": ("nameendt", "nameenddt"),
     "secinfostartdt": ("secinfostartdt", "namedt"),
     "secinfoenddt": ("secinfoenddt", "nameenddt", "nameendt"),
-    "label": ("ticker", "comnam", "issuernm"),
+    "mthcaldt": ("mthcaldt", "yyyymm"),
+    "label": ("ticker",),
+    "name": ("comnam", "issuernm", "securitynm"),
 }
 _CONSEQUENCES = {
-    "retx": "Without it, dividends cannot be told from price changes.",
-    "dlyretx": "Without it, dividends cannot be told from price changes.",
-    "vol": "The liquidity screen needs it.",
-    "dlyvol": "The liquidity screen needs it.",
+    **dict.fromkeys(
+        ("retx", "dlyretx", "mthretx"), "Without it, dividends cannot be told from price changes."
+    ),
+    **dict.fromkeys(("vol", "dlyvol", "mthvol"), "The liquidity screen needs it."),
     "dlydelflg": "It marks the delisting rows.",
     "exchcd": "HEXCD cannot stand in for it, as it is only the latest exchange.",
 }
 
 _PERMNO = {"permno": Whole(is_key=True)}
-_LABEL = {"label": Field()}
+_LABEL = {"label": Field(), "name": Field()}
 _CODES = {"shrcd": Whole(), "exchcd": Whole()}
 _FLAGS = {
     "sharetype": Flag(("NS", "N/A")),
@@ -37,21 +42,20 @@ _FLAGS = {
     "conditionaltype": Flag(("RW",)),
     "tradingstatusflg": Flag(("A",)),
 }
-_AMOUNT = Number(minimum=0, too_low="is negative. Mend the cell.", codes=(-99,))
+_AMOUNT = Number(minimum=0, too_low="is negative. Fix the cell.", codes=(-99,))
 
 
-def recognise(header: Header) -> Layout | None:
+def recognise(header: Header, frequency: str | None = None) -> Layout | None:
     """The layout that these columns are meant to be, even if some are missing."""
-    if header.has("permno") and (header.has("mthcaldt") or header.has("mthret")):
-        raise InputError(
-            f"{header.file_name} is CRSP's monthly file, and the bridge needs daily rows. "
-            "Export the daily stock file."
-        )
     if header.has("dlycaldt") or header.has("dlyret"):
-        return _CIZ_DAILY
+        return _ciz_stocks(header, "daily", frequency)
+    if header.has("mthcaldt") or header.has("mthret"):
+        return _ciz_stocks(header, "monthly", frequency)
     is_priced = header.has("prc") or header.has("shrout")
     if header.has("prc", "shrout") or (header.has("permno") and (is_priced or header.has("ret"))):
-        return _LEGACY_DAILY
+        frequency = frequency or "daily"
+        kind = f"CRSP {frequency} stock data, legacy layout"
+        return _layout(kind, f"crsp_legacy_{frequency}", ("date",), _legacy_rows)
     if header.has("secinfostartdt") or header.has("namedt", "sharetype"):
         return _CIZ_SECURITIES
     if header.has("namedt"):
@@ -59,6 +63,23 @@ def recognise(header: Header) -> Layout | None:
     if header.has("delistingdt"):
         return _CIZ_DELISTINGS
     return _LEGACY_DELISTINGS if header.has("dlstdt") or header.has("dlstcd") else None
+
+
+def _ciz_stocks(header: Header, frequency: str, stated: str | None) -> Layout:
+    if stated not in (None, frequency):
+        raise InputError(
+            f"{header.file_name} has the columns of CRSP's {frequency} file. "
+            f"Load it without --frequency {stated}."
+        )
+    kind, table = f"CRSP {frequency} stock data, CIZ layout", f"crsp_ciz_{frequency}"
+    day = STOCK_SHAPES[table].date
+    return _layout(kind, table, _SPELLINGS.get(day, (day,)), partial(_ciz_rows, frequency))
+
+
+def _layout(
+    kind: str, table: str, date_names: tuple[str, ...], read: Callable[[CellReader], Extract]
+) -> Layout:
+    return Layout(kind, table, date_names, read, takes=("frequency", "overwrite"))
 
 
 def _return(cells: CellReader, letters: str = "ABCDE") -> Number:
@@ -70,7 +91,7 @@ def _return(cells: CellReader, letters: str = "ABCDE") -> Number:
 
 def _columns(
     cells: CellReader, required: Mapping[str, Field], optional: Mapping[str, Field]
-) -> dict[str, tuple[Field, Column | None]]:
+) -> dict[str, tuple[Field, FileColumn | None]]:
     found = {
         name: (field, cells.find(*_SPELLINGS.get(name, (name,))))
         for name, field in {**optional, **required}.items()
@@ -80,7 +101,7 @@ def _columns(
         raise InputError(
             f"{cells.header.file_name} looks like a CRSP file, but has no column "
             f"{listed(map(str.upper, missing), 12)}. {why + ' ' if why else ''}"
-            "Export it again with all that docs/getting-data.md lists, or load a daily panel of "
+            "Export it again with all that docs/getting-data.md lists, or load a panel of "
             "your own making with --map."
         )
     return found
@@ -93,7 +114,11 @@ def _all_or_none(
     return fields if any(map(cells.header.has, signs or fields)) else {}
 
 
-def _legacy_daily(cells: CellReader) -> Extract:
+def _absent(columns: Mapping[str, tuple[Field, FileColumn | None]], *names: str) -> tuple[str, ...]:
+    return tuple(name for name in names if name in columns and columns[name][1] is None)
+
+
+def _legacy_rows(cells: CellReader) -> Extract:
     event = {"dlstcd": Whole(), "dlret": _return(cells, "ASTP")}
     merged_in = _all_or_none(cells, event, "dlret", "dlretx", "dlstcd")
     required = {
@@ -108,23 +133,31 @@ def _legacy_daily(cells: CellReader) -> Extract:
         optional |= {"dlretx": event["dlret"], "dlstdt": Date(is_required=False)}
     if "shrcd" not in required:
         cells.notes.append("no SHRCD or EXCHCD, so the build needs the names table too")
-    rows = select(cells, _columns(cells, required, optional))
-    return Extract(rows, "stocks", has_delistings=bool(merged_in))
+    columns = _columns(cells, required, optional)
+    rows = dated_by_period(cells, select(cells, columns), "date", cells.options.frequency)
+    return Extract(rows, "stocks", has_delistings=bool(merged_in), lacks=_absent(columns, *_CODES))
 
 
-def _ciz_daily(cells: CellReader) -> Extract:
-    size = "shrout" if cells.header.has("shrout") else "dlycap"
+def _ciz_rows(frequency: str, cells: CellReader) -> Extract:
+    """A daily delisting is flagged Y. A monthly one has a letter for the kind of its return."""
+    p = "dly" if frequency == "daily" else "mth"
     required = {
         **_PERMNO,
-        **{"dlycaldt": Date(), "dlydelflg": Flag(("N", "Y"), pattern="[NY]"), "dlyprc": Number()},
-        **{size: _AMOUNT, "dlyvol": _AMOUNT},
-        **dict.fromkeys(("dlyret", "dlyretx"), _return(cells)),
+        **{f"{p}caldt": Date(), f"{p}prc": Number(), f"{p}vol": _AMOUNT},
+        **{"shrout" if cells.header.has("shrout") else f"{p}cap": _AMOUNT},
+        **dict.fromkeys((f"{p}ret", f"{p}retx"), _return(cells)),
         **_all_or_none(cells, _FLAGS),
     }
-    optional = {**_LABEL, **_FLAGS, "dlycap": _AMOUNT, "shrout": _AMOUNT}
+    optional = {**_LABEL, **_FLAGS, f"{p}cap": _AMOUNT, "shrout": _AMOUNT}
+    if frequency == "daily":
+        required["dlydelflg"] = Flag(("N", "Y"), pattern="[NY]")
+    else:
+        optional["mthdelflg"] = Flag(("N",), pattern="[A-Z]")
     if "sharetype" not in required:
         cells.notes.append("no classification, so the build needs stksecurityinfohist too")
-    return Extract(select(cells, _columns(cells, required, optional)), "stocks")
+    columns = _columns(cells, required, optional)
+    rows = dated_by_period(cells, select(cells, columns), f"{p}caldt", frequency)
+    return Extract(rows, "stocks", lacks=_absent(columns, "mthdelflg", *_FLAGS))
 
 
 def _legacy_names(cells: CellReader) -> Extract:
@@ -141,31 +174,29 @@ def _ciz_securities(cells: CellReader) -> Extract:
 def _legacy_delistings(cells: CellReader) -> Extract:
     ret = _return(cells, "ASTP")
     required = {**_PERMNO, "dlstdt": Date(), "dlstcd": Whole(), "dlret": ret}
-    return Extract(select(cells, _columns(cells, required, {"dlretx": ret})), "legacy delistings")
+    columns = _columns(cells, required, {"dlretx": ret})
+    return Extract(select(cells, columns), "legacy delistings", lacks=_absent(columns, "dlretx"))
 
 
 def _ciz_delistings(cells: CellReader) -> Extract:
     required = {**_PERMNO, "delistingdt": Date(), "delret": _return(cells, "ASTP")}
-    columns = _columns(cells, required, dict.fromkeys(("delactiontype", "delreasontype"), Flag()))
-    return Extract(select(cells, columns), "CIZ delistings")
+    reasons = dict.fromkeys(("delactiontype", "delreasontype"), Flag())
+    columns = _columns(cells, required, reasons)
+    return Extract(select(cells, columns), "CIZ delistings", lacks=_absent(columns, *reasons))
 
 
-_LEGACY_DAILY = Layout(
-    "CRSP daily stock data, legacy layout", "crsp_legacy_daily", ("date",), _legacy_daily
+_LEGACY_NAMES = _layout(
+    "CRSP names, legacy layout", "crsp_legacy_names", ("namedt",), _legacy_names
 )
-_LEGACY_NAMES = Layout("CRSP names, legacy layout", "crsp_legacy_names", ("namedt",), _legacy_names)
-_LEGACY_DELISTINGS = Layout(
+_LEGACY_DELISTINGS = _layout(
     "CRSP delistings, legacy layout", "crsp_legacy_delistings", ("dlstdt",), _legacy_delistings
 )
-_CIZ_DAILY = Layout(
-    "CRSP daily stock data, CIZ layout", "crsp_ciz_daily", ("dlycaldt",), _ciz_daily
-)
-_CIZ_SECURITIES = Layout(
+_CIZ_SECURITIES = _layout(
     "CRSP security history, CIZ layout",
     "crsp_ciz_securities",
     _SPELLINGS["secinfostartdt"],
     _ciz_securities,
 )
-_CIZ_DELISTINGS = Layout(
+_CIZ_DELISTINGS = _layout(
     "CRSP delistings, CIZ layout", "crsp_ciz_delistings", ("delistingdt",), _ciz_delistings
 )

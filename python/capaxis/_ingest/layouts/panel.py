@@ -1,37 +1,64 @@
-"""A user's own stock data: a daily panel, or a characteristic to order by."""
+"""A user's own stock data: a panel, or a characteristic to order by."""
 
-from capaxis._ingest.cells.fields import Date, Field, Name, Number, Truth, select
+from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, Truth, select
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
 from capaxis._store.engine import literal
+from capaxis.errors import InputError
 
 
 def _panel(cells: CellReader) -> Extract:
     amount = Number(
         minimum=0,
-        too_low="is negative. Mend the cell. If a price's sign is a flag, use abs() in --map.",
+        too_low="is negative. Fix the cell. If a price's sign is a flag, use abs() in --map.",
     )
     fields = {
-        **{"stock_id": Name(), "date": Date()},
+        **{"stock_id": Identifier(), "date": Date()},
         **dict.fromkeys(("ret", "retx"), return_field(cells)),
         **{"market_cap": amount, "price": Number(), "volume": amount, "exchange": Field()},
-        **{"is_eligible": Truth(), "is_delisting": Truth()},
+        **{"is_eligible": Truth(), "is_delisting": Truth(), "name": Field()},
     }
-    columns = mapped_columns(cells, fields, required=("stock_id", "date", "ret", "market_cap"))
-    absent = [name for name in ("retx", "price", "volume") if columns[name][1] is None]
-    if "retx" in absent:
+    has_price = "price" in cells.options.map or cells.header.has("price")
+    required = (
+        ("stock_id", "date", "market_cap")
+        if has_price
+        else ("stock_id", "date", "ret", "market_cap")
+    )
+    columns = mapped_columns(cells, fields, required=required)
+    if "name" not in cells.options.map:  # a column of that name is not always the company's
+        columns["name"] = (Field(), None)
+    absent = tuple(name for name in fields if columns[name][1] is None and name != "name")
+    if "ret" in absent:
+        cells.notes.append(
+            "no ret, so returns come from price, which must be adjusted for splits and dividends"
+        )
+    elif "retx" in absent:
         cells.notes.append("no retx, so ret is taken for the price change too")
     if "price" in absent or "volume" in absent:
         cells.notes.append("no price or no volume, so no liquidity screen")
-    rows = select(cells, columns)
-    if columns["is_eligible"][1] is None:  # null is kept for a cell that the file leaves blank
+    rows = select(cells, columns | {"label": (Field(), None)})
+    if "is_eligible" in absent:  # null is kept for a cell that the file leaves blank
         rows = f"select * replace (true as is_eligible) from ({rows})"
-    return Extract(rows, "stocks")
+    return Extract(
+        dated_by_period(cells, rows, "date", cells.options.frequency), "stocks", lacks=absent
+    )
+
+
+def dated_by_period(cells: CellReader, rows: str, day: str, frequency: str | None) -> str:
+    """A month's row may be dated on any of its days, and is stored on the last."""
+    if frequency == "monthly":
+        return f"select * replace (last_day({day}) as {day}) from ({rows})"
+    if cells.has_month_dates:
+        raise InputError(
+            f"{cells.header.file_name} is dated by months, so its rows are monthly, not daily. "
+            "Give --frequency monthly."
+        )
+    return rows
 
 
 def _characteristic(cells: CellReader) -> Extract:
     axis = (cells.options.axis or "").strip()
-    fields = {"stock_id": Name(), "date": Date(), "value": Number(per_unit=1)}
+    fields = {"stock_id": Identifier(), "date": Date(), "value": Number(per_unit=1)}
     rows = select(cells, mapped_columns(cells, fields, required=fields))
     known_on = "date"
     if cells.has_month_dates:  # a month's first day would look ahead
@@ -44,7 +71,23 @@ def _characteristic(cells: CellReader) -> Extract:
     )
 
 
-PANEL = Layout("a daily stock panel", "panel_daily", ("date",), _panel, takes_map=True)
+def panel_layout(frequency: str | None) -> Layout:
+    frequency = frequency or "daily"
+    return Layout(
+        f"a {frequency} stock panel",
+        f"panel_{frequency}",
+        ("date",),
+        _panel,
+        takes_map=True,
+        takes=("frequency", "overwrite"),
+    )
+
+
 CHARACTERISTIC = Layout(
-    "a characteristic", "characteristics", ("date",), _characteristic, takes_map=True
+    "a characteristic",
+    "characteristics",
+    ("date",),
+    _characteristic,
+    takes_map=True,
+    takes=("overwrite",),
 )

@@ -5,7 +5,7 @@ from capaxis._ingest.files.table import Header, NotDataError, name_key
 from capaxis._ingest.layouts import crsp, factors, french_portfolios, french_sorts, periods
 from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.layouts.own_portfolios import OWN_PORTFOLIOS
-from capaxis._ingest.layouts.panel import CHARACTERISTIC, PANEL
+from capaxis._ingest.layouts.panel import CHARACTERISTIC, panel_layout
 from capaxis._ingest.options import LoadOptions
 from capaxis._store.raw import RAW_TABLES
 
@@ -32,13 +32,13 @@ def recognise(header: Header, options: LoadOptions) -> Layout:
         return (None if has_buckets else _providers_file(header, options)) or OWN_PORTFOLIOS
     identifier = column_names(options.map.get("stock_id", "stock_id"), "--map stock_id")
     if any(map(header.has, identifier)):
-        return PANEL
+        return panel_layout(options.frequency)
     if options.provider and not header.has("permno"):
         layout = factors.recognise(header, options)
     elif options.map:
-        layout = _providers_file(header, options) or PANEL
+        layout = _providers_file(header, options) or panel_layout(options.frequency)
     else:
-        layout = crsp.recognise(header) or _providers_file(header, options)
+        layout = crsp.recognise(header, options.frequency) or _providers_file(header, options)
     if layout is None:
         raise NotDataError(
             f"{header.file_name} is no CRSP or factor file that capaxis knows. {header.describe()} "

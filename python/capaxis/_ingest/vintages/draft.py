@@ -1,15 +1,19 @@
 """The raw tables as they will be, held in the scratch folder until the load is committed."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
-from capaxis._ingest.shapes import DAILY_SHAPES, date_column_of
+import duckdb
+
+from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
 from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis._store.engine import literal
 from capaxis._store.folder import Folder, replace_durably
-from capaxis._store.manifest import RawFile
+from capaxis._store.manifest import Inputs, RawFile, damaged_files, describe_damage
 from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
 
@@ -20,6 +24,13 @@ WHOLE = "all"  # the part of a table that has one file
 class _Held:
     entry: RawFile
     location: Path
+
+
+class _Summary(NamedTuple):
+    checksum: str
+    rows: int
+    first_date: str | None
+    last_date: str | None
 
 
 def columns_of(table: str) -> str:
@@ -49,19 +60,50 @@ def _hash(table: str) -> str:
 
 
 class Draft:
+    """A missing or damaged file is `lost`, and reads as empty until it is replaced."""
+
     def __init__(self, folder: Folder, files: Collection[RawFile], workspace: Workspace) -> None:
         self.workspace, self.folder = workspace, folder
-        # A file that was deleted by hand may be loaded again.
-        self.lost = [file for file in files if not (folder.root / file.path).is_file()]
+        self.lost = damaged_files(folder, Inputs(tuple(files)))
         self._held = {
             (file.table, file.part): _Held(file, folder.root / file.path)
             for file in files
             if file not in self.lost
         }
+        self._summaries: dict[Path, _Summary] = {}
+
+    @property
+    def whole_files(self) -> tuple[RawFile, ...]:
+        return tuple(self._held[key].entry for key in sorted(self._held))
+
+    @property
+    def still_lost(self) -> list[RawFile]:
+        return [file for file in self.lost if (file.table, file.part) not in self._held]
+
+    @property
+    def has_repairs(self) -> bool:
+        return len(self.still_lost) < len(self.lost)
 
     @property
     def files(self) -> tuple[RawFile, ...]:
-        return tuple(self._held[key].entry for key in sorted(self._held))
+        """What the manifest will name. A lost file stays, so that no build goes on without it."""
+        return tuple(sorted((*self.whole_files, *self.still_lost), key=attrgetter("table", "part")))
+
+    def verify(self, tables: Iterable[str], part: str) -> None:
+        """Read these parts to their end, and count as lost any that is damaged inside."""
+        for key in {(table, part) for table in tables} & self._held.keys():
+            try:
+                self._summary(key[0], self._held[key].location)
+            except (duckdb.OutOfMemoryException, duckdb.InterruptException):
+                raise
+            except duckdb.Error:
+                self.lost.append(self._held.pop(key).entry)
+
+    def require_readable(self, tables: Iterable[str], part: str) -> None:
+        known = len(self.lost)
+        self.verify(tables, part)
+        if self.lost[known:]:
+            raise InputError(describe_damage(self.folder, self.lost[known:]))
 
     def parts(self, table: str) -> list[str]:
         return sorted(part for name, part in self._held if name == table)
@@ -73,10 +115,27 @@ class Draft:
             return _read(table, *paths)
         return _no_rows(table)
 
-    def days(self, year: int | None = None) -> str:
-        """A relation of stock, day, is_delisting and cap, over all three daily tables."""
-        part = None if year is None else str(year)
-        return union(shape.days(self.rows(table, part)) for table, shape in DAILY_SHAPES.items())
+    def days(self, *years: int) -> str:
+        """A relation of the stock rows in their common columns, in these years or in all."""
+        parts = set(map(str, years))
+        selects = []
+        for table, shape in STOCK_SHAPES.items():
+            paths = [
+                self._held[table, p].location for p in self.parts(table) if p in parts or not years
+            ]
+            if paths:
+                selects.append(shape.days(_read(table, *paths)))
+        return union(selects or [STOCK_SHAPES["panel_daily"].days(_no_rows("panel_daily"))])
+
+    def checksum(self, table: str, path: Path) -> str:
+        return self._summary(table, path).checksum
+
+    def has_rows_of(self, table: str, part: str, path: Path) -> bool:
+        """Whether the part holds exactly the rows of this scratch file."""
+        held = self._held.get((table, part))
+        return held is not None and self.checksum(table, held.location) == self.checksum(
+            table, path
+        )
 
     def put(self, table: str, part: str, rows: str) -> None:
         """Make the relation ``rows`` the whole of this part."""
@@ -94,31 +153,30 @@ class Draft:
 
     def adopt(self, table: str, part: str, path: Path) -> None:
         """Make a scratch file the whole of this part, unless the part has those rows already."""
-        day = date_column_of(table) or "null"
-        count, total, first, last = self.workspace.row(
-            f"select count(*), sum({_hash(table)}), min({day})::varchar, "
-            f"max({day})::varchar from {parquet(path)}"
-        )
-        checksum = hashlib.sha256(f"{count} {total}".encode()).hexdigest()[:24]
-        held = self._held.get((table, part))
-        if not count:
+        summary, held = self._summary(table, path), self._held.get((table, part))
+        if not summary.rows:
             self._held.pop((table, part), None)
-        elif held is None or held.entry.checksum != checksum:
-            target = f"{self.folder.raw.name}/{table}/{part}-{checksum}.parquet"
-            self._held[table, part] = _Held(
-                RawFile(table, part, target, checksum, count, first, last), path
-            )
+        elif not self.has_rows_of(table, part, path):
+            target = f"{self.folder.raw.name}/{table}/{part}-{summary.checksum}.parquet"
+            if held and held.entry.path == target:  # its bytes are no longer what was written
+                self.lost.append(held.entry)
+            self._held[table, part] = _Held(RawFile(table, part, target, *summary), path)
 
     def move_into_place(self) -> None:
         """Put the new files under raw/, where nothing reads them until a manifest names them."""
-        for file in self.lost:
-            if (file.table, file.part) not in self._held:
-                raise InputError(
-                    f"{self.folder.root / file.path} is missing. Load the files that it came from "
-                    "again, or restore it from a backup."
-                )
         for held in self._held.values():
             target = self.folder.root / held.entry.path
-            if not target.exists():
+            if held.location != target:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 replace_durably(held.location, target)
+
+    def _summary(self, table: str, path: Path) -> _Summary:
+        if path not in self._summaries:
+            day = date_column_of(table) or "null"
+            count, total, first, last = self.workspace.row(
+                f"select count(*), sum({_hash(table)}), min({day})::varchar, max({day})::varchar "
+                f"from {_read(table, path)}"
+            )
+            checksum = hashlib.sha256(f"{count} {total}".encode()).hexdigest()[:24]
+            self._summaries[path] = _Summary(checksum, count, first, last)
+        return self._summaries[path]

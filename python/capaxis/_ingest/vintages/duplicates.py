@@ -6,7 +6,7 @@ from capaxis._ingest.account import Journal, counted, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.draft import columns_of
 from capaxis._ingest.workspace import Workspace, union
-from capaxis._store.raw import RAW_TABLES
+from capaxis._store.raw import MONTHLY_TABLES, RAW_TABLES
 from capaxis.errors import InputError
 
 
@@ -55,16 +55,20 @@ def _conflict(
     values = {name: list(dict.fromkeys(copy[i] for copy in copies)) for i, name in enumerate(names)}
     differing = next(name for name in names if len(values[name]) > 1)
     files = sorted({file_names[copy[-1]] for copy in copies})
-    mend = (
-        "Load different vintages in separate calls, the newer last."
-        if len(files) > 1
-        else "Keep one of the rows, or choose with --where."
-    )
+    if len(files) > 1:
+        fix = "Load different vintages in separate calls, the newer last."
+    elif table in MONTHLY_TABLES:
+        fix = (
+            "A monthly panel has one row for each stock and month, which includes any delisting "
+            "return. Keep one of the rows, or choose with --where."
+        )
+    else:
+        fix = "Keep one of the rows, or choose with --where."
     return InputError(
         f"{listed(files)}: duplicate rows for "
         f"{', '.join(f'{name} {_shown(values[name][0])}' for name in key)} disagree on "
         f"{differing} ({listed(map(_shown, values[differing]), 3)}). "
-        f"That is so for {counted(count, 'key')}. {mend}"
+        f"That is so for {counted(count, 'key')}. {fix}"
     )
 
 

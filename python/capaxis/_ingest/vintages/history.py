@@ -1,6 +1,6 @@
 """The manifest's history: where the rows came from, committing a load, and taking one back."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -40,25 +40,23 @@ def undo(folder: Folder) -> LoadSummary:
 
 
 def remaining_sources(
-    old: Sequence[Source], new: Sequence[Source], replaced: Collection[str]
+    old: Sequence[Source], new: Sequence[Source], replaced: Mapping[str, Cover]
 ) -> list[Source]:
     """The old sources that still have rows, with the dates left to them.
 
-    ``replaced`` are the series of which nothing old remains on the dates that ``new`` covers.
+    ``replaced`` gives, for a series, the dates on which nothing old remains.
     """
     remaining = []
     for source in old:
-        rivals = [
-            rival
-            for rival in new
-            if rival.series == source.series
-            and (rival.series in replaced or rival.name == source.name)
-        ]
-        if rivals and not source.first_date:
+        if source in new or (source.series in replaced and not source.first_date):
             continue
-        if left := _outside(source, Cover.of(_span(rival) for rival in rivals if rival.first_date)):
+        if left := _outside(source, replaced.get(source.series, Cover())):
             remaining.append(left)
     return remaining
+
+
+def cover_of(sources: Iterable[Source]) -> Cover:
+    return Cover.of(_span(source) for source in sources if source.first_date)
 
 
 def remove_unnamed_files(folder: Folder, manifest: Manifest) -> None:

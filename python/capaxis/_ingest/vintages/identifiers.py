@@ -1,11 +1,11 @@
-"""Stocks' identifiers and labels. A text identifier's number is given once, for good."""
+"""Stocks' identifiers. A text identifier's number is given once, for good."""
 
 from collections.abc import Callable, Sequence
 
 from capaxis._ingest.account import Journal, counted, listed, quoted
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import is_missing
-from capaxis._ingest.shapes import date_column_of
+from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.draft import WHOLE, Draft
 from capaxis._ingest.workspace import parquet, union
@@ -14,7 +14,8 @@ from capaxis._store.folder import replace_durably
 from capaxis.errors import InputError
 
 _IS_NUMBER = r"regexp_full_match(label, '0|[1-9]\d{0,17}')"  # 007 is text, or it would become 7
-_UNNAMED = "null as name, null::date as label_date, null::date as name_date"
+# Format 1 kept the marks that hide a code from Excel, as in '600004. Files now lose them.
+_BARE = r"""regexp_replace(label, $$^(?:'|=")(\d\w*)"?\z$$, '\1')"""
 
 
 class Registry:
@@ -33,19 +34,22 @@ class Registry:
         if not self._are_text(labels, batches[0].source.name):
             return lambda rows: rows
 
-        stored = f"select stock_id, label from {draft.rows('stock_labels')} where is_identifier"
-        given = (
-            f"({stored} union from {parquet(self._path)})" if self._path.exists() else f"({stored})"
-        )
+        stored = self._stored()
+        given = stored
+        if self._path.exists():
+            given = f"({stored} union select stock_id, {_BARE} from {parquet(self._path)})"
         self._extended = numbers = workspace.keep(
             f"""from {given} union all
             select (select coalesce(max(stock_id), 0) from {given})
                 + row_number() over (order by label), label
             from {labels} anti join {given} using (label)"""
         )
-        in_use = f"({stored} union from {numbers} semi join {labels} using (label))"
+        labelled = f"""select stock_id, label, true as is_identifier
+            from {numbers} semi join {labels} using (label) anti join {stored} using (stock_id)"""
         draft.put(
-            "stock_labels", WHOLE, f"(select *, true as is_identifier, {_UNNAMED} from {in_use})"
+            "stock_labels",
+            WHOLE,
+            f"(from {draft.rows('stock_labels')} union all by name {labelled})",
         )
         return lambda rows: (
             f"(select days.* replace (numbers.stock_id as stock_id) from {rows} as days "
@@ -58,15 +62,20 @@ class Registry:
             self._draft.workspace.run(f"copy {self._extended} to {literal(copy)} (format parquet)")
             replace_durably(copy, self._path)
 
+    def _stored(self) -> str:
+        labels = self._draft.rows("stock_labels")
+        return f"(select stock_id, {_BARE} as label from {labels} where is_identifier)"
+
     def _are_text(self, labels: str, file_name: str) -> bool:
-        draft = self._draft
-        stored = f"(from {draft.rows('stock_labels')} where is_identifier)"
+        draft, stored = self._draft, self._stored()
         text, is_any_known, is_stored_text = draft.workspace.row(
             f"select min(label) filter (not {_IS_NUMBER}), "
             f"bool_or(label in (select label from {stored})), exists {stored} from {labels}"
         )
-        if not draft.parts("panel_daily"):
+        if not any(map(draft.parts, STOCK_SHAPES)):
             return text is not None
+        if any(file.table == "stock_labels" for file in draft.lost):
+            return text is not None or self._path.exists()
         if is_stored_text != (text is not None or is_any_known):
             new, old = (
                 ("numbers", "text")
@@ -85,24 +94,9 @@ def _check_spelling(identifiers: Sequence[str], file_name: str, journal: Journal
     if texts and len(texts) < len(identifiers) / 2 and all(map(is_missing, texts)):
         raise InputError(
             f"{file_name}: among numbers, the identifier {quoted(texts[0])} stands for a missing "
-            "one, and every row needs it. Mend those rows, or leave them out with --where."
+            "one, and every row needs it. Fix those rows, or leave them out with --where."
         )
     journal.warnings += [f"{file_name}: {doubt}" for doubt in doubt_lookalikes(texts, "stocks")]
-
-
-def merge_labels(draft: Draft, batches: Sequence[Batch]) -> None:
-    """Keep each CRSP stock's latest ticker or name, to show beside its PERMNO."""
-    named = union(
-        f"select permno, label, {date_column_of(batch.table)} as day from {batch.asides} "
-        "where label is not null"
-        for batch in batches
-    )
-    new = draft.workspace.keep(
-        f"select permno as stock_id, arg_max(label, day) as label, false as is_identifier, "
-        f"{_UNNAMED} from {named} group by permno"
-    )
-    kept = f"select * from {draft.rows('stock_labels')} anti join {new} using (stock_id)"
-    draft.put("stock_labels", WHOLE, union([kept, f"from {new}"]))
 
 
 def require_known_stocks(draft: Draft, batch: Batch, journal: Journal) -> None:

@@ -151,7 +151,12 @@ def test_files_with_only_a_header_are_skipped_only_beside_others(store):
 
 
 def test_many_skipped_files_take_few_warnings(store):
-    summary = store.load(archive({"a.csv": csv(PANEL)} | {f"{n}.csv": "" for n in range(40)}))
+    summary = store.load(
+        archive(
+            {"a.csv": csv(PANEL), "README.txt": csv(PANEL.assign(ret=0))}
+            | {f"{n}.csv": "" for n in range(39)}
+        )
+    )
     assert len(summary.warnings) == 6
     assert "35 more" in summary.warnings[-1]
 

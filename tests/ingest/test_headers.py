@@ -123,7 +123,7 @@ def test_a_midnight_that_could_be_a_close_needs_the_option(store, zone, days):
     ("days", "time", "options"),
     [
         (MONTHS + pd.offsets.MonthEnd(), "T23:59:59Z", {}),
-        (MONTHS + pd.offsets.MonthEnd(), " 16:00:00", {}),
+        (MONTHS + pd.offsets.BMonthEnd(), " 16:00:00", {}),
         (MONTHS + pd.offsets.MonthEnd(), "T23:00:00Z", {"date_format": "same-day"}),
         (MONTHS + pd.offsets.BMonthEnd(), "T21:00:00Z", {}),
     ],
@@ -132,6 +132,23 @@ def test_the_close_of_a_months_last_day_stays_in_its_month(store, days, time, op
     frame = pd.DataFrame({"date": days.strftime("%Y-%m-%d") + time, "a": RETURNS})
     assert store.load(frame, **OWN, **options).warnings == ()
     assert stored(store) == (MONTHS.tolist(), RETURNS)
+
+
+@pytest.mark.parametrize(
+    ("time", "months", "option"),
+    [(" 11:00 PM", MONTHS, "same-day"), (" 15:00", MONTHS.shift(-1), "next-day")],
+)
+def test_a_late_time_with_no_zone_is_read_with_a_notice(store, time, months, option):
+    eves = (MONTHS - pd.Timedelta(days=1)).strftime("%m/%d/%Y") + time
+    (notice,) = store.load(pd.DataFrame({"date": eves, "a": RETURNS}), **OWN).warnings
+    assert f"--date-format {option}" in notice
+    assert stored(store) == (months.tolist(), RETURNS)
+
+
+def test_a_sheet_whose_series_starts_late_is_not_taken_for_notes(store):
+    late = factor().assign(USA=[None] * 11 + RETURNS[11:])
+    store.load(workbook(store, Notes=NOTES, Data=late), **OWN)
+    assert stored(store) == (MONTHS[11:].tolist(), RETURNS[11:])
 
 
 def test_a_bad_cell_in_a_very_wide_file_is_named(store):

@@ -12,7 +12,7 @@ from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.files.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.files.encodings import Encodings
 from capaxis._ingest.files.frames import open_frame
-from capaxis._ingest.files.opening import Findings, Opener
+from capaxis._ingest.files.opening import Findings, Opener, require_name_of_data
 from capaxis._ingest.files.table import NotDataError, Sheet
 from capaxis._ingest.files.text import TextRules
 from capaxis._ingest.files.typed import ParquetSheet
@@ -23,7 +23,6 @@ from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
-_NOT_DATA = (".md", ".py", ".ipynb", ".r", ".do", ".sas", ".sql", ".log", ".tex", ".pdf", ".json")
 _HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata")
 _MOST_SKIPS_SHOWN = 5
 
@@ -106,8 +105,7 @@ class Finder:
         found = []
         for path in (entry for entry in entries if not entry.is_dir()):
             try:
-                if path.suffix.lower() in _NOT_DATA:  # it may quote some rows
-                    raise NotDataError(f"{printable(path.name)} is no data file.")
+                require_name_of_data(printable(path.name))
                 found += [] if path.resolve() in self._seen else self._in_file(path)
             except NotDataError as error:
                 self._skip(error)

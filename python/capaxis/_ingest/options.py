@@ -57,6 +57,8 @@ class LoadOptions:
         _require_name("--provider", self.provider)
         _require_name("--axis", self.axis)
         _require_encoding(self.encoding)
+        if not isinstance(self.sheet, str | None):
+            raise InputError(f"sheet is {self.sheet!r}. Give the sheet's name, as on its tab.")
         self._settle_columns("map")
         self._settle_columns("wide")
         if self.wide.keys() & {"stock_id", "date"}:

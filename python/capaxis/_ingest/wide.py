@@ -89,8 +89,9 @@ def join(sheets: Mapping[str, Sheet], workspace: Workspace, options: LoadOptions
 
 def _date_position(header: Header) -> int:
     """The column called date; else the first, or the second if the first numbers the rows."""
-    if (named := header.find("date")) is not None:
-        return named
+    for position, name in enumerate(header.names):
+        if name in ("date", "Date"):  # DATE may be a ticker
+            return position
     for position in range(min(2, len(header.names))):
         if any(is_long_enough_for_a_date(row[position]) for row in header.first_rows):
             return position

@@ -12,7 +12,7 @@ from capaxis._ingest.cells.dates import Day, is_weekend
 from capaxis.errors import InputError
 
 _CLOCK = re.compile(
-    r"[t :_]\s*(?P<hour>\d\d):(?P<minute>00|15|30)(?::00(?:[.,]0+)?)?\s*"
+    r"(?:[t _]|(?<=\d{4}):)\s*(?P<hour>\d\d?):(?:00|15|30)(?::00(?:[.,]0+)?)?\s*(?P<half>[ap]m)?\s*"
     r"(?P<utc>z|utc|gmt|(?:utc|gmt)?[-+]00(?::?00)?)?\s*$",
     re.IGNORECASE,
 )
@@ -29,7 +29,7 @@ def has_late_times(texts: Collection[str]) -> bool:
 def settle(
     days: Mapping[str, Day], date_format: str | None, file_name: str
 ) -> tuple[Mapping[str, Day], str | None]:
-    """The days that the texts mean, and a notice if moving them was our own decision."""
+    """The days that the texts mean, and a notice if we chose between two readings."""
     late = _late(days)
     if not late or date_format == "same-day":
         return days, None
@@ -42,14 +42,17 @@ def settle(
     if not _is_a_day_early(written, meant):
         return days, None
     text = min(late, key=lambda text: days[text].first)
-    if all(int(clock["hour"]) >= _AFTER_EVERY_CLOSE for clock in late.values()):
+    if all(_hour(clock) >= _AFTER_EVERY_CLOSE for clock in late.values()):
         return moved, (
             f"{file_name}: took {quoted(text)} for {moved[text].first}, as its dates look like "
             "local midnights written in UTC. To keep the days as written, give "
             "--date-format same-day."
         )
-    if not late[text]["utc"]:  # a local time, such as the close
-        return days, None
+    if not late[text]["utc"]:  # most likely a local time, such as the close
+        return days, (
+            f"{file_name}: took {quoted(text)} for {days[text].first}. If it is the next day's "
+            "local midnight written in UTC, give --date-format next-day."
+        )
     raise InputError(
         f"{file_name}: {quoted(text)} could be a time on that day, or the next day's local "
         f"midnight written in UTC. Give --date-format same-day ({days[text].first}) or "
@@ -59,7 +62,12 @@ def settle(
 
 def _late(texts: Collection[str]) -> dict[str, re.Match[str]]:
     clocks = ((text, _CLOCK.search(text[:60])) for text in texts)
-    return {t: clock for t, clock in clocks if clock and int(clock["hour"]) >= _EARLIEST_MIDNIGHT}
+    return {t: clock for t, clock in clocks if clock and _hour(clock) >= _EARLIEST_MIDNIGHT}
+
+
+def _hour(clock: re.Match[str]) -> int:
+    hour, half = int(clock["hour"]), clock["half"]
+    return hour % 12 + 12 * (half.lower() == "pm") if half else hour
 
 
 def _is_a_day_early(written: set[date], meant: set[date]) -> bool:

@@ -274,9 +274,9 @@ class CellReader:
     @cached_property
     def _first_texts(self) -> dict[str, list[str | None]]:
         """The first cells of all the file's own columns, from one query."""
-        texts = ", ".join(f"{column.as_text} as {column.sql}" for column in self.columns)
-        rows = self.workspace.connection.sql(f"select {texts} from {self._first_rows}")
-        return dict(rows.to_arrow_table().to_pydict())
+        texts = ", ".join(column.as_text for column in self.columns)
+        rows = self.workspace.values(f"select [{texts}] from {self._first_rows}")
+        return {column.sql: [row[n] for row in rows] for n, column in enumerate(self.columns)}
 
     @cached_property
     def _sample(self) -> str:

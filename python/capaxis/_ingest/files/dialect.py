@@ -99,7 +99,7 @@ def find_wide_dialect(lines: Sequence[str]) -> Dialect | None:
     """
     candidates = []
     for delimiter in _DELIMITERS[:-1]:
-        above = []
+        above: list[tuple[int, list[str]]] = []
         for number, line in enumerate(lines[:MAX_HEADER_LINE], 1):
             cells = [cell.strip() for cell in cells_of(line, delimiter, MAX_WIDE_COLUMNS)]
             dated = cells[1:2] if cells and cells[0].isdigit() and len(cells[0]) < 4 else cells[:1]

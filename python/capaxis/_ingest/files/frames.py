@@ -14,6 +14,7 @@ from capaxis._ingest.files.table import Sheet, name_key
 from capaxis._ingest.files.typed import ParquetSheet
 from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.workspace import Workspace
+from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +24,12 @@ if TYPE_CHECKING:
 
 _MONTH_OR_DAY = r"(18|19|20|21)\d\d(0[1-9]|1[0-2])([0-3]\d)?(\.0)?"
 _INSPECTED_LABELS = 1_000
+_OTHER_DATE_NAMES = {
+    name
+    for table_name, table in RAW_TABLES.items()
+    for name, sql_type in table.columns.items()
+    if table_name.startswith("crsp_") and sql_type == "date"
+}
 
 
 def open_frame(
@@ -84,8 +91,7 @@ def _index_columns(
         label = None if level.name is None else str(level.name).strip()
         if level is date_level:
             # CRSP's layouts and --map know a column by its own name.
-            is_needed = name_key(label or "") == "dlycaldt" or "date" in options.map
-            is_needed |= name_key(label or "") == "mthcaldt"
+            is_needed = "date" in options.map or (label or "").lower() in _OTHER_DATE_NAMES
             label = label if label and is_needed else "date"
         elif date_level is not None and len(levels) == 2:
             label = _name_beside_the_date(label, taken, options)

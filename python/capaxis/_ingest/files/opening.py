@@ -1,13 +1,14 @@
 """Open one file, of whatever format, as the sheets that it holds."""
 
+import re
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.files import containers
-from capaxis._ingest.files.dialect import is_record
-from capaxis._ingest.files.table import NotDataError, Sheet
+from capaxis._ingest.files.dialect import is_long_enough_for_a_date, is_record
+from capaxis._ingest.files.table import FIRST_ROWS, NotDataError, Sheet
 from capaxis._ingest.files.text import TextRules, TextSheet
 from capaxis._ingest.files.typed import ParquetSheet, convert_to_csv, convert_to_parquet
 from capaxis._ingest.limits import MAX_WORKBOOK_BYTES
@@ -15,6 +16,9 @@ from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 _MAX_NESTING = 2
+_NOT_DATA = re.compile(
+    r"(read.?me|licen[cs]e)(\.txt)?|.*\.(md|py|ipynb|r|do|sas|sql|log|tex|pdf|json)", re.IGNORECASE
+)
 
 
 @dataclass
@@ -94,6 +98,7 @@ class Opener:
         for inner_name, copy in members:
             inner = printable(inner_name)
             try:
+                require_name_of_data(inner)
                 sheets += self.open(copy, f"{name}/{inner}", inner, depth + 1)
             except NotDataError as error:
                 self.findings.skipped.append(f"Skipped: {error}")
@@ -114,7 +119,7 @@ class Opener:
                 sheet = TextSheet(copy, f"{name}/{inner}", inner, self.workspace, self.rules)
             except NotDataError:
                 continue
-            if any(map(is_record, sheet.header.first_rows)):
+            if _holds_data(sheet):
                 sheets[title] = sheet
         if notes := [quoted(title) for title in copies if title not in sheets]:
             if not sheets:
@@ -128,3 +133,16 @@ class Opener:
         if len(sheets) > 1:
             self.findings.data_sheets[name] = list(sheets)
         return list(sheets.values())
+
+
+def require_name_of_data(name: str) -> None:
+    """Documents and programs in a folder or an archive are skipped, though they may quote rows."""
+    if _NOT_DATA.fullmatch(name):
+        raise NotDataError(f"{name} is no data file.")
+
+
+def _holds_data(sheet: Sheet) -> bool:
+    """Whether a worksheet has dated figures, or a run of dates before its series start."""
+    rows = sheet.header.first_rows
+    dated = [row for row in rows if any(map(is_long_enough_for_a_date, row))]
+    return any(map(is_record, dated)) or len(dated) > FIRST_ROWS / 2

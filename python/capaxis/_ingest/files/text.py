@@ -129,7 +129,7 @@ class TextSheet(Sheet):
         return _read_csv(copy, names, delimiter, is_gzip=False)
 
     def _copy_rows(self, output: TextIO, prefix: str, date_column: int | None) -> bool:
-        """Write each line of data behind ``prefix``. False if the file needs the careful reading."""
+        """Write each line of data behind ``prefix``. False if it needs the careful reading."""
         self._prove_encoding()
         last: list[str] = []
         with explaining_damage(self._name), closing(self._lines()) as lines:

@@ -13,6 +13,7 @@ from capaxis._ingest.limits import MAX_NOTE_LINES
 from capaxis.errors import InputError
 
 _TOTAL = re.compile(r"(Grand |Sub-?)?[Tt]otals?:?|GRAND TOTAL|[合总總][计計]|합계")
+_CODE = re.compile(r"[^\s:]+")
 _YEAR = re.compile(r"\s*\d{4}\s*")
 
 
@@ -98,13 +99,11 @@ class Tidier:
         if self._date_column is None:
             if is_undated_data(cells):
                 return not self._repeats_header(cells, [])
-            # A suspended stock's row has its name, and nothing or a mark such as - for each number.
-            is_whole = len(cells) == len(self._header.names) and " " not in cells[0].strip()
+            # A suspended stock's row has its code, and nothing or a mark such as - for each number.
             return (
-                is_whole
-                and bool(cells[0])
+                len(cells) == len(self._header.names)
+                and bool(_CODE.fullmatch(cells[0]) and not _TOTAL.fullmatch(cells[0]))
                 and any(map(is_missing, cells))
-                and not any(map(could_be_number, cells))
             )
         if len(cells) > self._date_column and could_be_date(cells[self._date_column]):
             return True

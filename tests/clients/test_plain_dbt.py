@@ -1,4 +1,4 @@
-"""dbt, in a process that knows nothing of capaxis. CI runs this on Python 3.14, where it matters."""
+"""dbt, in a process of its own. CI runs this on Python 3.14, where dbt needs our help."""
 
 import subprocess
 import sys

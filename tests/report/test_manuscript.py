@@ -11,8 +11,10 @@ import pandas as pd
 import pytest
 
 import capaxis
-from capaxis._render import Column, Table
+from capaxis._render import Chart, Column, Line, Panel, Table
 from capaxis._render.latex import latex_table
+from capaxis._report.manuscript import write_manuscript
+from capaxis._report.outline import Block, Outline, Section
 from capaxis.errors import InputError
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -20,9 +22,9 @@ needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdf
 MANUAL = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
 
 
-def compiled(folder, name):
-    """pdflatex's log."""
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name]
+def compiled(folder, name, engine="pdflatex"):
+    """The engine's log."""
+    command = [engine, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     return done.stdout
@@ -109,6 +111,25 @@ def test_a_long_tables_headings_stand_over_their_columns_after_one_pass(tmp_path
     right_edges = list(map(float, re.findall(r'xMax="([\d.]+)"[^>]*>(?:ISE|123456)<', words)))
     assert len(right_edges) > 101
     assert np.ptp(right_edges) < 0.5
+
+
+@pytest.mark.skipif(not (shutil.which("xelatex") and shutil.which("pdftotext")), reason="needs TeX")
+@needs_latex
+def test_a_report_with_names_in_other_scripts_says_to_use_xelatex(tmp_path, caplog):
+    table = Table("t", "Title", pd.DataFrame({"name": ["Газпром"] * 50}), (Column("name", "Name"),))
+    chart = Chart("c", "Τράπεζα", (Panel("x", "y", (Line("", [0, 1], [0, 1]),)),))
+    section = Section("a", "Title", "Lead", (Block("b", (table, chart)),))
+    summary = (("a", "Topic", "Сбербанк stands out."),)
+    outline = Outline("Subject", summary, (), (section,), (), None, {"is_synthetic": False})
+    write_manuscript(outline, tmp_path)
+    [warning] = caplog.messages
+
+    assert "xelatex" in warning
+    assert "xelatex report.tex" in (tmp_path / "report.tex").read_text(encoding="utf-8")
+    assert "Cyrillic text prints as [?]" in compiled(tmp_path, "report.tex")
+    compiled(tmp_path, "report.tex", "xelatex")
+    text = subprocess.check_output(["pdftotext", "report.pdf", "-"], cwd=tmp_path, encoding="utf-8")
+    assert [text.count(name) for name in ("Сбербанк", "Газпром", "Τράπεζα")] == [1, 50, 1]
 
 
 def test_a_folder_with_the_users_page_is_refused(synthetic_warehouse, tmp_path):

@@ -34,7 +34,7 @@ _FONTS = {
     "Cyrillic": _EUROPEAN,
     "Greek": _EUROPEAN,
     "Latin": ("Latin Modern Roman", *_EUROPEAN),
-    SYMBOLS: ("DejaVu Sans", "Apple Symbols", "Segoe UI Symbol"),
+    SYMBOLS: ("DejaVu Sans", "Noto Sans Symbols", "Apple Symbols", "Segoe UI Symbol"),
 }
 
 
@@ -62,7 +62,8 @@ def usual_fonts(script: str) -> tuple[str, ...]:
 
 def font_advice(script: str) -> str:
     package = "fonts-noto-cjk" if script in _EAST_ASIAN.values() else "fonts-noto-core"
-    return f"Install the free font {usual_fonts(script)[0]} (on Debian or Ubuntu, {package})"
+    font = next(font for font in usual_fonts(script) if font.startswith("Noto"))
+    return f"Install the free font {font} (on Debian or Ubuntu, {package})"
 
 
 def _script_of_character(char: str) -> str:

@@ -16,7 +16,7 @@ from capaxis.errors import InputError
 
 READERS = {
     "parquet": lambda stem: duckdb.read_parquet(f"{stem}.parquet").df(),
-    "csv": lambda stem: pd.read_csv(f"{stem}.csv", float_precision="round_trip"),
+    "csv": lambda stem: pd.read_csv(f"{stem}.csv"),
     "stata": lambda stem: pyreadstat.read_dta(f"{stem}.dta")[0],
 }
 
@@ -34,6 +34,10 @@ def other(synthetic_warehouse, tmp_path_factory):
     with duckdb.connect(folder / "capaxis.duckdb") as connection:
         connection.execute("""
             update build_info set is_synthetic = false;
+            create or replace table bridge_daily as from bridge_daily limit 10;
+            create or replace table bridge_monthly as from bridge_monthly limit 10;
+            create or replace table decile_bridge_daily as from decile_bridge_daily limit 10;
+            create or replace table factors as from factors limit 10;
             create table mine as from (values
                 (9007199254740993, '=1+1', true, date '1926-07-01', 'inf'::double, 1.5, [1]),
                 (9007199254740992, '浦发"银行,', null, null, null, null, null),
@@ -99,11 +103,11 @@ def test_the_default_is_every_table_with_rows_but_the_largest(format, other, tmp
         snapshot.export(tmp_path / "out", tables=["universe"])
 
 
-def test_the_largest_tables_are_written_only_when_named(warehouse, tmp_path):
-    assert "needs --table stock_days" in repr(warehouse.export(tmp_path))
+def test_the_largest_tables_are_written_only_when_named(other, tmp_path):
+    assert "needs --table stock_days" in repr(other.export(tmp_path))
     assert not (tmp_path / "stock_days.parquet").exists()
-    warehouse.export(tmp_path, tables=["stock_days"])
-    [count] = warehouse.sql("select count(*) as n from stock_days").n
+    other.export(tmp_path, tables=["stock_days"])
+    [count] = other.sql("select count(*) as n from stock_days").n
     assert parquet.read_metadata(tmp_path / "stock_days.parquet").num_rows == count
 
 

@@ -28,7 +28,7 @@ def cell(tmp_path_factory):
     def run(code):
         messages = []
         reply = client.execute_interactive(code, output_hook=messages.append, timeout=900)
-        assert reply["content"]["status"] == "ok", "\n".join(reply["content"]["traceback"])
+        assert reply["content"]["status"] == "ok", reply["content"]["evalue"]
         return [
             (own["msg_type"], own["content"].get("data") or own["content"]["text"])
             for own in messages

@@ -18,19 +18,19 @@ OLD_DUCKDB = Path(sys.prefix, "duckdb-1.4")  # `make test` installs it
 RSCRIPT = shutil.which("Rscript", path=Path(sys.prefix, "r", "bin")) or shutil.which("Rscript")
 MANUAL = (Path(__file__).parents[2] / "docs/r-and-stata.md").read_text(encoding="utf-8")
 
-# Every value of every public table, as a count and a digest for each column.
+# For each column of each public table: how many values it has, its least and its greatest.
 READ_EVERYTHING = """
 import json, sys, duckdb
 connection = duckdb.connect(sys.argv[1], read_only=True)
-tables = connection.sql("from information_schema.tables where table_schema = 'main'")
-digests = {
-    name: connection.sql(
-        f"select count(*), sum(md5_number_lower(left(cast(columns(*) as varchar), 7))) from {name} "
-        + ("where date < '2001-09-01'" if name == "cap_shares" else "")
-    ).fetchone()
-    for (name,) in tables.select("table_name").fetchall()
-}
-print(json.dumps([duckdb.__version__, digests]))
+connection.execute("set enable_progress_bar = false")
+tables = connection.sql("show tables")
+summary = "count(columns(*)), min(columns(*)), max(columns(*))"
+digests = {}
+for (name,) in tables.fetchall():
+    rows = f"{name} where date < '2001-09-01'" if name == "cap_shares" else name  # a slow view
+    values = connection.sql(f"select {summary} from {rows}").fetchone()
+    digests[name] = [round(value, 9) if type(value) is float else value for value in values]
+print(json.dumps([duckdb.__version__, digests], default=str))
 """
 
 

@@ -194,9 +194,9 @@ def _write(database: Database, table: str, path: Path, build: Json) -> Json:
         ".csv": table_files.write_csv,
         ".dta": table_files.write_stata,
     }[path.suffix]
-    cursor = database.connection.execute(f"select {', '.join(values)} from {identifier(table)}")
+    rows = database.connection.sql(f"select {', '.join(values)} from {identifier(table)}")
     description = table_files.Description(title, meanings, json.dumps(build))
-    write(cursor.to_arrow_reader(_BATCH_ROWS), description, path)
+    write(rows.to_arrow_reader(_BATCH_ROWS), description, path)
     return {"table": table, "rows": count, "columns": meanings}
 
 

@@ -158,3 +158,20 @@ class Merger:
         for batch in by_table["characteristics"]:
             require_known_stocks(draft, batch, self._journal)
         return merge_series(draft, by_table, self._journal, allow_gaps=self._allow_gaps)
+
+
+def _mixed_frequencies(batches: Sequence[Batch], stored_tables: set[str]) -> InputError:
+    rule = "and a folder holds one frequency of stocks."
+    for table in stored_tables & STOCK_SHAPES.keys():
+        frequency = STOCK_SHAPES[table].frequency
+        for batch in batches:
+            if batch.table in STOCK_SHAPES and STOCK_SHAPES[batch.table].frequency != frequency:
+                fix = "give" if frequency == "monthly" else "leave out"
+                option = f"If its rows are {frequency}, {fix} --frequency monthly. Otherwise load"
+                return InputError(
+                    f"{batch.source.name} was read as {batch.source.kind}, but the loaded stocks "
+                    f"are {frequency}, {rule} "
+                    f"{'Load' if batch.table.startswith('crsp_ciz') else option} it into another "
+                    "folder, with --warehouse."
+                )
+    return InputError(f"These files have both daily and monthly stocks, {rule} {_ANOTHER_FOLDER}")

@@ -8,6 +8,7 @@ from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.changes import count_changes
 from capaxis._ingest.vintages.draft import WHOLE, Draft, columns_of
 from capaxis._ingest.vintages.duplicates import collapse
+from capaxis._ingest.vintages.history import cover_of
 from capaxis._ingest.workspace import union
 from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
@@ -145,7 +146,10 @@ def merge_delistings(draft: Draft, table: str, call: Sequence[Batch], journal: J
         f"select count(*) from {old} as old join ({events}) as new using (permno) "
         f"where old.{ret} is not null and new.{ret} is null"
     )
-    changes += Changes(changed=-emptied, removed=emptied)
+    span = cover_of(batch.source for batch in (*batches, *exports))
+    (in_span,) = workspace.row(f"select count(*) from {old} where {span.holds(str(day))}")
+    removed = changes.removed + emptied
+    changes = Changes(changes.added, changes.changed - emptied, removed, max(in_span, removed))
     # One delisting more or less is a correction, even where the table has just one.
     allow_gaps = batches[0].options.allow_gaps or changes.removed == 1
     journal.count("delistings", changes, allow_gaps=allow_gaps)

@@ -20,7 +20,7 @@ from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.calendar import Calendar, trading_dates
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.losses import holes
-from capaxis._ingest.vintages.scope import Scope
+from capaxis._ingest.vintages.removal import Removal
 from capaxis._ingest.workspace import parquet
 from capaxis.errors import InputError
 
@@ -41,7 +41,7 @@ def with_returns(
     draft: Draft,
     batches: Sequence[Batch],
     files: Mapping[int, Path],
-    scope: Scope,
+    removal: Removal,
     stored: Calendar,
     journal: Journal,
 ) -> dict[int, Path]:
@@ -54,7 +54,7 @@ def with_returns(
         f"(earlier.date <= '{before}' and date >= '{after}')"
         for before, after in holes(dates, shape.longest_gap)
     )
-    chain = _chain(new, old, scope.removes("date", shape.is_delisting_row))
+    chain = _chain(new, old, removal.removes("date", shape.is_delisting_row))
     returns = workspace.keep(_returns(chain, crosses_hole or "false"))
     _report(draft, returns, batches[0].source.name, journal)
 

@@ -14,7 +14,7 @@ from capaxis._ingest.vintages.cover import Cover, Span
 from capaxis._ingest.vintages.differences import Difference, compare
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.duplicates import collapse, report_repeats
-from capaxis._ingest.vintages.scope import FEWEST_DATES, PERCENT_OF_STOCKS, Scope, StockOverlap
+from capaxis._ingest.vintages.removal import FEWEST_DATES, PERCENT_OF_STOCKS, Removal, StockOverlap
 from capaxis._ingest.workspace import parquet
 from capaxis.errors import InputError
 
@@ -38,27 +38,27 @@ def merge_stock_rows(draft: Draft, new: NewRows, stored: Calendar, journal: Jour
 
     differences = _with_other_years(compare(draft, table, files), stored, files)
     overlap = StockOverlap(draft, shape, stored, new.dates, differences)
-    scope = overlap.scope(new.spans, allow_gaps=allow_gaps)
+    removal = overlap.removal(new.spans, allow_gaps=allow_gaps)
     revisions = differences
     if prices.are_needed(new.batches):
-        files = prices.with_returns(draft, new.batches, files, scope, stored, journal)
+        files = prices.with_returns(draft, new.batches, files, removal, stored, journal)
         revisions = compare(draft, table, files)
     if not options.overwrite:
         impostors.require_same_data(new.batches, new.dates, stored, differences, revisions)
     if not allow_gaps:
         _require_whole_dates(overlap, new.batches[0].source.name)
 
-    removed = {day: _removed(differences[day], day, scope) for day in scope.cleared}
+    removed = {day: _removed(differences[day], day, removal) for day in removal.cleared}
     _count(overlap, revisions, removed, journal, allow_gaps=allow_gaps)
-    _report_what_is_kept(overlap, scope, journal)
+    _report_what_is_kept(overlap, removal, journal)
     years_with_leftovers = {d.year for d in stored if differences[d].lacking > removed.get(d, 0)}
     for year in sorted(files.keys() | {day.year for day, count in removed.items() if count}):
-        _replace_year(draft, table, year, files.get(year), scope, year in years_with_leftovers)
+        _replace_year(draft, table, year, files.get(year), removal, year in years_with_leftovers)
 
     if is_completed:
         return Cover()
-    kept = [day for day in stored if differences[day].lacking and day not in scope.cleared]
-    return Cover.around({*new.dates, *scope.cleared}, up_to=kept)
+    kept = [day for day in stored if differences[day].lacking and day not in removal.cleared]
+    return Cover.around({*new.dates, *removal.cleared}, up_to=kept)
 
 
 def _one_file_a_year(draft: Draft, new: NewRows, journal: Journal) -> dict[int, Path]:
@@ -126,8 +126,8 @@ def _with_other_years(
     return differences
 
 
-def _removed(difference: Difference, day: date, scope: Scope) -> int:
-    return difference.lacking - difference.lacking_delistings * (day in scope.starts)
+def _removed(difference: Difference, day: date, removal: Removal) -> int:
+    return difference.lacking - difference.lacking_delistings * (day in removal.starts)
 
 
 def _require_whole_dates(overlap: StockOverlap, file_name: str) -> None:
@@ -177,13 +177,13 @@ def _count(
     )
 
 
-def _report_what_is_kept(overlap: StockOverlap, scope: Scope, journal: Journal) -> None:
-    if scope.kept_dates:
+def _report_what_is_kept(overlap: StockOverlap, removal: Removal, journal: Journal) -> None:
+    if removal.kept_dates:
         journal.lines.append(
-            f"Kept the stored rows of {listed(scope.kept_dates)}, which this load lacks, as they "
+            f"Kept the stored rows of {listed(removal.kept_dates)}, which this load lacks, as they "
             "look like any other date's. To remove them, load again with --allow-gaps."
         )
-    partial = [day for day in overlap.held if day in overlap.stored and day not in scope.cleared]
+    partial = [day for day in overlap.held if day in overlap.stored and day not in removal.cleared]
     if kept := sum(overlap.differences[day].lacking_with_cap for day in partial):
         is_most = 2 * kept < sum(overlap.stored[day].with_cap for day in partial)
         could_be_export = is_most and len(partial) >= FEWEST_DATES[overlap.shape.frequency]
@@ -194,7 +194,12 @@ def _report_what_is_kept(overlap: StockOverlap, scope: Scope, journal: Journal) 
 
 
 def _replace_year(
-    draft: Draft, table: str, year: int, new_file: Path | None, scope: Scope, has_leftovers: bool
+    draft: Draft,
+    table: str,
+    year: int,
+    new_file: Path | None,
+    removal: Removal,
+    has_leftovers: bool,
 ) -> None:
     part, shape = str(year), STOCK_SHAPES[table]
     new_rows = parquet(new_file) if new_file else f"(from {draft.rows(table, part)} limit 0)"
@@ -205,7 +210,7 @@ def _replace_year(
             select old.* from {draft.rows(name, part)} as old
             anti join {new_rows} as new
                 on new.{shape.stock} = old.{stored.stock} and new.{shape.date} = old.{stored.date}
-            where {has_leftovers} and not {scope.removes(stored.date, stored.is_delisting_row)}
+            where {has_leftovers} and not {removal.removes(stored.date, stored.is_delisting_row)}
         )"""
         if name != table or new_file is None:
             draft.put(name, part, kept)

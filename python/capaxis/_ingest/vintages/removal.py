@@ -31,7 +31,7 @@ FEWEST_DATES = {"daily": 15, "monthly": 6}
 
 
 @dataclass
-class Scope:
+class Removal:
     """On the ``cleared`` dates, the stored rows that the load lacks are removed."""
 
     cleared: set[date] = field(default_factory=set)
@@ -55,29 +55,29 @@ class StockOverlap:
     held: Collection[date]
     differences: Mapping[date, Difference]
 
-    def scope(self, file_spans: Collection[Span], *, allow_gaps: bool) -> Scope:
-        scope = Scope()
+    def removal(self, file_spans: Collection[Span], *, allow_gaps: bool) -> Removal:
+        removal = Removal()
         stretches = Cover.of(((day, day) for day in self.held), self.shape.longest_gap)
         for first, last in stretches.spans:
-            scope.starts.add(first)
+            removal.starts.add(first)
             if allow_gaps:
-                scope.cleared.update(day for day in self.held if first <= day <= last)
-            self._judge_stretch(first, last, scope)
+                removal.cleared.update(day for day in self.held if first <= day <= last)
+            self._judge_stretch(first, last, removal)
         if allow_gaps:
             for first, last in Cover.of(file_spans, self.shape.longest_gap).spans:
                 inside = [day for day in self.stored if first <= day <= last]
                 if 2 * sum(day in self.held for day in inside) > len(inside):
-                    scope.cleared.update(inside)
+                    removal.cleared.update(inside)
         # A date's ordinary rows lie in one table.
-        scope.cleared.update(d for d in self.held if self.differences[d].lacking_in_other_layout)
-        scope.kept_dates = [day for day in scope.kept_dates if day not in scope.cleared]
-        return scope
+        removal.cleared.update(d for d in self.held if self.differences[d].lacking_in_other_layout)
+        removal.kept_dates = [day for day in removal.kept_dates if day not in removal.cleared]
+        return removal
 
-    def _judge_stretch(self, first: date, last: date, scope: Scope) -> None:
+    def _judge_stretch(self, first: date, last: date, removal: Removal) -> None:
         inside = [day for day in self.stored if first <= day <= last]
         shared = [day for day in inside if day in self.held]
         if self._has_other_stocks(shared):
-            scope.cleared.update(shared)
+            removal.cleared.update(shared)
         if not shared or not self._has_most_stocks(shared):
             return
         adds_dates = sum(first <= day <= last for day in self.held) > len(shared)
@@ -89,11 +89,11 @@ class StockOverlap:
         if 100 * len(shared) < _PERCENT_OF_DATES * (len(shared) + len(unexplained)):
             return
         kept = [] if adds_dates else unexplained
-        scope.kept_dates += kept
-        scope.cleared.update(shared, set(lacking) - set(kept), self._thin_ends(first, last))
+        removal.kept_dates += kept
+        removal.cleared.update(shared, set(lacking) - set(kept), self._thin_ends(first, last))
         if any(self.differences[day].added for day in shared) or adds_dates:
             # A date with only delisting rows goes once the load may have moved them.
-            scope.cleared.update(day for day in inside if not self.stored[day].ordinary)
+            removal.cleared.update(day for day in inside if not self.stored[day].ordinary)
 
     def _has_most_stocks(self, days: Collection[date]) -> bool:
         stored: Counter[date] = Counter()

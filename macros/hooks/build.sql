@@ -22,6 +22,7 @@
     {% if execute %}
         {% if is_writing_run() and target.type == 'duckdb' %}
             {% do end_writing(results) %}
+            {% do report_unrepeatable_nodes(results) %}
         {% endif %}
         {% for result in results if result.node.resource_type == 'test' and result.status in ['fail', 'warn'] %}
             {% do print_problems(result) %}
@@ -43,7 +44,7 @@
         'select * from (' ~ result.node.compiled_code ~ '\n) as problems order by 1 limit ' ~ shown
     ).columns[0].values() | list %}
     {% if result.status == 'warn' %}
-        {% do log('Warnings of ' ~ result.node.name, info=is_capaxis_build()) %}
+        {% do log('Test that warns: ' ~ result.node.name, info=is_capaxis_build()) %}
         {% for problem in problems %}
             {% do log('Warning: ' ~ problem, info=true) %}
         {% endfor %}

@@ -47,10 +47,11 @@
     {% set is_sample = invocation_args_dict.get('empty') or invocation_args_dict.get('sample') %}
 
     {% set last = run_memory().last_build %}
-    {% if passed | length == own | length and not is_sample %}
+    {# `capaxis build` leaves out only what has passed already, on the same inputs. #}
+    {% if passed | length == (ran if is_capaxis_build() else own) | length and not is_sample %}
         {% do mark_finished(true) %}
         {% set notice = dropped_vars_notice(
-            fromjson(last.get('one_off_vars') or last.get('vars', '{}')), one_off_vars(), all_settings()
+            fromjson(last.get('one_off_vars') or last.get('vars', '{}')), one_off_vars(), setting_values()
         ).split() %}
         {% if notice and not is_capaxis_build() %}
             {% do log('Warning: ' ~ notice | join(' '), info=true) %}

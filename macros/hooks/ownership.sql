@@ -66,3 +66,18 @@
         except from meta.own_relations
     {% endcall %}
 {% endmacro %}
+
+
+{# `capaxis build` skips dbt when no input has changed, but it knows only our own inputs. So tell it of
+   each model or test of the user's that may have others. #}
+{% macro report_unrepeatable_nodes(results) %}
+    {% set known = graph.nodes.keys() | list + raw_sources() | map(attribute='unique_id') | list %}
+    {% for node in results | map(attribute='node') if node.resource_type in ['model', 'test', 'snapshot'] %}
+        {% if node.package_name != 'capaxis' or node.language != 'sql'
+            or node.depends_on.nodes | reject('in', known) | list
+            or node.config.materialized in ['incremental', 'external']
+            or reads_outside(node, node.compiled_code or '') %}
+            {% do log('Not repeatable: ' ~ node.name, info=is_capaxis_build()) %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}

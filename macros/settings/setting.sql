@@ -39,9 +39,9 @@
 {% endmacro %}
 
 
-{% macro all_settings() %}
+{% macro setting_values(names=none) %}
     {% set values = {} %}
-    {% for name in setting_names().split() %}
+    {% for name in (setting_names().split() if names is none else names) %}
         {% do values.update({name: setting(name)}) %}
     {% endfor %}
     {{ return(values) }}
@@ -59,5 +59,5 @@
         {% set name, fix = problem.split(': ', 1) %}
         {% do exceptions.raise_compiler_error('The var ' ~ name ~ ' is ' ~ tojson(chosen[name]) ~ '. ' ~ fix) %}
     {% endfor %}
-    {% do run_memory().update({'settings': all_settings()}) %}
+    {% do run_memory().update({'settings': setting_values()}) %}
 {% endmacro %}

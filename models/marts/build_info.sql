@@ -1,7 +1,7 @@
 select
     {{ versions().format }} as format_version,
     '{{ versions().product }}' as product_version,
-    {{ text(tojson(all_settings())) }} as vars,
+    {{ text(tojson(setting_values())) }} as vars,
     input_checksums,
     sources,
     load_warnings,
@@ -10,5 +10,5 @@ select
     -- The last hook sets this, once every model and test has passed.
     false as is_finished,
     {{ text(tojson(stored_settings(), sort_keys=true)) }} as stored_settings,
-    {{ text(tojson(one_off_vars(), sort_keys=true)) }} as one_off_vars
+    {{ text(tojson(setting_values(one_off_vars()), sort_keys=true)) }} as one_off_vars
 from {{ source('raw', 'manifest') }}

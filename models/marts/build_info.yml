@@ -69,3 +69,4 @@ exposures:
       - ref('stale_exits')
       - ref('contradictions')
       - ref('setting_conflicts')
+      - ref('int_daily_weights')

@@ -1,6 +1,7 @@
 """The dbt project on its own, with no data."""
 
 import json
+import re
 
 import pytest
 import yaml
@@ -34,6 +35,25 @@ def test_sql_and_python_agree_on_the_versions(empty):
         assert database.info.format_version == FORMAT_VERSION
 
 
+def test_every_model_is_known_to_be_ours(empty):
+    """A new mart or audit model must join the exposure `warehouse`, in build_info.yml."""
+    with reading(Folder(empty[0])) as database:
+        ours = {name.split(".")[1] for (name,) in database.rows("from meta.own_relations")}
+    assert {file.stem for file in (dbt_project_dir() / "models").rglob("*.sql")} - ours == set()
+
+
+def test_no_model_reads_a_setting_with_var():
+    """`var` does not see stored settings, so `build_info` would name a value that was not used."""
+    files = [
+        file
+        for part in ("models", "macros", "tests/dbt")
+        for file in (dbt_project_dir() / part).rglob("*.*")
+        if file.name != "setting.sql"
+    ]
+    read = {name for file in files for name in re.findall(r"\bvar\(([^,)]+)", file.read_text())}
+    assert read == {"'schedule_definitions'", "'years_per_batch'"}
+
+
 def test_docs_show_the_report_as_an_exposure(empty):
     plain_dbt(empty[0], "docs", "generate")
     target = empty[0] / "target"
@@ -44,10 +64,12 @@ def test_docs_show_the_report_as_an_exposure(empty):
 
 
 def test_sources_declare_the_columns_that_load_writes():
-    declared = yaml.safe_load((dbt_project_dir() / "models/staging/sources.yml").read_text())
+    files = (dbt_project_dir() / "models/staging").rglob("*.yml")
+    sources = [s for file in files for s in yaml.safe_load(file.read_text()).get("sources", [])]
     assert {
         table["name"]: [(c["name"], c["data_type"]) for c in table["columns"]]
-        for table in declared["sources"][0]["tables"]
+        for source in sources
+        for table in source["tables"]
         if table["name"] != "manifest"
     } == {
         name: [(c, kind.replace("varchar", "string")) for c, kind in table.columns.items()]

@@ -1,23 +1,15 @@
 """A warehouse of every released format opens whole, and one from the future is refused."""
 
 import json
-import tarfile
-from pathlib import Path
 
 import duckdb
 import pytest
 
-import capaxis
 from capaxis._store.folder import Folder
 from capaxis._version import FORMAT_VERSION
 from capaxis.errors import InputError
+from support.released import unpacked
 from support.warehouses import assert_same_warehouses
-
-
-def unpacked(version, directory):
-    with tarfile.open(Path(__file__).parent / "formats" / f"{version}.tar.xz") as archive:
-        archive.extractall(directory, filter="data")
-    return capaxis.open(directory)
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))

@@ -29,7 +29,7 @@ class History:
 
     def __init__(self, directory, seed):
         self.folder = Folder(directory / "warehouse")
-        self.vars = {"grid_points": 11}
+        self.vars = {"grid_points": 11, "years_per_batch": 1}
         self.rng = np.random.default_rng(seed)
         self.market = awkward_market(seed, end="2004-06-10")
         self.calendar = self.market.calendar
@@ -100,7 +100,7 @@ STEPS = ["append", "append", "restate", "change_layout", "change_var", "reload_a
 def assert_equals_a_full_rebuild(history, directory):
     fresh = copied(history.folder, directory)
     fresh.database.unlink()
-    build(fresh, vars=history.vars)
+    build(fresh, vars=history.vars | {"years_per_batch": None})
     assert_same_warehouses(history.folder, fresh)
 
 

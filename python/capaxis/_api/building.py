@@ -1,8 +1,9 @@
 """The methods of `Warehouse` that build the tables and look after them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from capaxis._api.account import Account
+from capaxis._api.settings import settings
 from capaxis._api.status import status
 from capaxis._render import Result
 from capaxis._store.folder import Folder
@@ -18,11 +19,63 @@ class Building:
         full_refresh: bool = False,
         target: str = "duckdb",
     ) -> Account:
-        """Run `dbt build`, tests included, on what has changed. ``vars`` last for this build."""
+        """Build and test the tables that depend on whatever has changed since the last build.
+
+        Parameters
+        ----------
+        vars
+            Settings for this build only. Use `settings` to keep them.
+        full_refresh
+            Rebuild every table, changed or not. Tables that you made yourself are kept.
+        target
+            "duckdb" or "spark".
+
+        Returns
+        -------
+        Account
+            Its ``lines`` say what was built, and its ``warnings`` what is odd in the data.
+
+        Examples
+        --------
+        >>> wh.build(vars={"schedules": ["annual_jul"]})  # doctest: +SKIP
+        """
         from capaxis._build import build
 
         summary = build(self._folder, vars=vars, full_refresh=full_refresh, target=target)
         return Account(summary.lines, summary.warnings)
+
+    def settings(
+        self,
+        values: Mapping[str, object] | None = None,
+        /,
+        *,
+        reset: str | Sequence[str] = (),
+        **named: object,
+    ) -> Result:
+        """Show the settings that every build of this warehouse uses, or change some of them.
+
+        A change takes effect at the next build.
+
+        Parameters
+        ----------
+        values, **named
+            Settings to store, as a dict or as keywords.
+        reset
+            Settings to return to their defaults.
+
+        Returns
+        -------
+        Result
+            Its table has a row for each setting, with ``name``, ``value``, ``default`` and
+            ``is_stored``.
+
+        Examples
+        --------
+        >>> wh.settings(currency="CNY", days_per_year=244)  # doctest: +SKIP
+        >>> wh.settings(reset="days_per_year")  # doctest: +SKIP
+        """
+        names = [reset] if isinstance(reset, str) else list(reset)
+        return settings(self._folder, {**(values or {}), **named}, names)
 
     def status(self) -> Result:
         """What is loaded, what is built, and whether the build is stale."""

@@ -5,9 +5,11 @@ from dataclasses import asdict, fields
 import pandas as pd
 
 from capaxis._render import Column, Result, Table
+from capaxis._store.contents import describe_bridges
 from capaxis._store.database import BuildInfo, Database, reading
 from capaxis._store.folder import Folder
-from capaxis._store.manifest import Source, read_manifest
+from capaxis._store.manifest import Source, damaged_files, describe_damage, read_manifest
+from capaxis._store.settings import as_text
 from capaxis._version import VERSION
 from capaxis.errors import BusyError, InputError
 
@@ -20,6 +22,9 @@ def status(folder: Folder) -> Result:
         sources, warnings = manifest.current.sources, manifest.current.warnings
     else:
         sources, warnings = info.sources, info.load_warnings
+    if damaged := damaged_files(folder, manifest.current):
+        warnings = (describe_damage(folder, damaged), *warnings)
+        build_findings.insert(0, "Some raw files are missing or damaged, so no build can run.")
     table = pd.DataFrame(map(asdict, sources), columns=[field.name for field in fields(Source)])
     table["is_built"] = [bool(info and info.is_finished and s in info.sources) for s in sources]
 
@@ -61,26 +66,22 @@ def _describe(database: Database) -> list[str]:
     info = database.info
     if not info.is_finished:
         return ["The last `dbt build` did not finish. Run `capaxis build`."]
-    n_days, first, last = database.rows(
-        "select count(distinct date), min(date), max(date) from rank_area_daily"
-    )[0]
-    bridges = f"bridges on {n_days:,} days, {first} to {last}" if n_days else "no stock bridge"
-    settings = (f"{name}={_setting(value)}" for name, value in info.vars.items())
+    settings = (
+        f"{name}={as_text(value)}" for name, value in info.vars.items() if value is not None
+    )
+    one_off = ", ".join(info.one_off_vars) if info.format_version > 1 else ""
+    why_stale = database.why_stale()
     findings = [
-        "The build is stale: the loaded data have changed since. Run `capaxis build`."
-        if database.is_stale
-        else "The build is up to date.",
-        f"Built by capaxis {info.product_version}: {bridges}.",
-        f"Vars: {', '.join(settings)}.",
+        f"The build is stale. {why_stale}" if why_stale else "The build is up to date.",
+        f"Built by capaxis {info.product_version}.",
+        *describe_bridges(database),
+        f"Settings of this build: {' '.join(settings)}.",
+        one_off and f"Given with --vars, and so not kept for the next build: {one_off}.",
         database.why_no_stock_rows(),
     ]
     if n_odd := database.rows("select count(*) from audit.findings")[0][0]:
         findings.append(f'Odd values: {n_odd:,}. See `capaxis query "from audit.findings"`.')
     return [finding for finding in findings if finding]
-
-
-def _setting(value: object) -> str:
-    return "+".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _by_series(sources: pd.DataFrame) -> Table:

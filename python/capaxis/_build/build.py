@@ -1,21 +1,26 @@
 """`capaxis build`."""
 
-import json
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import chain
+
+import yaml
 
 from capaxis._build.dbt import DbtRun, run_dbt
-from capaxis._build.draft import copy_to_draft, draft_path, publish
+from capaxis._build.draft import Original, draft_path, editing_draft, file_state, prepare_draft
+from capaxis._build.last_build import Ingredients, LastBuild
+from capaxis._build.publishing import publish
 from capaxis._build.spark import build_on_spark, discard_spark_tables
 from capaxis._store.contents import describe_bridges
-from capaxis._store.database import BuildInfo, Database, UnusableDatabaseError, reading
+from capaxis._store.database import reading
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
-from capaxis._store.manifest import read_manifest
+from capaxis._store.manifest import damaged_files, describe_damage, read_manifest
 from capaxis._store.orphans import require_manifest_if_used
-from capaxis._store.settings import checked_vars
+from capaxis._store.settings import checked_vars, dropped_vars_notice
 from capaxis.errors import InputError
 
 TARGETS = ("duckdb", "spark")
@@ -23,7 +28,7 @@ TARGETS = ("duckdb", "spark")
 
 @dataclass(frozen=True)
 class BuildSummary:
-    """What a build did."""
+    """What a build did. ``timings`` names every model and test that dbt visited."""
 
     lines: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -41,53 +46,61 @@ def build(
     """Bring the database up to the loaded data. If anything fails, it stays as it was."""
     if target not in TARGETS:
         raise InputError(f"There is no target {target!r}. Choose {' or '.join(TARGETS)}.")
-    arguments = ["--target", target, "--vars", json.dumps(checked_vars(folder, vars or {}))]
-    started = time.monotonic()
+    given = checked_vars(folder, vars or {})
+    started, afresh = time.monotonic(), full_refresh or target == "spark"
     with writing(folder, "build"):
-        read_manifest(folder)  # explains a damaged or newer one
+        inputs = read_manifest(folder).current
         require_manifest_if_used(folder)
-        prepare = cache(partial(_prepare_draft, folder, afresh=full_refresh or target == "spark"))
-        if target == "spark":
-            prepare()
-            run = build_on_spark(folder, arguments)
-        else:
-            environment = {"_CAPAXIS_DRAFT": str(draft_path(folder))}
-            run = run_dbt(folder, arguments, environment, prepare=prepare)
-        old = prepare()
-        with reading(folder, file=draft_path(folder)) as new:
-            lines = _describe(new, run, time.monotonic() - started)
-        publish(folder, keep_previous=old is not None and old.is_finished and old != new.info)
-        discard_spark_tables(folder, keep=new.info.stock_rows_location)
-    return BuildSummary(lines, tuple(run.warnings), tuple(run.rebuilt), run.timings)
+        if damaged := damaged_files(folder, inputs):
+            raise InputError(describe_damage(folder, damaged))
+        ingredients = Ingredients.gather(folder, inputs, given)
+        last = None if afresh else LastBuild.recall(folder, ingredients)
+        if last and last.ingredients == ingredients:
+            lines = ("Every table was up to date: nothing has changed.", *last.contents)
+            return BuildSummary(lines, tuple(chain(*last.test_warnings.values())), (), {})
+
+        arguments = ["--vars", yaml.safe_dump(given, default_flow_style=True)]
+        arguments += ["--full-refresh"] * full_refresh
+        if last:
+            changed = ingredients.changed_sources(last.ingredients)
+            arguments += ["--select", *(f"source:capaxis.raw.{name}+" for name in changed)]
+        original, run = _build_draft(folder, target, arguments, afresh=afresh)
+
+        with reading(folder, file=draft_path(folder)) as database:
+            old, new = original.info, database.info
+            contents = describe_bridges(database) + ["The data are SYNTHETIC."] * new.is_synthetic
+        # A test that did not run has the same inputs as last time, and so the same warnings.
+        test_warnings = (last.test_warnings if last else {}) | run.test_warnings
+        record = LastBuild(ingredients, file_state(draft_path(folder)), contents, test_warnings)
+        is_change = old is not None and old.is_finished and old != new
+        warnings = [
+            old and dropped_vars_notice(old.one_off_vars, given, new.vars),
+            *original.warnings,
+            *publish(folder, original, keep_previous=is_change),
+            *run.notices,
+            *chain(*test_warnings.values()),
+        ]
+        if target == "duckdb" and run.is_repeatable:
+            with suppress(OSError):  # the build has succeeded, and the record only saves time
+                record.save(folder)
+        discard_spark_tables(folder, keep=new.stock_rows_location)
+    lines = (_work_done(run, time.monotonic() - started), *contents)
+    return BuildSummary(lines, tuple(filter(None, warnings)), tuple(run.rebuilt), run.timings)
 
 
-def _prepare_draft(folder: Folder, *, afresh: bool) -> BuildInfo | None:
-    """Leave the last build as the draft if it can be built on, and say what it holds."""
-    old = _copy_last_build(folder)
-    if afresh or old is None or old.stock_rows_location:
-        draft_path(folder).unlink(missing_ok=True)
-    return old
+def _build_draft(
+    folder: Folder, target: str, arguments: list[str], *, afresh: bool
+) -> tuple[Original, DbtRun]:
+    prepare = cache(partial(prepare_draft, folder, afresh=afresh))
+    if target == "spark":
+        return prepare(), build_on_spark(folder, ["--target", target, *arguments])
+    run = run_dbt(folder, ["--target", target, *arguments], {}, prepare=prepare)
+    with editing_draft(folder):
+        pass  # takes in any log that dbt left
+    return prepare(), run
 
 
-def _copy_last_build(folder: Folder) -> BuildInfo | None:
-    """Copy the database to the draft and say what it holds, or None if it is absent or unreadable.
-
-    The copy is read, because a notebook that has the original open for writing bars readers.
-    """
-    if not folder.database.exists():
-        return None
-    copy_to_draft(folder)
-    try:
-        with reading(folder, file=draft_path(folder), allow_unfinished=True) as database:
-            return database.info
-    except UnusableDatabaseError:
-        return None
-
-
-def _describe(database: Database, run: DbtRun, seconds: float) -> tuple[str, ...]:
-    work = f"{len(run.rebuilt)} tables built" if run.rebuilt else "Every table was up to date"
-    lines = [f"{work}, and {run.n_tests} data tests run, in {seconds:.0f} s."]
-    lines += describe_bridges(database)
-    if database.info.is_synthetic:
-        lines.append("The data are SYNTHETIC.")
-    return tuple(lines)
+def _work_done(run: DbtRun, seconds: float) -> str:
+    count = len(run.rebuilt)
+    work = f"{count} table{'s' * (count > 1)} built" if count else "Every table was up to date"
+    return f"{work}, and {len(run.test_warnings)} data tests run, in {seconds:.0f} s."

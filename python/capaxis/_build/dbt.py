@@ -2,13 +2,17 @@
 
 import json
 import os
+import platform
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from capaxis._build.draft import draft_path
 from capaxis._build.pace import Pace
 from capaxis._progress import progress_bar
 from capaxis._store.folder import Folder
@@ -23,25 +27,38 @@ class DbtRun:
 
     timings: dict[str, float] = field(default_factory=dict)
     rebuilt: list[str] = field(default_factory=list)
-    n_tests: int = 0
-    warnings: list[str] = field(default_factory=list)
+    test_warnings: dict[str, list[str]] = field(default_factory=dict)  # for each test that ran
+    notices: list[str] = field(default_factory=list)  # warnings that come from no test
     stops: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    is_repeatable: bool = True  # whether the same inputs are sure to give the same tables
+    _warning_test: str | None = None
 
     def read(self, name: str, message: str, data: Mapping[str, Any]) -> None:
         """Take in one of dbt's structured events."""
         if name == "NodeFinished":
             node, result = data["node_info"], data["run_result"]
             self.timings[node["node_name"]] = result.get("execution_time", 0.0)
-            self.n_tests += node["resource_type"] == "test"
-            if result.get("adapter_response", {}).get("code") == "rebuilt":
+            code = result.get("adapter_response", {}).get("code")
+            if node["resource_type"] == "test":
+                self.test_warnings[node["node_name"]] = []
+            elif code == "rebuilt" or node.get("materialized") in {"table", "incremental"}:
                 self.rebuilt.append(node["node_name"])
-        elif name == "JinjaLogInfo" and message.startswith("Warning: "):
-            self.warnings.append(message.removeprefix("Warning: "))
-        elif name == "JinjaLogInfo" and message.startswith("Stopped: "):
-            self.stops.append(message.removeprefix("Stopped: "))
+        elif name == "JinjaLogInfo":
+            self._read_hook(*message.partition(": ")[::2])
         elif name in {"RunResultError", "MainEncounteredError"}:
             self.errors.append(message.strip())
+
+    def _read_hook(self, kind: str, text: str) -> None:
+        """Take in a message of `macros/hooks`."""
+        if kind == "Test that warns":
+            self._warning_test = text
+        elif kind == "Warning":
+            self.test_warnings.get(self._warning_test or "", self.notices).append(text)
+        elif kind == "Stopped":
+            self.stops.append(text)
+        elif kind == "Not repeatable":
+            self.is_repeatable = False
 
 
 def run_dbt(
@@ -65,18 +82,25 @@ def run_dbt(
     ]
     # The user's DBT_* settings are for their own projects.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    limits = {"CAPAXIS_MEMORY": memory_limit(), "CAPAXIS_THREADS": str(thread_limit())}
+    ours = {
+        "CAPAXIS_WAREHOUSE": str(folder.root),
+        "CAPAXIS_MEMORY": memory_limit(),
+        "CAPAXIS_THREADS": str(thread_limit()),
+        "_CAPAXIS_DRAFT": str(draft_path(folder)),
+        "PYTHONIOENCODING": "utf-8",
+    }
     run, log = DbtRun(), folder.internal / "build.log"
     with (
         progress_bar() as update,
         log.open("w", encoding="utf-8") as log_file,
+        (folder.scratch / "stderr").open("w+", encoding="utf-8", errors="replace") as stderr,
         subprocess.Popen(
             command,
-            env={**inherited, **limits, "CAPAXIS_WAREHOUSE": str(folder.root), **environment},
+            env={**inherited, **ours, **environment},
             cwd=folder.scratch,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=log_file,
+            stderr=stderr,
             encoding="utf-8",
             errors="replace",
         ) as child,
@@ -85,7 +109,7 @@ def run_dbt(
         pace = Pace(update)
         try:
             prepare()
-            with suppress(BrokenPipeError):  # a child that has died is explained below
+            with suppress(OSError):  # the child has died, which is explained below
                 os.write(child.stdin.fileno(), b"\n")
             for line in child.stdout:
                 name, message, data = _event(line)
@@ -95,8 +119,11 @@ def run_dbt(
             child.wait()
         finally:
             child.kill()
+        stderr.seek(0)
+        last_words = stderr.read()
+        log_file.write(last_words)
     if child.returncode != 0:
-        raise _failure(run, child.returncode, folder, log.name)
+        raise _failure(run, child.returncode, last_words, folder, log)
     return run
 
 
@@ -108,20 +135,31 @@ def _event(line: str) -> tuple[str, str, Mapping[str, Any]]:
         return "", line.rstrip(), {}
 
 
-def _failure(run: DbtRun, status: int, folder: Folder, log_name: str) -> CapaxisError:
+def _failure(run: DbtRun, status: int, stderr: str, folder: Folder, log: Path) -> CapaxisError:
     errors = "\n".join(run.errors)
     for line in errors.splitlines():
         if line.strip().startswith("The var "):
             return InputError(line.strip())
-    if exhausted := exhaustion_message(errors, folder):
+    if exhausted := exhaustion_message(errors or stderr, folder):
         return BuildError(exhausted)
     if run.stops:
         cause = "\n".join(run.stops)
-    elif errors:
-        cause = f"{run.errors[0][:2000]}\nThe whole log is {folder.internal / log_name}."
     else:
-        cause = (
-            f"dbt ended with status {status}. If the system stopped it for its memory, lower "
-            f"$CAPAXIS_MEMORY. The whole log is {folder.internal / log_name}."
-        )
+        cause = run.errors[0][:2000] if errors else _cause_of_death(status, stderr)
+        cause += f"\nThe whole log is {log}."
     return BuildError(f"The build stopped, and nothing stored was changed.\n{cause}")
+
+
+def _cause_of_death(status: int, stderr: str) -> str:
+    """Why dbt ended without reporting an error of its own."""
+    if status == -9:
+        return (
+            "dbt was killed (SIGKILL). If you did not do that, the system probably ran out of "
+            "memory: close other programs, or lower $CAPAXIS_MEMORY."
+        )
+    how = signal.strsignal(-status) if status < 0 else f"status {status}"
+    ending = f"dbt ended unexpectedly ({how}), on Python {platform.python_version()}."
+    # A traceback ends with its cause, and the report of a crash begins with it.
+    _, crash, report = stderr.partition("Fatal Python error")
+    lines = (crash + report).splitlines()[:8] if crash else stderr.strip().splitlines()[-8:]
+    return "\n  ".join([f"{ending} It said:" if lines else ending, *(line[:500] for line in lines)])

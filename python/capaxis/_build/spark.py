@@ -14,8 +14,9 @@ from urllib.parse import urlsplit
 import duckdb
 
 from capaxis._build.dbt import DbtRun, run_dbt
-from capaxis._build.draft import draft_path
-from capaxis._store.engine import connect, file_literal, identifier, literal
+from capaxis._build.draft import editing_draft
+from capaxis._build.own_relations import drop_relation, existing_relations
+from capaxis._store.engine import file_literal, identifier, literal
 from capaxis._store.folder import Folder
 from capaxis._store.manifest import Manifest, write_manifest
 from capaxis.errors import BuildError
@@ -31,7 +32,6 @@ def build_on_spark(folder: Folder, arguments: Sequence[str]) -> DbtRun:
     if _master().startswith("local"):
         defaults["SPARK_LOCAL_IP"] = "127.0.0.1"
     environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
-    environment["_CAPAXIS_DRAFT"] = str(draft_path(folder))
     run = run_dbt(folder, arguments, {**environment, "_CAPAXIS_SPARK_TABLES": str(tables)})
     _publish_small_tables(folder, tables)
     return run
@@ -85,17 +85,37 @@ def _require_spark() -> None:
 def _publish_small_tables(folder: Folder, tables: Path) -> None:
     """Copy the marts and audits that are tables. The stock-day relations are views, and stay."""
     nodes = json.loads((folder.internal / "target" / "manifest.json").read_bytes())["nodes"]
-    with connect(folder.scratch) as connection:
-        connection.execute(f"attach {literal(draft_path(folder))} as capaxis; use capaxis")
+    with editing_draft(folder) as connection:
+        connection.execute(
+            "create schema if not exists meta;"
+            "create table if not exists meta.own_relations (name text)"
+        )
         for node in nodes.values():
             layer = node["config"].get("schema") or "main"
-            is_table = node["resource_type"] == "model" and node["config"]["materialized"] != "view"
-            if is_table and layer in {"main", "audit"}:
+            if node["config"].get("materialized") == "by_year" and layer in {"main", "audit"}:
+                _claim_name(connection, node, f"{layer}.{node['name']}")
                 _copy_table(connection, node, layer, tables / node["name"])
         connection.execute(
             "update build_info set is_finished = true, stock_rows_location = ?",
             [str(tables / "int_stock_days")],
         ).fetchall()
+
+
+def _claim_name(connection: duckdb.DuckDBPyConnection, node: dict[str, Any], relation: str) -> None:
+    """Our tables have left the draft. A user's model may still have one from a DuckDB build."""
+    existing = existing_relations(connection)
+    if relation in existing:
+        made_by_model = "from meta.lineage where node = ?"
+        if not (
+            "meta.lineage" in existing
+            and connection.execute(made_by_model, [node["unique_id"]]).fetchall()
+        ):
+            raise BuildError(
+                f"The build needs the name {relation}, which a {existing[relation]} of your own "
+                "has. Nothing stored was changed. Rename it, and build again."
+            )
+        drop_relation(connection, relation, existing)
+    connection.execute("insert into meta.own_relations values (?)", [relation])
 
 
 def _copy_table(

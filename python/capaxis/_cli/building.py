@@ -1,6 +1,7 @@
 """Commands that build a warehouse's tables, and look after them."""
 
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,26 +35,73 @@ def _yaml_mapping(_: click.Context, __: click.Parameter, text: str | None) -> ob
     "--vars",
     metavar="YAML",
     callback=_yaml_mapping,
-    help="dbt vars for this build, such as '{grid_points: 101, schedules: [annual_jul]}'.",
+    help="Settings for this build only, such as '{grid_points: 101, schedules: [annual_jul]}'. "
+    "Use `capaxis settings` to keep them.",
 )
-@click.option("--full-refresh", is_flag=True, help="Rebuild everything, changed or not.")
+@click.option(
+    "--full-refresh",
+    is_flag=True,
+    help="Rebuild every table, changed or not. Tables that you made yourself are kept.",
+)
 @click.option("--target", type=options.one_of("duckdb", "spark"), help="Default: duckdb.")
 def build(warehouse: "Warehouse", **given: Any) -> None:
-    """Build and test the tables with dbt.
+    """Turn the loaded data into tested tables.
 
-    Only what follows a change is rebuilt. A build that stops leaves the last good one.
+    Run it after every `load`, `undo` or change of settings. It rebuilds only what depends on a
+    change, and a build that stops leaves the last good one in place.
+
+    \b
+    Example:
+      capaxis build
     """
     print_account(warehouse.build(**given))
 
 
+@click.argument("assignments", metavar="[NAME=VALUE]...", nargs=-1)
+@click.option("--reset", metavar="NAME", multiple=True, help="Return to the default. Repeatable.")
+def settings(
+    warehouse: "Warehouse", assignments: Sequence[str] = (), reset: Sequence[str] = ()
+) -> "Result":
+    """Show or change this warehouse's settings.
+
+    Which screens, schedules, currency and calendar does a build use? What you set here is stored
+    with the warehouse, and holds for every later build, by `capaxis build` or by plain dbt.
+    Separate the items of a list with commas.
+
+    \b
+    Examples:
+      capaxis settings
+      capaxis settings currency=CNY days_per_year=244 schedules=annual_jul,monthly
+      capaxis settings --reset schedules
+    """
+    from capaxis._store.settings import parse_assignments
+
+    return warehouse.settings(parse_assignments(assignments), reset=reset)
+
+
 def status(warehouse: "Warehouse") -> "Result":
-    """Show what is loaded and built."""
+    """Show what is loaded and built.
+
+    Which files are in the warehouse, are they intact, and is the build up to date with them?
+
+    \b
+    Example:
+      capaxis status
+    """
     return warehouse.status()
 
 
 @warehouse_command
 def undo(warehouse: "Warehouse") -> None:
-    """Take back the last load."""
+    """Take back the last load.
+
+    Use it after loading the wrong file. The tables follow at the next build.
+
+    \b
+    Example:
+      capaxis undo
+      capaxis build
+    """
     print_account(warehouse.undo())
 
 
@@ -62,10 +110,21 @@ def undo(warehouse: "Warehouse") -> None:
 def snapshot(warehouse: "Warehouse", directory: Path) -> None:
     """Write a small warehouse for co-authors.
 
-    It holds bridges, factors and provenance, and no stock's row or identifier.
+    It holds bridges, factors and provenance, and no stock's row or identifier, so you can share
+    results without sharing licensed data.
+
+    \b
+    Example:
+      capaxis snapshot for-coauthors
     """
     warehouse.snapshot(directory)
     print_text(f"Wrote a snapshot. Read it with --warehouse {shlex.quote(str(directory))}")
 
 
-COMMANDS = (build, result_command(status, has_plot=False), undo, snapshot)
+COMMANDS = (
+    build,
+    result_command(settings, has_plot=False),
+    result_command(status, has_plot=False),
+    undo,
+    snapshot,
+)

@@ -69,10 +69,16 @@ class Folder:
         return self.internal / "scratch"
 
 
+def flush(file: Path) -> None:
+    """Wait until the file's contents are on the disk."""
+    with file.open("r+b") as written:
+        os.fsync(written.fileno())
+
+
 def replace_durably(source: Path, target: Path) -> None:
     """Rename ``source`` over ``target`` so that a crash leaves one or the other, whole."""
-    with source.open("r+b") as written:
-        os.fsync(written.fileno())
+    if not source.is_symlink():
+        flush(source)
     source.replace(target)
     if os.name == "posix":
         directory = os.open(target.parent, os.O_RDONLY)

@@ -1,4 +1,4 @@
-"""The dbt project: where it is, and the vars that it declares."""
+"""The dbt project: where it is, and how it is configured."""
 
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ def dbt_project_dir() -> Path:
     return packaged if (packaged / "dbt_project.yml").exists() else package.parents[1]
 
 
-def project_vars() -> dict[str, Any]:
-    """Every var of dbt_project.yml, with its default."""
+def project_config() -> dict[str, Any]:
+    """The contents of dbt_project.yml."""
     text = (dbt_project_dir() / "dbt_project.yml").read_text("utf-8")
-    return dict(yaml.safe_load(text)["vars"])
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))

@@ -5,22 +5,24 @@ The defaults are the vars of dbt_project.yml, and the rules are in `macros/setti
 
 import json
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from capaxis._store.folder import Folder, replace_durably
-from capaxis._store.project import dbt_project_dir, project_vars
+from capaxis._store.project import dbt_project_dir, project_config
 from capaxis._store.schedules import SCHEDULES
 from capaxis.errors import InputError
 
 Settings = dict[str, Any]
 
-LIST_SETTINGS = ("schedules", "breakpoint_exchanges")
+_LISTS = ("schedules", "breakpoint_exchanges")
+_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
 
 def default_settings() -> Settings:
-    defaults = project_vars()
+    defaults = project_config()["vars"]
     return {name: defaults[name] for name in _rules().setting_names().split()}
 
 
@@ -47,20 +49,24 @@ def write_settings(folder: Folder, settings: Settings) -> None:
 
 def checked_vars(folder: Folder, given: Mapping[str, object]) -> Settings:
     """One build's --vars, if they are valid beside the stored settings."""
-    known = project_vars()
+    known = project_config()["vars"]
     del known["schedule_definitions"]
     values = plain_values(given, known, "var")
     _require_valid(default_settings() | read_settings(folder) | values, "var")
     return values
 
 
+def require_known(name: str, known: Settings, noun: str) -> None:
+    if name not in known:
+        raise InputError(f"There is no {noun} {name!r}. The {noun}s are {', '.join(known)}.")
+
+
 def plain_values(given: Mapping[str, object], defaults: Settings, noun: str) -> Settings:
     """The values as JSON's types. dbt would ignore a mistyped name, and run text as Jinja."""
     values = {}
     for name, value in given.items():
-        if name not in defaults:
-            raise InputError(f"There is no {noun} {name!r}. The {noun}s are {', '.join(defaults)}.")
-        if name in LIST_SETTINGS and isinstance(value, str):
+        require_known(name, defaults, noun)
+        if name in _LISTS and isinstance(value, str):
             value = [value]
         try:
             values[name] = None if value is None and defaults[name] is None else _plain(value)
@@ -79,6 +85,33 @@ def plain_values(given: Mapping[str, object], defaults: Settings, noun: str) -> 
 def dropped_vars_notice(last: Settings, given: Settings, values: Settings) -> str:
     """A sentence on the last build's --vars that this build lost, or nothing."""
     return " ".join(_rules().dropped_vars_notice(last, given, values).split())
+
+
+def parse_assignments(assignments: Sequence[str]) -> Settings:
+    """Read the command line's NAME=VALUE pairs."""
+    values: Settings = {}
+    for assignment in assignments:
+        name, _, text = (part.strip() for part in assignment.partition("="))
+        if not text:
+            raise InputError(
+                f"{assignment!r} has no value. Write NAME=VALUE with no spaces, such as "
+                "currency=CNY, or use --reset NAME to return to a default."
+            )
+        if name in values:
+            raise InputError(f"The setting {name} is given twice. Give it once.")
+        values[name] = _parse(name, text)
+    return values
+
+
+def _parse(name: str, text: str) -> object:
+    if text.lower() in {"none", "null"}:
+        return None
+    if name in _LISTS:
+        return [item.strip(" '\"") for item in text.strip("[]").split(",")]
+    for number in int, float:
+        with suppress(ValueError):
+            return number(text)
+    return _WORDS.get(text.lower(), text)
 
 
 def as_text(value: object) -> str:

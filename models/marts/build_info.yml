@@ -70,3 +70,4 @@ exposures:
       - ref('contradictions')
       - ref('setting_conflicts')
       - ref('int_daily_weights')
+      - ref('int_compound_weights')

@@ -89,7 +89,7 @@ class Loading:
         region : str, optional
             The region of your portfolios, or of French's files that do not name it.
         overwrite : bool, default False
-            Store a series although it disagrees with the stored one of that name.
+            Store a series or a panel although it disagrees with the stored one of that name.
         wide : dict of str to path or DataFrame, optional
             Tables with a row for each date and a column for each stock, by what their cells
             hold, such as ``{"price": prices, "market_cap": caps}``. The path "book.xlsx/Caps"

@@ -62,7 +62,7 @@ if TYPE_CHECKING:
 @click.option(
     "--overwrite",
     is_flag=True,
-    help="Store a series although it disagrees with the stored one of the same name.",
+    help="Store a series or a panel although it disagrees with the stored one of the same name.",
 )
 @click.option(
     "--allow-gaps",

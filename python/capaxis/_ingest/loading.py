@@ -57,7 +57,7 @@ def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadS
         update("Checking and storing", _READING_SHARE)
         merger = Merger(draft, manifest.current, journal, allow_gaps=options.allow_gaps)
         merged = merger.merge(batches)
-        has_changed = bool(draft.lost) or merged.checksums != manifest.current.checksums
+        has_changed = draft.has_repairs or merged.checksums != manifest.current.checksums
         if has_changed:
             if not folder.manifest.exists():  # so that what a kill leaves is known to be stray
                 write_manifest(folder, manifest)

@@ -3,7 +3,7 @@
 import itertools
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -66,10 +66,13 @@ def open_workspace(directory: Path) -> Iterator[Workspace]:
             set enable_external_file_cache = false;
             set max_streaming_buffer_size = '64MB';
             set timezone = 'UTC';
-            set enable_progress_bar_print = false;
-            set enable_progress_bar = true;
             """
         )
+        # DuckDB refuses both settings in a Jupyter kernel without ipywidgets.
+        with suppress(duckdb.InvalidInputException):
+            connection.execute(
+                "set enable_progress_bar_print = false; set enable_progress_bar = true"
+            )
         yield Workspace(connection, directory)
 
 

@@ -112,9 +112,6 @@ class Identifier(Field):
         end"""
 
 
-Name = Identifier
-
-
 @dataclass(frozen=True)
 class Flag(Field):
     """One of CIZ's codes. `N/A` is a value, not a missing one. The ``usual`` ones pass quickly."""

@@ -50,9 +50,6 @@ class FileColumn:
         return self.sql if self.sql_type == "VARCHAR" else f"({self.sql})::varchar"
 
 
-Column = FileColumn
-
-
 class CellReader:
     """Gives SQL for a column as a number, a date, a text or a truth value.
 

@@ -13,6 +13,7 @@ from capaxis._ingest.limits import MAX_COLUMNS, MAX_HEADER_LINE, MAX_WIDE_COLUMN
 SPACES = " "
 _DELIMITERS = (",", "\t", ";", "|", SPACES)
 _ROWS_BELOW = 6
+_LONG_LINE, _ENOUGH_LONG_LINES = 2_000, 30
 _LONGEST_VALUE = 100  # no number or date is longer, and patterns are slow on long text
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NUMBER = re.compile(r"[-+(\u2212]?[.,]?\d[\d.,\s]*(?:e[-+]?\d+)?[-)%]?", re.IGNORECASE)
@@ -82,6 +83,9 @@ class Dialects:
     def find(self, lines: Sequence[str]) -> Dialect | None:
         if self._last and _outline(lines, self._last[0]) == self._last[1]:
             return self._last[0]
+        long_lines = [index for index, line in enumerate(lines) if len(line) > _LONG_LINE]
+        if len(long_lines) > _ENOUGH_LONG_LINES:  # the rest are rows of data, and slow to split
+            lines = lines[: long_lines[_ENOUGH_LONG_LINES]]
         candidates = [c for delimiter in _DELIMITERS for c in _candidates(lines, delimiter)]
         if not candidates:
             return None

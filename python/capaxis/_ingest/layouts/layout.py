@@ -16,7 +16,7 @@ LAYOUT_OPTIONS = {
     "portfolios": "your own sorted portfolios",
     "sort": "deciles that do not say what they are sorted on",
     "region": "French's factors and sorted portfolios",
-    "overwrite": "factors, sorted portfolios and characteristics",
+    "overwrite": "stock panels, factors, sorted portfolios and characteristics",
 }
 """The options that only some layouts read, and the files that each is for."""
 

@@ -14,6 +14,7 @@ from capaxis._store.sorts import REGIONS
 from capaxis.errors import DownloadError, InputError
 from support.web_server import whole
 
+MONTHLY_ONLY = ("BETA", "NI", "AC", "VAR", "RESVAR", "E-P", "CF-P", "D-P")
 Q5 = b"year,month,R_F,R_MKT\n2024,12,0.4,1.0\n"
 
 
@@ -28,7 +29,7 @@ def listed_by_the_library():
     """The names that matter here, in the letter case of the library's own page."""
     both = ["Portfolios_Formed_on_" + code for code in ("ME", "BE-ME", "OP", "INV")]
     both += ["10_Portfolios_Prior_" + months for months in ("12_2", "1_0", "60_13")]
-    names = [f"Portfolios_Formed_on_{c}" for c in "BETA NI AC VAR RESVAR E-P CF-P D-P".split()]  # noqa: SIM905
+    names = [f"Portfolios_Formed_on_{code}" for code in MONTHLY_ONLY]
     for stem in ("Research_Data_Factors", "Research_Data_5_Factors_2x3", "Momentum_Factor"):
         names += [f"F-F_{stem}", f"F-F_{stem}_daily"]
     regions = "Developed Developed_ex_US Europe Japan Asia_Pacific_ex_Japan North_America"
@@ -110,7 +111,7 @@ def test_bad_choices_are_refused_before_any_request(options, cause, folder, libr
     assert library.requests == []
 
 
-def test_fetch_build_and_diagnose_match_the_reference(folder, web, reference_data):
+def test_fetch_build_and_atlas_match_the_reference(folder, web, reference_data):
     for path in reference_data.glob("public/french*/*.csv"):
         web.replies[f"/ftp/{path.stem}_CSV.zip"] = [whole(zipped(path.name, path.read_bytes()))]
     for path in reference_data.glob("public/french/*.zip"):
@@ -122,7 +123,6 @@ def test_fetch_build_and_diagnose_match_the_reference(folder, web, reference_dat
     warehouse.fetch_portfolios(axes=list(expected.axis.unique()))
     warehouse.build()
 
-    for axis, rows in expected.groupby("axis"):
-        options = {"bridge": "public-deciles", "frequency": "monthly", "start": 1967, "end": 2024}
-        table = warehouse.diagnose(axis=axis, draws=1000, **options).table
-        assert_allclose(table.sa_bp, rows.sa_bp, rtol=0, atol=0.001)
+    table = warehouse.atlas(start=1967, end=2024, draws=1000).table.set_index(["axis", "model"])
+    expected = expected.set_index(["axis", "model"])
+    assert_allclose(table.sa_bp[expected.index], expected.sa_bp, rtol=0, atol=0.001)

@@ -151,7 +151,7 @@ def market_factor(study: Study, model: Model, market: pd.Series) -> Factor:
             return named[0]
     returns = study.library.returns(model.factors, study.source.frequency)
     both = pd.concat([market, *returns.values()], axis=1, ignore_index=True, sort=False)
-    return list(returns)[both.corr()[0].iloc[1:].fillna(-1).argmax()]
+    return list(returns)[int(both.corr()[0].iloc[1:].fillna(-1).argmax())]
 
 
 def _regressions(study: Study, sample: MarketSample, inference: Inference) -> list[dict[str, Any]]:

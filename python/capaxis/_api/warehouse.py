@@ -17,6 +17,7 @@ from capaxis._api.exporting import Exporting
 from capaxis._api.fetching import Fetching
 from capaxis._api.paper import PaperAnalyses
 from capaxis._api.query import selecting
+from capaxis._api.replicating import Replicating
 from capaxis._render import Result
 from capaxis._store.folder import Folder
 
@@ -31,7 +32,7 @@ def open(path: AnyPath | None = None) -> "Warehouse":
     return Warehouse(path)
 
 
-class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses):
+class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, Replicating):
     """One market's data folder. It holds no lock between calls, and sees each new build."""
 
     def __init__(self, path: AnyPath | None = None) -> None:

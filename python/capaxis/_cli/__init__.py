@@ -14,6 +14,7 @@ from capaxis._cli.interrupts import noting_ctrl_c
 from capaxis._cli.loading import load
 from capaxis._cli.notices import show_notices
 from capaxis._cli.query import query
+from capaxis._cli.replicating import replicate
 from capaxis._cli.report import report
 from capaxis._version import VERSION
 from capaxis.errors import CapaxisError
@@ -32,7 +33,17 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*demo.COMMANDS, load, fetch, *building.COMMANDS, *analyses.COMMANDS, report, query, export],
+    commands=[
+        *demo.COMMANDS,
+        load,
+        fetch,
+        *building.COMMANDS,
+        *analyses.COMMANDS,
+        replicate,
+        report,
+        query,
+        export,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 1 a build or a download failed, 2 bad input, 3 another writer is busy.",
 )

@@ -21,7 +21,7 @@ from capaxis._analyses import (
     scan,
 )
 from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.sources.portfolios import Portfolios, portfolio_axes
+from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes
 from capaxis._render import Result
 from capaxis._report import main_blocks
 from capaxis._report.outline import Block
@@ -101,7 +101,7 @@ def _public_deciles(scope: Scope) -> _Jobs:
     is_relevant = database.info.is_crsp or SIZE in portfolio_axes(database, scope.asked.region)
     if not (scope.source.in_stocks() and is_relevant):
         return []
-    selection = replace(scope.asked, bridge=Portfolios.name, schedule=None, axis=SIZE)
+    selection = replace(scope.asked, bridge=PortfolioSource.name, schedule=None, axis=SIZE)
     return [_job("diagnose-public_deciles", diagnose.run, scope, selection)]
 
 

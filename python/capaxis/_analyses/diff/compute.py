@@ -22,7 +22,7 @@ _CHANGE_FIELDS = ["subject", "change", "count", "first_date", "last_date"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Changes(Numbers):
+class BuildChanges(Numbers):
     """``source`` is the bridge on which the models were compared, if they could be."""
 
     changes: pd.DataFrame
@@ -33,7 +33,7 @@ class Changes(Numbers):
     source: BridgeSource | None
 
 
-def diff(database: Database, selection: Selection, inference: Inference) -> Changes:
+def diff(database: Database, selection: Selection, inference: Inference) -> BuildChanges:
     folder = database.folder
     if not folder.previous_database.exists():
         raise InputError(
@@ -46,7 +46,7 @@ def diff(database: Database, selection: Selection, inference: Inference) -> Chan
 
 def _compare(
     before: Database, after: Database, selection: Selection, inference: Inference
-) -> Changes:
+) -> BuildChanges:
     stocks, membership, changes, data_warnings = _data_changes(before, after)
     table, source, model_warnings = _model_changes(before, after, selection, inference)
     counts = changes[changes["subject"].isin(["dates", "stocks", "memberships"])]
@@ -57,7 +57,7 @@ def _compare(
     provenance = build_provenance(after) | {"seed": inference.seed, "draws": inference.draws}
     provenance["previous"] = build_provenance(before)
     provenance["is_synthetic"] |= before.info.is_synthetic
-    return Changes(
+    return BuildChanges(
         table=table,
         changes=changes,
         stocks=stocks,

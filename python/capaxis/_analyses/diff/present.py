@@ -6,7 +6,7 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.curves import groups
-from capaxis._analyses.diff.compute import Changes
+from capaxis._analyses.diff.compute import BuildChanges
 from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.wording import counted, listed, listed_briefly
 from capaxis._render import Column, Result, Table
@@ -27,7 +27,7 @@ class DiffResult(Result):
     """Each stock that joined or left the universe of a month-end that both builds have."""
 
 
-def result(numbers: Changes) -> DiffResult:
+def result(numbers: BuildChanges) -> DiffResult:
     exhibits = [_change_table(numbers.changes)] if len(numbers.changes) else []
     exhibits += [_model_table(numbers.table, numbers.source)] if numbers.source else []
     return DiffResult(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ from capaxis._store.sorts import REGIONS, SIZE, US
 from capaxis.errors import InputError
 
 Names = str | Sequence[str]
-FactorsLike = str | os.PathLike[str] | pd.DataFrame | pd.Series
+FactorsLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
 BASELINE_SCHEDULE = "annual_jul"
 MAX_DRAWS = 1_000_000

@@ -21,7 +21,7 @@ from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.family import family_test
 from capaxis._store.database import Database
 
-_CONTRIBUTOR_FIELDS = ["model", "stock_id", "label", "mean_weight", "alpha_bp", "name"]
+_CONTRIBUTOR_FIELDS = ["model", "stock_id", "label", "mean_weight", "alpha_bp"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

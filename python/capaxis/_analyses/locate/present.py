@@ -58,28 +58,18 @@ def _finding(table: pd.DataFrame, words: BinWords, sample: Sample) -> str:
     return f"Pricing error arises {'; '.join(places)}. These are significant {level}."
 
 
-def _stock_names(labels: pd.Series, names: pd.Series) -> list[str]:
-    pairs = zip(labels, names, strict=True)
-    return [
-        label if pd.isna(name) or name == label else f"{name} ({label})" for label, name in pairs
-    ]
-
-
 def _edge_table(bins: pd.DataFrame, numbers: Increments) -> Table:
     source, has_stocks = numbers.source, bool(bins["last_stock"].notna().any())
     when = f"formation ({numbers.day})" if has_stocks else f"month ({numbers.day:%Y-%m})"
     currency = source.database.info.currency
     by_stock = (
-        Column("stock", "Stock"),
+        Column("last_stock", "Stock"),
         Column("cap", f"Market cap (millions{f' of {currency}' if currency else ''})", ",.0f"),
     )
     return Table(
         "locate_edges",
         f"Where each bin ends, at the sample's last {when}",
-        bins.assign(
-            cap=bins["last_market_cap"] / 1e6,
-            stock=_stock_names(bins["last_stock"], bins["last_name"]),
-        ),
+        bins.assign(cap=bins["last_market_cap"] / 1e6),
         (
             Column("label", source.grid.bin_words.heading),
             Column("p_to", "Ends at p, on average", ".3f"),
@@ -123,8 +113,8 @@ def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
     return Table(
         "locate_stocks",
         f"The stocks that contribute most, in bp a year: {sample.source.describe()}",
-        largest.assign(stock=_stock_names(largest["label"], largest["name"])),
-        (Column("stock", "Stock"), Column("mean_weight", "Mean weight", ".2%"), *columns),
+        largest,
+        (Column("label", "Stock"), Column("mean_weight", "Mean weight", ".2%"), *columns),
         notes=(
             "Each number is the alpha of the stock's weight times its return over the market's. It "
             "raises the curve at every p past the stock.",

@@ -14,7 +14,7 @@ from capaxis._analyses.sources.base import StoredSource
 from capaxis._stats.arrays import Array
 from capaxis._store.database import Database
 
-_EDGE_FIELDS = ["last_rank", "last_stock", "last_market_cap", "last_name"]
+_EDGE_FIELDS = ["last_rank", "last_stock", "last_market_cap"]
 _CONTRIBUTORS = 20  # for each model
 _SINCE_A_MONTH_END = datetime.timedelta(days=62)  # at which every member had a cap
 _COMPOUND_WEIGHTS = "intermediate.int_compound_weights"
@@ -77,7 +77,6 @@ def edge_stocks(source: StoredSource, edges: Array, day: datetime.date) -> pd.Da
             axis_rank as last_rank,
             coalesce(label, cast(stock_id as varchar)) as last_stock,
             market_cap as last_market_cap,
-            {_name(source.database)} as last_name,
             cum_share
         from ({_HELD_IN_A_MONTH if source.why_no_days() else _HELD_ON_A_DAY})
         left join stocks using (stock_id)
@@ -128,10 +127,7 @@ def contributions(source: StoredSource, sample: Sample) -> pd.DataFrame:
             where schedule = ? and axis = ?
             group by stock_id
         )
-        select
-            coalesce(label, cast(stock_id as varchar)) as label,
-            {_name(database)} as name,
-            by_stock.*
+        select coalesce(label, cast(stock_id as varchar)) as label, by_stock.*
         from by_stock left join stocks using (stock_id)
         order by stock_id
         """,
@@ -144,12 +140,7 @@ def largest_contributors(by_stock: pd.DataFrame, models: Sequence[str]) -> pd.Da
     frames = []
     for number, model in enumerate(models):
         own = by_stock[["stock_id", "label", "mean_weight"]].assign(
-            model=model, alpha_bp=by_stock[f"model_{number}"], name=by_stock["name"]
+            model=model, alpha_bp=by_stock[f"model_{number}"]
         )
         frames.append(own.loc[own["alpha_bp"].abs().nlargest(_CONTRIBUTORS).index])
     return stacked(frames, first="model")
-
-
-def _name(database: Database) -> str:
-    """Release 1.0 stored no companies' names."""
-    return "name" if "name" in database.columns("stocks") else "null::varchar"

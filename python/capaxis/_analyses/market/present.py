@@ -172,9 +172,7 @@ def _coverage_exhibits(coverage: pd.DataFrame) -> list[Table | Chart]:
             title,
             summary.reset_index(),
             columns,
-            (
-                "Base stocks are all that may be bought. Members also pass the screens.",
-            ),
+            ("Base stocks are all that may be bought. Members also pass the screens.",),
         ),
         Chart(
             "universe_coverage",

@@ -23,7 +23,7 @@ from capaxis._analyses.wording import listed
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.functionals import summarize
 from capaxis._stats.sign_flips import alpha_scores, flip_family
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import ise_p_values
 from capaxis._store.database import Database
 from capaxis._store.resources import thread_limit
 from capaxis.errors import InputError
@@ -60,7 +60,7 @@ def robustness(database: Database, selection: Selection, inference: Inference) -
     )
     parts = [(name, part) for sample in samples for name, part in _halves(sample, period)]
     with ThreadPoolExecutor(thread_limit()) as pool:  # NumPy releases the GIL
-        tested = pool.map(lambda pair: list(_records(*pair, inference)), parts)
+        tested = pool.map(lambda pair: list(_records(pair[0], pair[1], inference)), parts)
         table = records_frame([record for records in tested for record in records])
     if table.empty:
         raise InputError(f"The sample ({samples[0].span}) is too short to test. Widen the dates.")
@@ -122,8 +122,7 @@ def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[s
     lags = {option: count for option, count in lags.items() if count < sample.n_obs}
     estimates = [estimate_alphas(design, returns, count) for count in lags.values()]
     draws, seed = inference.draws, inference.seed
-    tested = zero_curve_tests(estimates, grid, draws=draws, seed=seed)
-    paper, small = [each.p[1] for each in tested], tested[0].p_small[1]
+    paper, small = ise_p_values(estimates, grid, draws=draws, seed=seed)
     flips = flip_family([alpha_scores(design, returns, grid)], draws=draws, seed=seed)
     tests = [("paper", *pair, p) for pair, p in zip(lags.items(), paper, strict=True)]
     others = [("small-sample", None, None, small), ("sign-flip", None, None, flips.p[0])]

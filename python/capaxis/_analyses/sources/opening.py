@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from capaxis._analyses.inputs.options import BASELINE_SCHEDULE, Selection
 from capaxis._analyses.sources.base import StoredSource
-from capaxis._analyses.sources.portfolios import Portfolios, portfolio_axes, portfolios_of
-from capaxis._analyses.sources.stocks import StockDeciles, Stocks, stock_axes
+from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes, portfolios_of
+from capaxis._analyses.sources.stocks import StockDeciles, StockSource, stock_axes
 from capaxis._store.database import Database
 from capaxis._store.sorts import SIZE, SORTS, US
 
@@ -20,7 +20,7 @@ def open_source(
     """The source at daily frequency, built or not. ``schedule`` is the analysis's default."""
     region, from_stocks = selection.region, stock_axes(database)
     ready_made = portfolio_axes(database, region)
-    if selection.bridge != Portfolios.name:
+    if selection.bridge != PortfolioSource.name:
         axis = _as_loaded(selection.axis, from_stocks)
         only_portfolios_have_it = (
             axis not in from_stocks
@@ -28,7 +28,7 @@ def open_source(
             and (_as_loaded(axis, ready_made) in ready_made or not from_stocks)
         )
         if not only_portfolios_have_it:
-            kind = StockDeciles if selection.bridge == StockDeciles.name else Stocks
+            kind = StockDeciles if selection.bridge == StockDeciles.name else StockSource
             return kind(
                 database=database,
                 axis=axis,
@@ -48,7 +48,7 @@ def on_what_is_loaded(database: Database, selection: Selection) -> Selection:
     if stock_axes(database) or not axes:
         return selection
     axis = axes[0] if selection.axis == SIZE and SIZE not in axes else selection.axis
-    return replace(selection, bridge=Portfolios.name, axis=axis)
+    return replace(selection, bridge=PortfolioSource.name, axis=axis)
 
 
 def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -> list[Selection]:
@@ -57,7 +57,7 @@ def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -
     Another region's portfolios are never mixed with the warehouse's own stocks.
     """
     ready_made = portfolio_axes(database, selection.region)
-    takes_stocks = selection.bridge != Portfolios.name and (
+    takes_stocks = selection.bridge != PortfolioSource.name and (
         selection.region == US or not ready_made
     )
     from_stocks = stock_axes(database) if takes_stocks else []
@@ -65,12 +65,12 @@ def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -
     selections = []
     for axis in dict.fromkeys(_as_loaded(name, loaded) for name in asked or loaded):
         if axis in from_stocks or (from_stocks and axis not in (*ready_made, *SORTS)):
-            bridge = selection.bridge if axis == SIZE else Stocks.name
+            bridge = selection.bridge if axis == SIZE else StockSource.name
             selections.append(replace(selection, axis=axis, bridge=bridge))
         else:
             schedule = None if from_stocks else selection.schedule
             selections.append(
-                replace(selection, axis=axis, bridge=Portfolios.name, schedule=schedule)
+                replace(selection, axis=axis, bridge=PortfolioSource.name, schedule=schedule)
             )
     return selections
 

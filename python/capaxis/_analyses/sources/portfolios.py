@@ -29,12 +29,12 @@ def portfolio_axes(database: Database, region: str) -> list[str]:
     return [axis for axis in SORTS if axis in axes] + sorted(axes - set(SORTS))
 
 
-def portfolios_of(database: Database, axis: str, region: str) -> "Portfolios":
+def portfolios_of(database: Database, axis: str, region: str) -> "PortfolioSource":
     """Daily ones, whether or not they are loaded."""
     is_size_deciles = (axis, region) == (SIZE, US) and (
         _has_size_deciles(database) or SIZE not in portfolio_axes(database, region)
     )
-    kind = SizeDeciles if is_size_deciles else Portfolios
+    kind = SizeDeciles if is_size_deciles else PortfolioSource
     schedule = "monthly" if axis in _SORTED_MONTHLY else "annual_jul"
     return kind(
         database=database,
@@ -47,7 +47,7 @@ def portfolios_of(database: Database, axis: str, region: str) -> "Portfolios":
 
 
 @dataclass(frozen=True, kw_only=True)
-class Portfolios(StoredSource):
+class PortfolioSource(StoredSource):
     """``schedule`` is how often French sorts them. It is None for a user's own."""
 
     name: ClassVar[str] = "public-deciles"
@@ -196,7 +196,7 @@ class Portfolios(StoredSource):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SizeDeciles(Portfolios):
+class SizeDeciles(PortfolioSource):
     """French's US size deciles, from the two tables that every release has built."""
 
     @cached_property

@@ -30,7 +30,7 @@ def stock_axes(database: Database) -> list[str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stocks(StoredSource):
+class StockSource(StoredSource):
     name: ClassVar[str] = "stocks"
     made_of: ClassVar[str] = "single stocks"
 
@@ -113,7 +113,7 @@ class Stocks(StoredSource):
         return StockDeciles(**self._identity)
 
     def in_stocks(self) -> StoredSource:
-        return Stocks(**self._identity)
+        return StockSource(**self._identity)
 
     def markets(self) -> dict[str, StoredSource]:
         """The paper's cMKT is the whole universe, formed every month."""
@@ -233,7 +233,7 @@ class Stocks(StoredSource):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StockDeciles(Stocks):
+class StockDeciles(StockSource):
     name: ClassVar[str] = "deciles"
     made_of: ClassVar[str] = "deciles of the stocks"
 

@@ -51,6 +51,14 @@ def test_a_stretch_that_is_not_daily_is_refused(store, rows, message):
     store.refuses(message, panel(rows))
 
 
+def test_with_the_flag_a_weekly_stretch_warns_until_it_is_replaced(store):
+    store.refuses("weekly, not daily", panel(ROWS[WEEKDAY == 4]), allow_gaps=True)
+    store.load(panel(ROWS[~IS_EARLY | (WEEKDAY == 4)]), allow_gaps=True)
+    assert "the returns are weekly" in store.inputs.warnings[0]
+    store.load(panel(ROWS))
+    assert store.inputs.warnings == ()
+
+
 def test_weekly_rows_are_refused_across_files_and_loads(store):
     weekly = ROWS[IS_EARLY & (WEEKDAY == 4)]
     store.refuses("weekly", panel(ROWS[~IS_EARLY]), *(panel(w) for _, w in weekly.groupby("date")))

@@ -1,6 +1,6 @@
 """Check the stock rows as they will be stored: the new ones together with their neighbours."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -28,7 +28,7 @@ class Continuity:
 
     draft: Draft
     shape: StockShape
-    names: str
+    names: Sequence[str]
     before: Calendar
     after: Calendar
     held: Collection[date]
@@ -37,26 +37,33 @@ class Continuity:
     def holes(self) -> set[Span]:
         return self._holes(self._days)
 
-    def require_frequency(self) -> None:
+    def require_frequency(self, journal: Journal, *, allow_gaps: bool) -> None:
         """Judge each stretch that the load has a part in. A date with no return does not count."""
         frequency = self.shape.frequency
         with_returns = [day for day in self._days if self.after[day].with_return]
-        for stretch in odd_stretches(self._days, frequency) or odd_stretches(
-            with_returns, frequency
-        ):
+        stretches = odd_stretches(self._days, frequency) + odd_stretches(with_returns, frequency)
+        for stretch in stretches:
             if not any(stretch.first <= day <= stretch.last for day in self.held):
                 continue
-            is_all = stretch.first <= with_returns[0] and stretch.last >= with_returns[-1]
-            if not is_all:
-                fix = f"Load {frequency} rows for that stretch, or leave it out with --where."
-            elif stretch.spacing == "monthly":
-                fix = "Give --frequency monthly."
-            else:
-                fix = "Give daily rows, or monthly ones with --frequency monthly."
-            raise InputError(
-                f"{self.names}: from {stretch.first} to {stretch.last} the returns are "
-                f"{stretch.spacing}, not {frequency}. {fix}"
+            problem = (
+                f"from {stretch.first} to {stretch.last} the returns are {stretch.spacing}, "
+                f"not {frequency}."
             )
+            if all(stretch.first <= day <= stretch.last for day in with_returns):
+                is_monthly = stretch.spacing == "monthly"
+                fix = "Give" if is_monthly else "Give daily rows, or monthly ones with"
+                raise InputError(f"{listed(self.names)}: {problem} {fix} --frequency monthly.")
+            if not allow_gaps:
+                raise InputError(
+                    f"{listed(self.names)}: {problem} Load {frequency} rows for that stretch, or "
+                    "leave it out with --where. If the market was closed, give --allow-gaps."
+                )
+            journal.doubt(
+                self.names[0],
+                f"{problem} Results that include those dates count each as one "
+                f"{self.shape.period}, and so are wrong unless the market was closed between them.",
+            )
+            return
 
     def require_no_gap(self, *, had_holes: bool) -> None:
         old_holes = self._holes(trading_dates(self.before)) if had_holes else set()
@@ -102,7 +109,7 @@ class Continuity:
                 )
                 return
 
-    def warn_of_other_stocks(self, journal: Journal, file_name: str) -> None:
+    def warn_of_other_stocks(self, journal: Journal) -> None:
         """Another market under the same identifiers, which begins where the stored one ends."""
         for before, after in self._seams if not self.shape.is_crsp else ():
             position = self._days.index(before)
@@ -120,7 +127,7 @@ class Continuity:
             at_seam = scatter.pop(after, 0)
             if scatter and at_seam > max(_SCATTERED_CAPS, 5 * max(scatter.values())):
                 journal.doubt(
-                    file_name,
+                    self.names[0],
                     f"from {before} to {after}, where it meets the stored rows, most stocks' "
                     "market caps jump, some up and some down. If it is another market under the "
                     "same identifiers, run `capaxis undo` and load it into another --warehouse.",

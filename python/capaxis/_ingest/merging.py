@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from capaxis._ingest import plausibility
-from capaxis._ingest.account import Journal, counted, listed
+from capaxis._ingest.account import Journal, counted
 from capaxis._ingest.continuity import Continuity
 from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.staging import Batch
@@ -139,17 +139,17 @@ class Merger:
         repairs.require_whole(draft, allow_gaps=self._allow_gaps)
 
         if held := frozenset().union(*(i.dates for t in tables for i in inspections[t])):
-            names, shape = listed(b.source.name for b in batches), STOCK_SHAPES[tables[-1]]
-            self._check(Continuity(draft, shape, names, before, calendar.read(), held), batches)
+            names, shape = [b.source.name for b in batches], STOCK_SHAPES[tables[-1]]
+            self._check(Continuity(draft, shape, names, before, calendar.read(), held))
 
-    def _check(self, continuity: Continuity, batches: Sequence[Batch]) -> None:
-        continuity.require_frequency()
+    def _check(self, continuity: Continuity) -> None:
+        continuity.require_frequency(self._journal, allow_gaps=self._allow_gaps)
         if not self._allow_gaps:
             continuity.require_no_gap(had_holes=self._stored.allows_gaps)
         self._has_holes = bool(continuity.holes)
         continuity.warn_of_stray_dates(self._journal)
         continuity.warn_of_cap_jumps(self._journal)
-        continuity.warn_of_other_stocks(self._journal, batches[0].source.name)
+        continuity.warn_of_other_stocks(self._journal)
         continuity.warn_of_missing_delistings(self._journal)
 
     def _merge_series(self, by_table: dict[str, list[Batch]]) -> set[str]:

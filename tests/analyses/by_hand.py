@@ -52,6 +52,19 @@ def alphas(returns, regressors):
     return returns.apply(lambda column: sm.OLS(column.to_numpy(), design).fit().params[0])
 
 
+def grs(excess, regressors):
+    """Gibbons, Ross and Shanken's statistic, and its denominator's degrees of freedom."""
+    (n_obs, n_assets), n_factors = excess.shape, regressors.shape[1]
+    fits = [regress(excess[asset], regressors) for asset in excess]
+    alpha = np.array([fit.params["const"] for fit in fits])
+    sigma = np.cov([fit.resid for fit in fits], ddof=0)
+    squared_sharpe = regressors.mean() @ np.linalg.solve(regressors.cov(ddof=0), regressors.mean())
+    df_error = n_obs - n_assets - n_factors
+    return df_error / n_assets * alpha @ np.linalg.solve(sigma, alpha) / (
+        1 + squared_sharpe
+    ), df_error
+
+
 def functionals(curve):
     """SA, IAE, ISE and SUP of a Series indexed by p."""
     areas = [np.trapezoid(values, curve.index) for values in (curve, curve.abs(), curve**2)]

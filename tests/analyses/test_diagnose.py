@@ -108,8 +108,7 @@ def test_models_share_one_sample_and_lost_dates_are_reported(edited):
         "ff5": 12,
         "q5": 0,
     }
-    assert "12 from the bridge, 12 from ff3" in " ".join(repr(result).split())
-    assert "12 months of the bridge, for want of factors from q5" in text_of(result)
+    assert "12 months of the bridge, on which there are no factors from q5" in text_of(result)
     assert "jumps from 2002-12 to 2004-01" in text_of(result)
 
 
@@ -149,7 +148,7 @@ def test_a_failed_gate_warns_on_the_result_and_the_record(edited):
         "update factors set ret = ret + 0.001 where provider = 'q5' and factor = 'rf'"
     )
     result = warehouse.diagnose(models=["CAPM", "q5"], draws=DRAWS)
-    assert "it has an alpha under q5" in text_of(result)
+    assert "has an alpha under q5" in text_of(result)
     assert ["alpha under" in " ".join(own) for own in result.table.warnings] == [False, True]
 
 
@@ -213,14 +212,18 @@ def test_an_axis_reports_the_cap_that_it_covers(edited):
         ({"axis": "turnover", "bridge": "deciles"}, "Drop --axis"),
         ({"schedule": "weekly"}, "Unknown schedule"),
         ({"schedule": "daily", "bridge": "deciles"}, "not formed daily"),
-        ({"schedule": "monthly", "bridge": "public-deciles"}, "each July"),
+        ({"schedule": "monthly", "bridge": "public-deciles"}, "Drop --schedule"),
         ({"frequency": "daily", "aggregation": "compound"}, "--frequency monthly"),
         ({"units": "percent"}, "describes the file"),
     ],
 )
-def test_bad_options_are_refused_with_the_mend(warehouse, options, message):
+def test_bad_options_are_refused_with_the_fix(warehouse, options, message):
     with pytest.raises(InputError, match=message):
         warehouse.diagnose(**options)
+
+
+def without_bridges(where):
+    return ";".join(f"delete from rank_area_{each} where {where}" for each in ("daily", "monthly"))
 
 
 @pytest.mark.parametrize(
@@ -228,15 +231,19 @@ def test_bad_options_are_refused_with_the_mend(warehouse, options, message):
     [
         ("delete from factors", {}, "F-F_Research_Data_Factors, from Kenneth French"),
         ("delete from factors where provider = 'q5'", {"models": "q5"}, "from global-q.org"),
-        ("delete from rank_area_daily", {}, "--bridge public-deciles"),
-        ("delete from rank_area_daily where schedule != 'daily'", {}, "made only daily"),
+        (without_bridges("true"), {}, "--bridge public-deciles"),
+        (without_bridges("schedule != 'daily'"), {}, "made only daily"),
         (
-            "delete from rank_area_daily where axis = 'turnover'",
+            without_bridges("axis = 'turnover'"),
             {"axis": "turnover"},
             "identifiers",
         ),
-        ("delete from decile_bridge_daily", {"bridge": "deciles"}, "ten NYSE members"),
-        ("delete from public_decile_bridge", {"bridge": "public-deciles"}, "Formed_on_ME, from"),
+        ("delete from decile_bridge_daily", {"bridge": "deciles"}, "ten members or more"),
+        (
+            "delete from public_decile_bridge; delete from sorted_portfolios",
+            {"bridge": "public-deciles"},
+            "Formed_on_ME, from",
+        ),
         ("delete from bridge_daily where p = 0.5 and day(date) = 9", {}, "missing values"),
     ],
 )

@@ -36,8 +36,8 @@ def refreshed(synthetic_warehouse, tmp_path_factory):
 
 def test_a_result_says_when_its_tables_are_older_than_the_data(refreshed):
     warehouse, _, stale = refreshed
-    assert "older than the loaded data" in stale.warnings[0]
-    assert "older" not in " ".join(warehouse.diagnose(models="CAPM", draws=DRAWS).warnings)
+    assert "changed since the last build" in stale.warnings[0]
+    assert "changed since" not in " ".join(warehouse.diagnose(models="CAPM", draws=DRAWS).warnings)
 
 
 def test_diff_names_the_dates_stocks_and_members_that_changed(refreshed):

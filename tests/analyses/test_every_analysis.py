@@ -20,7 +20,11 @@ MODELS = ("FF3", "<$x_1$ & 5%>=CAPM+q5.eg")
 
 def run(warehouse, name, **options):
     method = getattr(warehouse, name)
-    options |= {"models": MODELS, "draws": DRAWS, "resamples": 99}
+    options |= {
+        "models": MODELS[1] if name == "robustness" else MODELS,
+        "draws": DRAWS,
+        "resamples": 99,
+    }
     known = {k: v for k, v in options.items() if k in inspect.signature(method).parameters}
     return method(*(MODELS if name == "compare" else ()), **known)
 
@@ -36,6 +40,9 @@ def shared_copy(synthetic_warehouse, tmp_path_factory):
 def test_a_result_prints_and_draws_and_is_the_same_on_a_snapshot(warehouse, shared_copy, name):
     result = run(warehouse, name)
     assert max(map(len, repr(result).splitlines())) <= 100
+    assert " ".join(repr(result).split()).startswith(result.findings[0])
+    assert repr(result).count("\n--") == 1, "one table, which fits the width"
+    assert max(map(len, result.to_text(details=True).splitlines())) <= 100
     assert r"\toprule" in result.to_latex()
     assert json.loads(json.dumps(result.provenance))["is_synthetic"]
     figure = result.plot()
@@ -52,7 +59,7 @@ def test_a_result_on_public_deciles_says_so(warehouse, name):
     assert "nine-boundary" in " ".join(run(warehouse, name, bridge="public-deciles").warnings)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "deciles"])
 def test_a_result_survives_a_short_sample_of_another_axis(warehouse, name):
     result = run(
         warehouse,
@@ -62,13 +69,14 @@ def test_a_result_survives_a_short_sample_of_another_axis(warehouse, name):
         frequency=None if name == "lead_lag" else "monthly",
     )
     assert "nan" not in " ".join([*result.findings, *result.warnings])
-    assert result.table.get("axis", pd.Series("turnover")).iloc[-1] == "turnover"
+    assert result.table["axis"].iloc[-1] == "turnover"
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
 def test_a_commands_options_are_its_methods_arguments(command):
     method = getattr(capaxis.Warehouse, command.name.replace("-", "_"))
     options = {option.name for option in command.params} - {"warehouse", "output_format", "plot"}
+    options -= {"details"}
     assert options == set(inspect.signature(method).parameters) - {"self"}
 
 

@@ -50,7 +50,7 @@ def test_a_planted_curve_is_recovered_and_rejected():
     assert result.table.is_rejected[0]
     assert (np.abs(curves.alpha_bp - 100 * ARCH) <= 3 * curves.se_bp).all()
     assert ((curves.lower_bp <= 100 * ARCH) & (curves.upper_bp >= 100 * ARCH)).all()
-    assert "rejects a zero curve for model" in result.findings[0]
+    assert "the test rejects model" in result.findings[0]
 
 
 @pytest.mark.parametrize(("months", "field"), [(239, "p_ise_small"), (240, "p_ise")])
@@ -128,6 +128,8 @@ def test_a_bridge_of_zeros_has_no_verdict():
         (lambda b, f: (b.to_numpy(), f), "not a pandas object"),
         (lambda b, f: (b.add_prefix("p"), f), "not a grid point"),
         (lambda b, f: (b.set_axis(range(201), axis=1), f), "run from 0 to 200"),
+        (lambda b, f: (b + 1e-4, f), "is 0.0001 at p = 0 on 1990-01-01"),
+        (lambda b, f: (b.add(np.outer(f.a, GRID)), f), "at p = 1 .* zero at both ends"),
         (lambda b, f: (b[:7], f), "needs at least 8 observations"),
     ],
 )
@@ -150,3 +152,33 @@ def test_bad_frames_are_refused_with_the_cause(spoil, message):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         diagnose(*frames(), **options)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        lambda dates: dates.to_period("M"),
+        lambda dates: dates.year * 100 + dates.month,
+        lambda dates: (dates.year * 100 + dates.month).astype(float),
+        lambda dates: dates.strftime("%Y%m"),
+        lambda dates: (dates + pd.offsets.MonthEnd()).strftime("%Y%m%d").astype(int),
+    ],
+)
+def test_months_may_be_periods_or_numbers(index):
+    bridge, factors = frames()
+    expected = diagnose(bridge, factors).table
+    respelled = bridge.set_axis(index(bridge.index)), factors.set_axis(index(factors.index))
+    pd.testing.assert_frame_equal(diagnose(*respelled).table, expected)
+    pd.testing.assert_frame_equal(diagnose(bridge, respelled[1]).table, expected)
+
+
+@pytest.mark.parametrize(
+    ("test", "field"),
+    [("paper", "p_ise"), ("small-sample", "p_ise_small"), ("sign-flip", "p_ise_flip")],
+)
+def test_the_verdict_rests_on_the_test_that_is_named(test, field):
+    result = diagnose(*frames(), test=test, draws=2000)
+    record = result.table.iloc[0]
+    assert record[["p_ise", "p_ise_small", "p_ise_flip"]].nunique() == 3
+    assert (record.p_verdict, record.test) == (record[field], test)
+    assert ("rejects true models too often" in " ".join(result.warnings)) == (test == "paper")

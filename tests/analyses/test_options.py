@@ -48,9 +48,33 @@ def test_a_users_model_can_extend_a_built_in_one():
         (["m=CAPM+"], "empty term"),
         (["FF5=ff3.smb"], "built-in model's name"),
         (["m=ff3.smb", "m=ff3.hml"], "Two different models are named 'm'"),
+        (["FF3-ff5.hml"], "drops ff5.hml, which it does not have"),
+        (["CAPM-mkt_rf"], "drops all of its factors"),
+        (["FF5-"], "empty term"),
         (["m=CAPM+ff3.rf"], "risk-free rate"),
     ],
 )
 def test_bad_models_are_refused(texts, message):
     with pytest.raises(InputError, match=message):
         parse_models(texts, [Factor("ff3", "smb")])
+
+
+@pytest.mark.parametrize(
+    ("text", "factors"),
+    [
+        ("FF5-ff5.hml", "ff5.mkt_rf ff5.smb ff5.rmw ff5.cma"),
+        ("m = FF3 - hml + my-lab.a-b", "ff3.mkt_rf ff3.smb my-lab.a-b"),
+        ("m=FF3+my-lab.a-b-my-lab.a-b-ff3.smb", "ff3.mkt_rf ff3.hml"),
+        ("Carhart-FF3", "mom.mom"),
+    ],
+)
+def test_a_model_can_drop_a_factor(text, factors):
+    (model,) = parse_models([text], [Factor("my-lab", "a-b")])
+    assert list(map(str, model.factors)) == factors.split()
+
+
+def test_a_regions_models_use_its_factors():
+    (carhart,) = parse_models(["Carhart"], [], "japan")
+    assert {factor.provider for factor in carhart.factors} == {"japan_ff3", "japan_mom"}
+    with pytest.raises(InputError, match="q5 has no factors for Japan"):
+        parse_models(["q5"], [], "japan")

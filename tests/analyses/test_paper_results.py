@@ -58,7 +58,7 @@ def test_the_gate_gives_no_pass_without_daily_returns(edited):
     )
     result = warehouse.market(models=["FF5", "q5"], schedule="monthly")
     assert result.findings[0].startswith(
-        "The gate for the bridge's own market fails for FF5; it has no verdict for q5."
+        "The check that a model prices the whole market fails for FF5; it has no verdict for q5."
     )
 
 

@@ -18,6 +18,7 @@ def public(reference_data, tmp_path_factory):
         [
             *(file for file in (files / "french").iterdir() if file.is_file()),
             files / "french" / "variants" / "Portfolios_Formed_on_ME_daily.csv",
+            files / "french_sorts",
             files / "q5",
             files / "jkp" / "US_factors_SAS.parquet",
         ]
@@ -78,3 +79,28 @@ def test_summing_days_moves_the_top_decile_and_the_verdict(public):
     assert top.change_bp["compound"].between(-18.5, -13.5).all()
     p_values = result.table.query("model == 'FF3'").set_index("step").p_ise
     assert_allclose(p_values[["monthly_factors", "compound"]], [0.047, 0.36], atol=0.015)
+
+
+def test_every_sort_gives_the_independent_answers(public, reference_data):
+    expected = pd.read_csv(reference_data / "expected" / "public_axes_monthly.csv")
+    axes, options = list(expected.axis.unique()), PAPER | {"frequency": "monthly"}
+    atlas = public.atlas(axis=axes, **options)
+    one_by_one = pd.concat(public.diagnose(axis=axis, **options).table for axis in axes)
+    exact = expected.columns.drop(["axis", "model", "p_ise", "ise_bp2"])
+    for table in (atlas.table, one_by_one):
+        assert (
+            table[["axis", "model"]].to_numpy().tolist() == expected.iloc[:, :2].to_numpy().tolist()
+        )
+        assert_allclose(table[exact], expected[exact], rtol=0, atol=0.001)
+        assert_allclose(table.ise_bp2, expected.ise_bp2, rtol=1e-5)  # it has six digits
+        assert_allclose(table.p_ise, expected.p_ise, rtol=0, atol=0.015)
+    assert only(atlas.table, axis="investment", model="FF5")["is_overshoot"]
+
+
+@pytest.mark.parametrize("axis", ["market_cap", "value"])
+def test_developed_markets_use_their_own_portfolios_and_factors(public, axis):
+    result = public.diagnose(region="developed", axis=axis, draws=DRAWS)
+    assert result.provenance["models"]["CAPM"] == ["developed_ff3.mkt_rf"]
+    record = only(result.table, model="FF3", region="developed", grid_points=6)
+    assert record["sample_start"] == pd.Timestamp("1990-07-01")
+    assert 0 < record["p_grs"] < 1

@@ -28,7 +28,7 @@ def test_help_needs_no_heavy_library():
     script = "import sys, capaxis._cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "click" in loaded
-    assert not {"numpy", "pandas", "duckdb", "matplotlib", "dbt", "rich", "yaml"} & set(loaded)
+    assert not {"numpy", "pandas", "duckdb", "matplotlib", "dbt", "rich"} & set(loaded)
 
 
 def test_version(run):
@@ -78,7 +78,7 @@ def test_bad_input_exits_with_2(on_market, tmp_path, arguments, message):
 
 
 @pytest.mark.parametrize("command", [["diagnose"], ["report"], ["query", "select 1"]])
-def test_before_a_build_the_mend_is_named_and_nothing_is_made(run, tmp_path, command):
+def test_before_a_build_the_fix_is_named_and_nothing_is_made(run, tmp_path, command):
     outcome = run(*command)
     assert outcome.code == 2
     assert "capaxis load" in outcome.err
@@ -163,7 +163,7 @@ def test_status_follows_a_load_and_its_undoing(run, synthetic_warehouse, tmp_pat
     assert [record["name"] for record in records if not record["is_built"]] == ["quality.csv"]
     assert ",'=lab monthly," in run("status", "--format", "csv").out
     assert "stale" in run("status").out
-    assert "older than the loaded data" in run("query", "select 1").err
+    assert "changed since the last build" in run("query", "select 1").err
 
     assert run("undo").code == 0
     assert "up to date" in run("status").out

@@ -14,6 +14,7 @@ from capaxis._api.account import Account
 from capaxis._store.folder import Folder
 
 ANALYSES = "diagnose market calibrate lead_lag scan deciles compare locate horizon rolling diff"
+ANALYSES += " atlas robustness replicate"
 QUICK = {"a": "CAPM", "b": "FF3", "models": "FF3", "draws": 1000, "resamples": 199}
 
 
@@ -95,5 +96,7 @@ def test_every_option_is_a_keyword_of_the_commands_method(commands):
     for name, command in commands.items():
         method = getattr(capaxis.Warehouse, name.replace(" ", "_").replace("-", "_"))
         own = {parameter.name for parameter in command.params}
-        own -= {"warehouse", "output_format", "plot"} if name != "demo" else {"directory"}
+        own -= (
+            {"warehouse", "output_format", "plot", "details"} if name != "demo" else {"directory"}
+        )
         assert own == set(inspect.signature(method).parameters) - {"self"}, name

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from capaxis._build import dbt_project_dir
+from capaxis._store.project import dbt_project_dir
 
 
 def question_names() -> list[str]:

@@ -25,15 +25,31 @@ log = logging.getLogger("capaxis")
 
 
 def open(path: AnyPath | None = None) -> "Warehouse":
-    """The warehouse in ``path``, else in ``$CAPAXIS_WAREHOUSE``, else in ``./warehouse``.
+    """Open a warehouse: the folder that holds one market's data and tables.
 
-    The folder need not exist until something is loaded.
+    Parameters
+    ----------
+    path : path, optional
+        The folder. By default it is ``$CAPAXIS_WAREHOUSE``, or else ``./warehouse``. It need not
+        exist until something is loaded.
+
+    Returns
+    -------
+    Warehouse
+
+    Examples
+    --------
+    >>> new = capaxis.open("another market")
     """
     return Warehouse(path)
 
 
 class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, Replicating):
-    """One market's data folder. It holds no lock between calls, and sees each new build."""
+    """One market's data folder, with a method for each command. `capaxis.open` gives one.
+
+    The usual order is `load`, `build`, and then `diagnose` or another analysis. A warehouse holds
+    no lock between calls, and sees each new build. In the examples, ``wh`` is a built warehouse.
+    """
 
     def __init__(self, path: AnyPath | None = None) -> None:
         self._folder = Folder.locate(path)
@@ -47,9 +63,18 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         return self._folder.root
 
     def demo(self) -> Result:
-        """Simulate a market, load, build and write `report/`, all in this folder.
+        """Simulate a market, load it, build it and write `report/`, all in this folder.
 
-        Returns the main table. The folder must be new, empty or an earlier demo's.
+        The folder must be new, empty or an earlier demo's.
+
+        Returns
+        -------
+        Result
+            `diagnose`'s result for the simulated market.
+
+        Examples
+        --------
+        >>> result = capaxis.open("capaxis-demo").demo()  # doctest: +SKIP
         """
         demo.claim(self._folder)
         log.info(
@@ -89,10 +114,36 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         file_format: str = "csv.gz",
         seed: int = 0,
     ) -> list[Path]:
-        """Write a synthetic market's files into a new or empty ``directory``. Nothing is loaded.
+        """Write the files of a synthetic market whose alpha is known. Nothing is loaded.
 
-        The planted curve peaks at ``alpha_bp`` a year where the cumulative cap share is
-        ``alpha_at``. ``delay`` is the fraction of a market move that reaches small stocks late.
+        Parameters
+        ----------
+        directory : path
+            A new or empty folder.
+        stocks : int
+            How many are listed on a typical day.
+        years, start_year : int
+            How many calendar years, and the first of them.
+        alpha_bp, alpha_at : float
+            The true alpha curve peaks at ``alpha_bp`` basis points a year, where the cumulative
+            share of market cap is ``alpha_at``.
+        delay : float
+            The fraction of each market move that reaches small stocks a day late.
+        layout : {"legacy", "ciz"}
+            Which of CRSP's layouts the stock files have.
+        file_format : {"csv.gz", "csv", "parquet"}
+            Their format.
+        seed : int
+            The same seed gives the same files.
+
+        Returns
+        -------
+        list of Path
+            The files, ready for `load`.
+
+        Examples
+        --------
+        >>> files = wh.simulate("simulated", stocks=100, years=3, alpha_bp=200)
         """
         from capaxis._simulate import MarketOptions, simulate
 
@@ -102,7 +153,22 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         return simulate(Path(directory).expanduser(), options)
 
     def snapshot(self, directory: AnyPath) -> "Warehouse":
-        """Write and open a small warehouse for co-authors, with no stock's row or identifier."""
+        """Write a small warehouse for co-authors, with no stock's row or identifier.
+
+        Parameters
+        ----------
+        directory : path
+            A new or empty folder.
+
+        Returns
+        -------
+        Warehouse
+            The snapshot, on which the analyses give the same numbers.
+
+        Examples
+        --------
+        >>> shared = wh.snapshot("for co-authors")
+        """
         from capaxis._build import snapshot
 
         snapshot(self._folder, Path(directory).expanduser())
@@ -125,9 +191,25 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         seed: int = 0,
         test: str | None = None,
     ) -> Path:
-        """Write everything that the loaded data allow into ``out``, and return its index.html.
+        """Run every analysis that the loaded data allow, and write a web page and LaTeX.
 
-        The arguments are `diagnose`'s. Without stock data, ``bridge`` is "public-deciles".
+        Parameters
+        ----------
+        out : path
+            The folder to write into. A file there that you wrote or edited is never overwritten.
+        bridge : {"stocks", "deciles", "public-deciles"}, optional
+            By default stocks, or portfolios if no stock data are loaded.
+        models, factors, units, schedule, axis, region, start, end, draws, seed, test
+            As in `diagnose`.
+
+        Returns
+        -------
+        Path
+            The page, ``index.html``. ``report.tex`` is beside it.
+
+        Examples
+        --------
+        >>> page = wh.report("report", models=["FF3", "FF5"])  # doctest: +SKIP
         """
         from capaxis._report import write_report
 
@@ -152,9 +234,23 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         )
 
     def query(self, sql: str, *, variables: Mapping[str, object] | None = None) -> pd.DataFrame:
-        """The rows of one read-only `select`, or of a ready-made question given by name.
+        """Run one read-only SQL `select` on the tables. `sql` is the same method.
 
-        The SQL reads ``variables`` with `getvariable('name')`.
+        Parameters
+        ----------
+        sql : str
+            The query, or the name of a ready-made question such as "who_sits_at".
+        variables : dict, optional
+            Values that the query reads with ``getvariable('name')``.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> coverage = wh.sql("select month_end, n_members from universe_coverage")
+        >>> middle = wh.query("who_sits_at", variables={"p": 0.5})
         """
         with selecting(self._folder, sql, variables or {}) as pending:
             return pending.cursor.df()

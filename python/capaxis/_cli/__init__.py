@@ -49,9 +49,15 @@ class _Commands(click.Group):
 )
 @click.version_option(VERSION, prog_name="capaxis", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Test factor models along the market's cap axis (Shin's diagnostic).
+    """Find where in the market a factor model leaves pricing errors.
 
-    Try `capaxis demo`, which needs no data. With your own: `load`, `build`, then `diagnose`.
+    capaxis orders the market by size, or by another characteristic, and tests for alpha at every
+    point along that axis. The method is Shin's cap-axis diagnostic.
+
+    \b
+    With no data:         capaxis demo
+    With free data:       capaxis fetch portfolios; capaxis build; capaxis atlas
+    With your own files:  capaxis load FILE...; capaxis build; capaxis diagnose
     """
 
 

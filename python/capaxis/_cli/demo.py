@@ -27,9 +27,11 @@ log = logging.getLogger("capaxis")
     help="A new or empty folder. Default: ./capaxis-demo, whatever $CAPAXIS_WAREHOUSE says.",
 )
 def demo(directory: Path) -> None:
-    """Try it all on a simulated market, offline.
+    """What does capaxis do? See it on a simulated market.
 
-    Simulates, loads, builds and reports, in a folder of its own.
+    Simulates, loads, builds and reports, offline and in a folder of its own.
+
+    Example: capaxis demo
     """
     from capaxis._cli.output import print_result
 
@@ -63,9 +65,12 @@ def demo(directory: Path) -> None:
 )
 @options.seed
 def simulate(warehouse: "Warehouse", directory: Path, **given: Any) -> None:
-    """Write a synthetic market and its factors as files.
+    """What would data with a known alpha look like?
 
-    DIR must be new or empty. The files are in CRSP's and the factor providers' layouts.
+    Writes a synthetic market and its factors into DIR, which must be new or empty. The files are in
+    CRSP's and the factor providers' layouts.
+
+    Example: capaxis simulate files --stocks 100 --years 3 --alpha-bp 200
     """
     files = warehouse.simulate(directory, **given)
     print_text(f"Wrote {len(files)} files of SYNTHETIC data to {directory}.")

@@ -114,6 +114,12 @@ def format_option() -> click.Option:
     )
 
 
+def details_option() -> click.Option:
+    return click.Option(
+        ["--details"], is_flag=True, help="Show every table, and not only the main one."
+    )
+
+
 def plot_option() -> click.Option:
     return click.Option(
         ["--plot"],

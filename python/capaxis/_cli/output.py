@@ -5,17 +5,16 @@ import sys
 from pathlib import Path
 
 from capaxis._render.records import records_of, write_csv, write_json
-from capaxis._render.result import Result, chart_of, is_synthetic, main_tables
-from capaxis._render.terminal import result_text
+from capaxis._render.result import Result, chart_of, is_synthetic, text_of
 from capaxis._render.text import SYNTHETIC_NOTICE
 from capaxis.errors import InputError
 
 log = logging.getLogger("capaxis")
 
 
-def print_result(result: Result, output_format: str) -> None:
+def print_result(result: Result, output_format: str, *, details: bool = False) -> None:
     if output_format == "table":
-        print(result_text(main_tables(result), result.findings, is_synthetic(result)))
+        print(text_of(result, details, "--details"))
     elif output_format == "latex":
         print(result.to_latex(), end="")
     else:

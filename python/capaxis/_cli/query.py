@@ -27,10 +27,12 @@ def query(
     sql: str | None = None,
     output_format: str = "table",
 ) -> None:
-    """Run one read-only select, or a ready-made question.
+    """What is in the tables? Ask in SQL.
 
-    With no SQL, lists the questions. A long table is cut short on a terminal, and streams as CSV
-    into a file or a pipe.
+    Runs one read-only select, or a ready-made question by name. With no SQL, lists those questions.
+    A long table is cut short on a terminal, and streams as CSV into a file or a pipe.
+
+    Example: capaxis query "select * from universe_coverage limit 5"
     """
     from capaxis._api.query import selecting
     from capaxis._cli.rows import print_questions, print_rows

@@ -32,9 +32,11 @@ if TYPE_CHECKING:
     help="Where to write. Default: ./report.",
 )
 def report(warehouse: "Warehouse", **given: Any) -> None:
-    """Write every result as a web page and as LaTeX.
+    """What do all the analyses say, on one page?
 
-    Runs all that the loaded data allow. DIR/index.html works offline; DIR/report.tex compiles
-    DIR/tables and DIR/figures, whose numbers lie beside them as CSV.
+    Runs every analysis that the loaded data allow. DIR/index.html is a web page that works offline.
+    DIR/report.tex is the same in LaTeX, with its tables and figures in separate files.
+
+    Example: capaxis report --model FF3 --model FF5 --out report
     """
     print(warehouse.report(**given))

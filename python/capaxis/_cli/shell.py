@@ -53,13 +53,14 @@ def warehouse_command(function: Callable[..., None]) -> click.Command:
 
 
 def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) -> click.Command:
-    """Also add ``--format`` and ``--plot``, and print the result that ``function`` returns."""
+    """Also add ``--format``, ``--details`` and ``--plot``, and print the function's result."""
 
     @functools.wraps(function)
     def run(
         warehouse: "capaxis.Warehouse",
         output_format: str = "table",
         plot: Path | None = None,
+        details: bool = False,
         **values: Any,
     ) -> None:
         from capaxis._cli.output import print_result, save_plot
@@ -67,10 +68,11 @@ def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) 
         result = function(warehouse, **values)
         if plot:
             save_plot(result, plot)
-        print_result(result, output_format)
+        print_result(result, output_format, details=details)
 
     command = warehouse_command(run)
     command.params.append(options.format_option())
+    command.params.append(options.details_option())
     if has_plot:
         command.params.append(options.plot_option())
     return command

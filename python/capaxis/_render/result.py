@@ -111,12 +111,29 @@ class Result:
         warnings = (f"Warning: {warning}" for warning in self.warnings)
         return latex_comments([*self.findings, *warnings]) + "\n".join(sources)
 
-    def __repr__(self) -> str:
-        from capaxis._render.terminal import paragraph, result_text
+    def to_text(self, *, details: bool = False) -> str:
+        """Write the findings, the main table and the warnings as plain text, as ``print`` does.
+
+        Parameters
+        ----------
+        details : bool
+            Whether to add every other table, such as checks and other tests' p-values.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = wh.diagnose(models="FF3").to_text(details=True)
+        """
+        from capaxis._render.terminal import paragraph
 
         warnings = [paragraph(f"Warning: {warning}") for warning in self.warnings]
-        text = result_text(main_tables(self), self.findings, is_synthetic(self))
-        return "\n".join([text, *warnings])
+        return "\n".join([text_of(self, details, "`.to_text(details=True)`"), *warnings])
+
+    def __repr__(self) -> str:
+        return self.to_text()
 
     def _repr_html_(self) -> str:
         from capaxis._render.html import result_html
@@ -130,6 +147,17 @@ def is_synthetic(result: Result) -> bool:
 
 def exhibits_of(result: Result) -> tuple[Table | Chart, ...]:
     return result._exhibits
+
+
+def text_of(result: Result, details: bool, way_to_details: str) -> str:
+    """Without the warnings, which a terminal shows on standard error."""
+    from capaxis._render.terminal import result_text
+
+    first = main_tables(result)[:1]
+    others = [each for each in result._exhibits if isinstance(each, Table) and each not in first]
+    count = "another table" if len(others) == 1 else f"{len(others)} more tables"
+    footer = f"{way_to_details} shows {count}." if others and not details else ""
+    return result_text(first + others * details, result.findings, is_synthetic(result), footer)
 
 
 def main_tables(result: Result) -> list[Table]:

@@ -19,11 +19,13 @@ def paragraph(text: str, width: int = WIDTH) -> str:
     return "\n".join(wrapped(text, width, breaks_words=False))
 
 
-def result_text(tables: Sequence[Table], findings: Sequence[str], is_synthetic: bool) -> str:
-    blocks = [table_text(table, is_synthetic) for table in tables]
-    blocks.append("\n".join(map(paragraph, findings)))
-    if is_synthetic:
-        blocks.append(SYNTHETIC_NOTICE)
+def result_text(
+    tables: Sequence[Table], findings: Sequence[str], is_synthetic: bool, footer: str = ""
+) -> str:
+    """The answer comes first."""
+    blocks = ["\n".join(map(paragraph, findings))]
+    blocks += [table_text(table, is_synthetic) for table in tables]
+    blocks += [footer, SYNTHETIC_NOTICE * is_synthetic]
     return "\n\n".join(filter(None, blocks))
 
 

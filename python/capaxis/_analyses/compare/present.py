@@ -9,7 +9,7 @@ from capaxis._analyses import exhibits as show
 from capaxis._analyses.compare.compute import Comparison
 from capaxis._analyses.curves import groups, stacked
 from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.wording import p_text
+from capaxis._analyses.wording import listed, p_text
 from capaxis._render import Chart, Column, Result, Table
 
 
@@ -40,6 +40,7 @@ def result(numbers: Comparison) -> CompareResult:
         findings=(
             numbers.gate.alarm + _which_is_flatter(record, sample),
             _sharpe_finding(record, sample),
+            *_spanning_findings(numbers.spanning),
             _curve_finding(record, numbers.decomposition),
         ),
         exhibits=(
@@ -85,6 +86,18 @@ def _sharpe_finding(record: pd.Series, sample: Sample) -> str:
     if sample.rule.rejects(record["p_sharpe"]) and pd.isna(record["better"]):
         return f"{sentence} That gain is significant, but its curve is not shown to be flatter."
     return sentence
+
+
+def _spanning_findings(spanning: pd.DataFrame) -> list[str]:
+    return [
+        f"Against {model}, the alpha "
+        + listed(
+            f"of {row.factor} is {row.alpha_bp:+,.0f} bp a year (t = {row.t:.2f}, {p_text(row.p)})"
+            for row in rows.itertuples()
+        )
+        + "."
+        for model, rows in groups(spanning.dropna(subset="p"), "model")[:1]
+    ]
 
 
 def _curve_finding(record: pd.Series, decomposition: pd.DataFrame) -> str:

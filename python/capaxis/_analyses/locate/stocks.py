@@ -12,7 +12,6 @@ from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.sources.base import StoredSource
 from capaxis._stats.arrays import Array
-from capaxis._store.database import Database
 
 _EDGE_FIELDS = ["last_rank", "last_stock", "last_market_cap"]
 _CONTRIBUTORS = 20  # for each model

@@ -72,11 +72,12 @@ def _share_finding(numbers: Specifications) -> str:
         f"{table['sa_bp'].max():+,.1f} basis points a year."
     )
     if verdicts.empty:
-        return f"There is no verdict, which needs {MIN_OBS_FOR_VERDICT} observations. {errors}"
+        return f"There is no verdict on under {MIN_OBS_FOR_VERDICT} observations. {errors}"
     short = len(table) - len(verdicts)
     return (
-        f"{numbers.model} is rejected along {numbers.source.axis_name} in {int(verdicts.sum()):,} of "
-        f"{counted(len(verdicts), 'specification')} ({verdicts.mean():.0%})"
+        f"{numbers.model} is rejected along {numbers.source.axis_name} in "
+        f"{int(verdicts.sum()):,} of {counted(len(verdicts), 'specification')} "
+        f"({verdicts.mean():.0%})"
         f"{f', and {short:,} more are too short for a verdict' if short else ''}. {errors}"
     )
 

@@ -2,6 +2,17 @@
 
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
 from capaxis._render.result import Result
-from capaxis._render.tables import Column, Table
+from capaxis._render.tables import Column, Spread, Table
 
-__all__ = ["Bars", "Chart", "Column", "HeatMap", "Line", "Panel", "Points", "Result", "Table"]
+__all__ = [
+    "Bars",
+    "Chart",
+    "Column",
+    "HeatMap",
+    "Line",
+    "Panel",
+    "Points",
+    "Result",
+    "Spread",
+    "Table",
+]

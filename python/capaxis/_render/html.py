@@ -32,7 +32,8 @@ def table_html(table: Table) -> Markup:
 def result_html(
     tables: Sequence[Table], findings: Sequence[str], warnings: Sequence[str], is_synthetic: bool
 ) -> str:
-    blocks = []
+    """The answer comes first."""
+    blocks = _paragraphs(findings)
     for table in tables:
         title = marked(table.title, is_synthetic=is_synthetic)
         blocks += [
@@ -40,19 +41,23 @@ def result_html(
             table_html(table),
             Markup("<p><small>{}</small></p>").format(sentence_html(" ".join(table.notes))),
         ]
-    sentences = [*findings, *(f"Warning: {warning}" for warning in warnings)]
-    if is_synthetic:
-        sentences.append(SYNTHETIC_NOTICE)
-    blocks += [Markup("<p>{}</p>").format(sentence_html(sentence)) for sentence in sentences]
+    blocks += _paragraphs([f"Warning: {warning}" for warning in warnings])
+    blocks += _paragraphs([SYNTHETIC_NOTICE] * is_synthetic)
     # Without these classes a notebook would typeset the text between two dollar signs.
     wrapper = Markup('<div class="tex2jax_ignore mathjax_ignore">{}</div>')
     return str(wrapper.format(Markup("\n").join(blocks)))
 
 
+def _paragraphs(sentences: Sequence[str]) -> list[Markup]:
+    return [Markup("<p>{}</p>").format(sentence_html(sentence)) for sentence in sentences]
+
+
 def _body(heading: str, rows: list[Row], columns: Sequence[Column]) -> Markup:
     lines = [Markup("<tr>{}</tr>").format(Markup().join(map(_cell, row, columns))) for row in rows]
     if heading:
-        group = Markup('<tr><th scope="rowgroup" colspan="{}" style="text-align:left">{}</th></tr>')
+        group = Markup(  # a page pins the span, so that it stays in sight as the table scrolls
+            '<tr><th scope="rowgroup" colspan="{}" style="text-align:left"><span>{}</span></th></tr>'
+        )
         lines.insert(0, group.format(len(columns), heading))
     return Markup("<tbody>{}</tbody>").format(Markup().join(lines))
 

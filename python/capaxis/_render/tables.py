@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from itertools import groupby
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,13 @@ from capaxis.errors import InputError
 
 _MISSING = "\N{EN DASH}"
 _STAR_LEVELS = (0.05, 0.01, 0.001)
+
+
+class Spread(NamedTuple):
+    """A column holds the field ``value`` for one value of the field ``across``: its heading."""
+
+    value: str
+    across: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,8 @@ class Column:
     """The field whose p-value earns a star below each of 5%, 1% and 0.1%. Null earns none."""
     tex: str | None = None
     """The heading as LaTeX source, where it has mathematics. Never a user's text."""
+    spread: Spread | None = None
+    """Set on each of a run of like columns, such as one for each model."""
 
     @property
     def is_numeric(self) -> bool:

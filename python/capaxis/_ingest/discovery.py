@@ -174,14 +174,8 @@ class Finder:
             path, title = path.parent, path.name
         _require_existence(path)
         name = printable(path.name)
-        rules = TextRules(self._encodings, find_wide_dialect, MAX_WIDE_LINE_CHARACTERS)
-        try:
-            sheets = Opener(self._workspace, rules, title, self.findings).open(path.resolve(), name)
-        except NotDataError as error:
-            raise InputError(
-                f"{error} --wide needs a row for each date, with the date first, and a column "
-                "for each stock."
-            ) from error
+        rules = TextRules(self._encodings, find_wide_dialect, MAX_WIDE_LINE_CHARACTERS, wide.SHAPE)
+        sheets = Opener(self._workspace, rules, title, self.findings).open(path.resolve(), name)
         if titles := self.findings.data_sheets.pop(name, None):
             raise InputError(
                 f"{name} has several sheets of data: {listed(map(quoted, titles), 30)}. Name one, "

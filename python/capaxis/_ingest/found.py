@@ -69,7 +69,8 @@ def group(
     tables, empty = [], []
     for items in alike.values():
         filled = [item for item in items if item.sheet.header.first_rows] or items[:1]
-        empty += [item.sheet.header.file_name for item in items if not _is_among(item, filled)]
+        kept = {item.sheet for item in filled}
+        empty += [item.sheet.header.file_name for item in items if item.sheet not in kept]
         header, layout = filled[0].sheet.header, filled[0].layout
         added = [
             name
@@ -82,10 +83,6 @@ def group(
         else:
             tables += [_stacked([item], added, workspace) if added else item for item in filled]
     return tables, empty
-
-
-def _is_among(item: Found, filled: Sequence[Found]) -> bool:
-    return bool(item.sheet.header.first_rows) or item is filled[0]
 
 
 def _used_names(options: LoadOptions) -> set[str]:

@@ -18,6 +18,10 @@ from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
 
+SHAPE = (
+    "--wide needs a row for each date, with the date first, and a column for each stock. "
+    "If the dates run across the top, transpose the sheet."
+)
 _DATA_TYPE = re.compile(r"(\s*\([^()]*\)(~\S+)?| - [^-]*)$")  # as in 992816(P), or APPLE - PRICE
 
 
@@ -95,10 +99,7 @@ def _date_position(header: Header) -> int:
     for position in range(min(2, len(header.names))):
         if any(is_long_enough_for_a_date(row[position]) for row in header.first_rows):
             return position
-    raise InputError(
-        f"{header.file_name} has no dates in its first column. --wide needs a row for each date "
-        "and a column for each stock. If the dates run across the top, transpose the sheet."
-    )
+    raise InputError(f"{header.file_name} has no dates in its first column. {SHAPE}")
 
 
 def _stack(cells: CellReader) -> _Long:

@@ -9,6 +9,10 @@ MISSING_WORDS = (
 )
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
+# A typeset minus, and the full-width characters of East Asian keyboards.
+_ASCII = "-0123456789.,+-%"
+_LOOKALIKES = "\u2212" + "".join(chr(ord(char) + 0xFEE0) for char in _ASCII[1:])
+_TO_ASCII = str.maketrans(_LOOKALIKES, _ASCII)
 _THOUSANDS = {"point": "," + _SPACES, "comma": "." + _SPACES, None: _SPACES}
 _DECIMAL = {"point": ".", "comma": ",", None: "."}
 
@@ -33,7 +37,7 @@ def is_missing(text: str) -> bool:
 
 def marks_that_fit(text: str) -> list[str]:
     """The decimal marks under which ``text`` is a number: both for 12 and for 1,234."""
-    plain = text.strip().replace("\u2212", "-")
+    plain = text.strip().translate(_TO_ASCII)
     return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(plain)]
 
 
@@ -54,7 +58,7 @@ def number_sql(
     plain = f"try_cast({text} as double)"
     if mark == "comma":
         plain = f"if(contains({text}, '.'), null, try_cast(replace({text}, ',', '.') as double))"
-    cell = f"trim(replace({text}, '\u2212', '-'), ' \t\u00a0')"
+    cell = f"trim(translate({text}, '{_LOOKALIKES}', '{_ASCII}'), ' \t\u00a0')"
     digits = f"regexp_extract({cell}, $${_digits(mark)}$$)"
     bare = f"regexp_replace({digits}, $$[{_THOUSANDS[mark]}]$$, '', 'g')"
     words = ", ".join(f"'{word}'" for word in (*MISSING_WORDS, *missing))

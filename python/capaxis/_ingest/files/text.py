@@ -33,6 +33,7 @@ class TextRules:
     encodings: Encodings
     find_dialect: Callable[[Sequence[str]], Dialect | None]
     longest_line: int = MAX_LINE_CHARACTERS
+    header_advice: str = "Save it as CSV with a header. If each column is a stock, use --wide."
 
 
 class TextSheet(Sheet):
@@ -55,7 +56,7 @@ class TextSheet(Sheet):
             head = list(islice(lines, MAX_HEADER_LINE + FIRST_ROWS))
         dialect = rules.find_dialect(head)
         if dialect is None:
-            raise NotDataError(f"{name} {_why_no_table(head)}")
+            raise NotDataError(f"{name} {_why_no_table(head, rules.header_advice)}")
         self._dialect = dialect
         delimiter, width = dialect.delimiter, len(dialect.names)
         below = (line for line in head[dialect.header_line :] if line.strip(f"{delimiter} \n\0"))
@@ -192,7 +193,7 @@ def _read_csv(path: Path, columns: list[str], delimiter: str, *, is_gzip: bool) 
     )"""
 
 
-def _why_no_table(head: list[str]) -> str:
+def _why_no_table(head: list[str], advice: str) -> str:
     text = "".join(head).strip()
     if not text:
         return "is empty. Download or export it again."
@@ -200,5 +201,5 @@ def _why_no_table(head: list[str]) -> str:
         return "is a web page. Download the file itself."
     return (
         f"has no row of column names with data below it, in its first {MAX_HEADER_LINE} lines. "
-        "Save it as CSV with a header."
+        + advice
     )

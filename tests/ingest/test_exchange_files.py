@@ -176,6 +176,19 @@ def test_the_date_comes_from_the_files_name(store, pattern):
     assert_holds(store)
 
 
+def test_a_date_mapped_to_the_whole_name_is_the_date_in_it(store):
+    store.load(archive(by_day("px_%Y%m%d.csv")), map={"date": "filename"})
+    assert_holds(store)
+
+
+def test_a_folder_of_unknown_files_gives_their_reason_once(store):
+    for name, content in by_day().items():
+        store.write(content.replace("stock_id", "code"), f"days/{name}")
+    store.refuses(
+        r"^[^']*'code', 'ret', 'market_cap'[^']* Skipped 13 more.$", store.directory / "days"
+    )
+
+
 def test_titles_and_totals_in_the_files_of_each_day(store):
     files = {name: f"Closing prices\n\n{text}Total,,12345\n" for name, text in by_day().items()}
     summary = store.load(archive(files), map={"date": "file_date"})

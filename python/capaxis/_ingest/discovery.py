@@ -90,8 +90,7 @@ class Finder:
         found = self._in_folder(path) if path.is_dir() else self._in_file(path)
         if not (found or may_be_empty):
             raise InputError(
-                f"{printable(str(path))} holds no file that capaxis knows. "
-                + " ".join(self.findings.skipped[:_MOST_SKIPS_SHOWN] or ["Check the path."])
+                f"{printable(str(path))} holds no file that capaxis knows. " + self._main_reason(0)
             )
         return found
 
@@ -138,8 +137,9 @@ class Finder:
                     raise
                 self._skip(error)
         if not found:
-            reasons = self.findings.skipped[already_skipped:][:1] or ["It is empty."]
-            raise NotDataError(f"{name} holds no file that capaxis knows. {reasons[0]}")
+            raise NotDataError(
+                f"{name} holds no file that capaxis knows. {self._main_reason(already_skipped)}"
+            )
         return found
 
     def _as_one_table(self, folder: Path) -> list[Found]:
@@ -199,6 +199,13 @@ class Finder:
         layout = recognise(header, self._options)
         self._doubts += sheet.check_ending()
         return Found(sheet, layout, origin)
+
+    def _main_reason(self, start: int) -> str:
+        """Why a folder or an archive gave nothing. Its files mostly share one reason."""
+        reasons = self.findings.skipped[start:]
+        # A read-me sorts first, but says least.
+        reason = max(reasons, key=len, default="It is empty.")
+        return reason + f" Skipped {len(reasons) - 1:,} more." * (len(reasons) > 1)
 
     def _skip(self, error: NotDataError) -> None:
         self.findings.skipped.append(f"Skipped: {error}")

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -65,18 +65,16 @@ def group(
     for number, item in enumerate(found):
         shape = item.sheet.shape if item.origin.paths else number
         alike[shape, item.layout.kind, item.sheet.header.is_synthetic].append(item)
-    used = _used_names(options)
+    used = _name_columns(options)
     tables, empty = [], []
     for items in alike.values():
         filled = [item for item in items if item.sheet.header.first_rows] or items[:1]
         kept = {item.sheet for item in filled}
         empty += [item.sheet.header.file_name for item in items if item.sheet not in kept]
         header, layout = filled[0].sheet.header, filled[0].layout
-        added = [
-            name
-            for name in NAME_COLUMNS
-            if layout.takes_map and name_key(name) in used and not header.has(name)
-        ]
+        added = {
+            name: held for name, held in used.items() if layout.takes_map and not header.has(name)
+        }
         is_by_stock = layout.table.startswith(("crsp_", "panel_", "characteristics"))
         if is_by_stock and (added or _are_many_small_files(filled)):
             tables.append(_stacked(filled, added, workspace))
@@ -85,10 +83,23 @@ def group(
     return tables, empty
 
 
-def _used_names(options: LoadOptions) -> set[str]:
+def _name_columns(options: LoadOptions) -> dict[str, str]:
+    """Those of `NAME_COLUMNS` that the options use, and what each is to hold.
+
+    `--map date=filename` can only mean the date in the name.
+    """
     expressions = {f"--map {target}": sql for target, sql in options.map.items()}
     expressions |= {"--where": options.where} if options.where is not None else {}
-    return {name_key(name) for o, sql in expressions.items() for name in column_names(sql, o)}
+    columns = {}
+    for column in NAME_COLUMNS:
+        uses = [
+            (option, sql.strip().lower())
+            for option, sql in expressions.items()
+            if name_key(column) in map(name_key, column_names(sql, option))
+        ]
+        if uses:
+            columns[column] = "file_date" if uses == [("--map date", column)] else column
+    return columns
 
 
 def _are_many_small_files(items: Sequence[Found]) -> bool:
@@ -96,7 +107,7 @@ def _are_many_small_files(items: Sequence[Found]) -> bool:
     return len(items) > _FEW_FILES and size < _SMALL_BYTES * len(items)
 
 
-def _stacked(items: Sequence[Found], added: Sequence[str], workspace: Workspace) -> Found:
+def _stacked(items: Sequence[Found], added: Mapping[str, str], workspace: Workspace) -> Found:
     first, sheets = items[0], [item.sheet for item in items]
     if len(items) == 1:
         stack = Stack(sheets, first.sheet.header.file_name, added, workspace)

@@ -1,7 +1,7 @@
 """Many files with one header as one table, and a file's name as columns of its rows."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -25,13 +25,16 @@ _DATE_PATTERNS = (  # the first that a name holds is taken
 
 
 class Stack(Sheet):
-    """Sheets of one shape, one below the other. ``added`` are those of `NAME_COLUMNS` to add."""
+    """Sheets of one shape, one below the other.
+
+    ``added`` names each further column, and says which of `NAME_COLUMNS` it holds.
+    """
 
     def __init__(
-        self, sheets: Sequence[Sheet], name: str, added: Collection[str], workspace: Workspace
+        self, sheets: Sequence[Sheet], name: str, added: Mapping[str, str], workspace: Workspace
     ) -> None:
         self._sheets, self._workspace = sheets, workspace
-        self._added = [[_from_name(sheet, column) for sheet in sheets] for column in added]
+        self._added = [[_from_name(sheet, column) for sheet in sheets] for column in added.values()]
         first, tail = sheets[0].header, [values[0] for values in self._added]
         self.header = replace(
             first,

@@ -10,30 +10,39 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import building, using
+from benchmarks import building, portfolios, using
 from benchmarks.measure import markdown
 from benchmarks.workbench import SIZES, Workbench
 
-PARTS = {
+USUAL = {
     "build": building.beside_numpy,
     "pandas": building.beside_pandas,
-    "memory": building.in_little_memory,
-    "scaling": building.scaling,
-    "refresh": building.refresh,
-    "csv": building.csv_load,
+    "monthly": building.monthly_panel,
+    "atlas": portfolios.atlas,
     "analyses": using.analyses,
-    "statistics": using.statistics,
+    "replicate": using.replication,
     "queries": using.queries,
     "report": using.report,
+    "demo": using.demo,
     "startup": using.startup,
+}
+ON_REQUEST = {
+    "memory": building.in_little_memory,
+    "scaling": building.scaling,
+    "csv": building.csv_load,
+    "statistics": using.statistics,
     "spark": building.on_spark,
 }
+PARTS = USUAL | ON_REQUEST
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but spark"
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"by default {', '.join(USUAL)}; or {', '.join(ON_REQUEST)}",
     )
     parser.add_argument("--size", choices=SIZES, default="quick")
     parser.add_argument(
@@ -49,7 +58,7 @@ def main() -> None:
     logging.getLogger("capaxis").setLevel(logging.ERROR)  # the heading says that all is synthetic
     bench = Workbench(arguments.work.resolve(), SIZES[arguments.size])
     print(_setting(arguments.size))
-    for name in arguments.parts or [name for name in PARTS if name != "spark"]:
+    for name in arguments.parts or USUAL:
         part = PARTS[name]
         print(f"\n### {part.__doc__}\n\n{markdown(part(bench))}", flush=True)
 

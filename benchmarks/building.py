@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import duckdb
 import numpy as np
+import pyarrow.parquet as pq
 
 from benchmarks.answers import from_warehouse, largest_difference
-from benchmarks.measure import Row, Run, disk_use, gigabytes, python, ratio, timed
+from benchmarks.measure import Row, Run, disk_use, gigabytes, python, ratio, timed, total
 from benchmarks.workbench import Built, Workbench, capaxis
 
-_MEMORY_TARGET = 3e9
+_MEMORY_TARGET, _DISK_TARGET = 2e9, 8e9
+_MONTHS = """
+    PERMNO as stock_id, last_day(DlyCalDt) as date, product(1 + DlyRet) - 1 as ret,
+    arg_max(DlyCap, DlyCalDt) * 1000 as market_cap, 1 as synthetic
+"""
 _BARE_COPY = """
 import duckdb, sys
 duckdb.read_csv(sys.argv[1], dtype={"RET": "varchar", "RETX": "varchar"}).to_parquet(sys.argv[2])
@@ -19,7 +25,7 @@ duckdb.read_csv(sys.argv[1], dtype={"RET": "varchar", "RETX": "varchar"}).to_par
 
 
 def beside_numpy(bench: Workbench) -> Iterator[Row]:
-    """A full build, beside a NumPy loop"""
+    """A full build and its refreshes, beside a NumPy loop"""
     built = bench.built()
     yield _within_memory(f"`load`, {built.label}", built.load)
     yield _within_memory("`build`", built.build)
@@ -27,7 +33,20 @@ def beside_numpy(bench: Workbench) -> Iterator[Row]:
     loop, agreement = _baseline(bench, "numpy", built)
     yield timed("NumPy loop", loop)
     yield agreement
+    yield ratio("`load` over the NumPy loop", built.load.seconds / loop.seconds, 1.3)
     yield ratio("`build` over the NumPy loop", built.build.seconds / loop.seconds, 3)
+    yield from _refreshes(bench, built.warehouse, loop)
+
+
+def _refreshes(bench: Workbench, warehouse: Path, loop: Run) -> Iterator[Row]:
+    yield timed("`build` with nothing new", capaxis(warehouse, "build"), 1.5)
+    capaxis(warehouse, "load", bench.more_candidates())
+    yield timed("`build` after a new factor file", capaxis(warehouse, "build"), 6)
+    yield timed("`load` of one more year", capaxis(warehouse, "load", bench.stock_files()[-1]))
+    update = capaxis(warehouse, "build")
+    row = timed("`build` after one more year", update)
+    yield replace(row, target="8 GB of disk", is_met=update.peak_disk <= _DISK_TARGET)
+    yield ratio("That `build` over the NumPy loop", update.seconds / loop.seconds, 0.6)
 
 
 def beside_pandas(bench: Workbench) -> Iterator[Row]:
@@ -37,7 +56,7 @@ def beside_pandas(bench: Workbench) -> Iterator[Row]:
     frames, agreement = _baseline(bench, "pandas", built)
     yield timed("pandas", frames)
     yield agreement
-    yield ratio("`build` over pandas", built.build.seconds / frames.seconds, 1)
+    yield ratio("`build` over pandas", built.build.seconds / frames.seconds, 0.6)
 
 
 def in_little_memory(bench: Workbench) -> Iterator[Row]:
@@ -62,26 +81,25 @@ def scaling(bench: Workbench) -> Iterator[Row]:
         yield ratio(f"{growth:.1f} times the rows, by {dimension}", slowdown, 1.2 * growth)
 
 
-def refresh(bench: Workbench) -> Iterator[Row]:
-    """Refreshing"""
-    *history, last_year = bench.stock_files()
-    built = bench.load_and_build("refresh", history)
-    yield timed(f"Full `build`, {built.label}", built.build)
-    idle = capaxis(built.warehouse, "build")
-    yield timed("`build` with nothing new", idle, 15)
-    yield timed("`load` of one more year", capaxis(built.warehouse, "load", last_year))
-    update = capaxis(built.warehouse, "build")
-    yield timed("`build` with one more year", update)
-    added = (update.seconds - idle.seconds) / built.build.seconds
-    yield ratio("What the year adds, over a full build", added, 0.15)
-    shutil.rmtree(built.warehouse)
+def monthly_panel(bench: Workbench) -> Iterator[Row]:
+    """A monthly panel, with its own factors"""
+    folder = bench.empty_folder("monthly")
+    days = duckdb.read_parquet([str(file) for file in bench.stock_files()])
+    days.aggregate(_MONTHS, "PERMNO, last_day(DlyCalDt)").write_parquet(str(folder / "m.parquet"))
+    columns = [f"--map={name}={name}" for name in ("stock_id", "date", "ret", "market_cap")]
+    load = capaxis(folder / "w", "load", folder / "m.parquet", "--frequency=monthly", *columns)
+    build = capaxis(folder / "w", "build")
+    yield timed(f"`load`, {pq.read_metadata(folder / 'm.parquet').num_rows / 1e6:.1f}M rows", load)
+    yield timed("`build`", build)
+    yield total("Both", [load, build], 40)
+    shutil.rmtree(folder)
 
 
 def csv_load(bench: Workbench) -> Iterator[Row]:
     """Loading a CSV export"""
-    market = bench.market(replace(bench.size.market, years=bench.size.csv_years, file_format="csv"))
+    files = bench.stock_files(years=bench.size.csv_years, layout="legacy", file_format="csv")
     folder = bench.empty_folder("csv")
-    export = _concatenated(sorted(market.glob("crsp_*")), folder / "export.csv")
+    export = _concatenated(files, folder / "export.csv")
     bare = python("-c", _BARE_COPY, export, folder / "bare.parquet")
     yield timed(f"DuckDB's bare copy of {gigabytes(export.stat().st_size)} to Parquet", bare)
     load = capaxis(folder / "warehouse", "load", export)
@@ -103,7 +121,8 @@ def on_spark(bench: Workbench) -> Iterator[Row]:
 
 def _baseline(bench: Workbench, library: str, built: Built) -> tuple[Run, Row]:
     output = bench.empty_folder("baseline") / "answers.npz"
-    run = python("-m", f"benchmarks.{library}_baseline", output, *built.stock_files)
+    files = bench.stock_files(layout="legacy")[: len(built.stock_files)]  # the same market
+    run = python("-m", f"benchmarks.{library}_baseline", output, *files)
     with np.load(output) as answers:
         return run, _agreement(largest_difference(from_warehouse(built.warehouse), dict(answers)))
 
@@ -114,7 +133,7 @@ def _agreement(difference: float) -> Row:
 
 
 def _within_memory(work: str, run: Run) -> Row:
-    return replace(timed(work, run), target="3 GB", is_met=run.peak_memory <= _MEMORY_TARGET)
+    return replace(timed(work, run), target="2 GB", is_met=run.peak_memory <= _MEMORY_TARGET)
 
 
 def _concatenated(files: list[Path], target: Path) -> Path:

@@ -39,6 +39,11 @@ def timed(work: str, run: Run, at_most: float | None = None) -> Row:
     return Row(work, f"{run.seconds:.2f} s", run, f"{at_most:g} s", run.seconds <= at_most)
 
 
+def total(work: str, runs: Iterable[Run], at_most: float) -> Row:
+    seconds = sum(run.seconds for run in runs)
+    return Row(work, f"{seconds:.1f} s", None, f"{at_most:g} s", seconds <= at_most)
+
+
 def ratio(work: str, value: float, at_most: float) -> Row:
     return Row(work, f"{value:.2f}x", None, f"at most {at_most:.3g}x", value <= at_most)
 

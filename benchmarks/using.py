@@ -1,37 +1,51 @@
 """The parts that time a built warehouse in use. Each one's docstring heads its table."""
 
 import json
+import shutil
 import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import duckdb
 import numpy as np
-import pandas as pd
 
 import capaxis as api
 from benchmarks import textbook
 from benchmarks.measure import Row, Run, python, timed
 from benchmarks.workbench import Workbench, capaxis
 
-_PAPERS_CANDIDATES = 155
-_OTHER_CANDIDATES = 10  # French's six and q5's four
+_TARGETS = {
+    "diagnose": 4,
+    "calibrate": 5,
+    "scan": 3,
+    "scan --base FF5": 10,
+    "lead-lag": 10,
+    "robustness": 20,
+}
 
 
 def analyses(bench: Workbench) -> Iterator[Row]:
-    """Analyses, each the best of three runs"""
+    """Analyses"""
     warehouse = _with_all_candidates(bench)
-    sample = ["--start", bench.size.market.start_year + 1, "--format", "json"]
-    for command, target in {"diagnose": 4, "calibrate": 5, "scan": 3, "lead-lag": 10}.items():
-        run = _best([capaxis(warehouse, command, *sample) for _ in range(3)])
-        records = pd.DataFrame(json.loads(run.output))
-        if command == "scan":
-            extent = f"{len(records)} candidates"
-        else:
-            extent = f"{records.model.nunique()} models"
-        if command == "diagnose":
-            extent += f", {records.n_obs[0]:,} days, 50,000 draws"
+    sample = ["--start", bench.size.market.start_year + 2, "--format", "json"]
+    for command, target in _TARGETS.items():
+        run = capaxis(warehouse, *command.split(), *sample)
+        records = json.loads(run.output)
+        extent = f"{len(records)} records on {records[0]['n_obs']:,} dates"
         yield timed(f"`{command}`, {extent}", run, target)
+
+
+def replication(bench: Workbench) -> Iterator[Row]:
+    """`replicate`, on a throwaway copy that is not marked as synthetic, so that it computes"""
+    folder = bench.empty_folder("replicate")
+    file = shutil.copy(_with_all_candidates(bench) / "capaxis.duckdb", folder)
+    with duckdb.connect(file) as copy:
+        copy.execute("update build_info set is_synthetic = false")
+    run = capaxis(folder, "replicate", "--format", "json")
+    shutil.rmtree(folder)
+    computed = sum(record["ours"] is not None for record in json.loads(run.output))
+    yield timed(f"`replicate`, {computed:,} numbers", run, 90)
 
 
 def statistics(bench: Workbench) -> Iterator[Row]:
@@ -94,22 +108,17 @@ def startup(bench: Workbench) -> Iterator[Row]:
         yield timed(work, _best([python(*arguments) for _ in range(5)]), target)
 
 
+def demo(bench: Workbench) -> Iterator[Row]:
+    """The demo"""
+    yield timed("`capaxis demo`", capaxis(bench.empty_folder("demo"), "demo"), 30)
+
+
 def _best(runs: list[Run]) -> Run:
     return min(runs, key=lambda run: run.seconds)
 
 
 def _with_all_candidates(bench: Workbench) -> Path:
-    """Top up the simulator's factors with noisy copies, to as many as the paper scans."""
     warehouse = bench.warehouse()
-    wanted = _PAPERS_CANDIDATES - _OTHER_CANDIDATES
-    count = "select count(distinct factor) from factors where provider = 'jkp'"
-    if missing := wanted - api.open(warehouse).sql(count).iloc[0, 0]:
-        [file] = bench.market(bench.size.market).glob("jkp*")
-        signal = pd.read_csv(file).query("name == 'signal_01'")
-        noise = np.random.default_rng(0).normal(0, 0.02, (missing, len(signal)))
-        copies = [signal.assign(name=f"copy_{n}", ret=signal.ret + e) for n, e in enumerate(noise)]
-        extra = bench.empty_folder("candidates") / "copies.csv"
-        pd.concat(copies).to_csv(extra, index=False)
-        capaxis(warehouse, "load", extra)
-        capaxis(warehouse, "build")
+    capaxis(warehouse, "load", bench.more_candidates(), bench.stock_files()[-1])
+    capaxis(warehouse, "build")
     return warehouse

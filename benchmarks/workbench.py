@@ -4,11 +4,16 @@ import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 
 from benchmarks.measure import Run, python
 from capaxis._simulate import MarketOptions, simulate
+
+_PAPERS_CANDIDATES = 145  # beside French's six and q5's four
 
 
 @dataclass(frozen=True)
@@ -19,9 +24,10 @@ class Size:
 
 
 SIZES = {
-    "quick": Size(MarketOptions(500, 10, 2015, alpha_bp=50, file_format="parquet"), 4, 4),
-    "full": Size(MarketOptions(5000, 59, 1966, alpha_bp=50, file_format="parquet"), 20, 10),
+    "quick": Size(MarketOptions(500, 10, 2015, 50, layout="ciz", file_format="parquet"), 4, 4),
+    "full": Size(MarketOptions(5000, 60, 1965, 50, layout="ciz", file_format="parquet"), 20, 10),
 }
+"""A market's last year is kept back from the full build, to time a refresh with."""
 
 
 @dataclass(frozen=True)
@@ -56,14 +62,15 @@ class Workbench:
     _built: dict[tuple[int, int], Built] = field(default_factory=dict)
 
     def market(self, options: MarketOptions) -> Path:
-        directory = self.work / f"market-{options.stocks}x{options.years}-{options.file_format}"
+        name = f"market-{options.stocks}x{options.years}-{options.layout}-{options.file_format}"
+        directory = self.work / name
         if not any(directory.glob("q5*")):
             simulate(directory, options)
         return directory
 
-    def stock_files(self, *, stocks: int | None = None, years: int | None = None) -> list[Path]:
-        options = replace(self.size.market, stocks=stocks or self.size.market.stocks)
-        return sorted(self.market(options).glob("crsp_*"))[:years]
+    def stock_files(self, **changes: Any) -> list[Path]:
+        """The market's files, a year in each, or those of a market with other options."""
+        return sorted(self.market(replace(self.size.market, **changes)).glob("crsp_*"))
 
     def empty_folder(self, name: str) -> Path:
         folder = self.work / name
@@ -81,14 +88,27 @@ class Workbench:
         return Built(warehouse, stock_files, load, build)
 
     def built(self, *, stocks: int | None = None, years: int | None = None) -> Built:
-        """The market, or a smaller one, loaded and built once in this run."""
-        stocks, years = stocks or self.size.market.stocks, years or self.size.market.years
+        """The market but for its last year, or a smaller one, loaded and built once in this run."""
+        stocks, years = stocks or self.size.market.stocks, years or self.size.market.years - 1
         if (stocks, years) not in self._built:
-            files = self.stock_files(stocks=stocks, years=years)
+            files = self.stock_files(stocks=stocks)[:years]
             self._built[stocks, years] = self.load_and_build(f"warehouse-{stocks}x{years}", files)
         return self._built[stocks, years]
 
     def warehouse(self) -> Path:
         """The whole market's warehouse, from an earlier run if there is one."""
-        folder = self.work / f"warehouse-{self.size.market.stocks}x{self.size.market.years}"
+        market = self.size.market
+        folder = self.work / f"warehouse-{market.stocks}x{market.years - 1}"
         return folder if (folder / "capaxis.duckdb").exists() else self.built().warehouse
+
+    def more_candidates(self) -> Path:
+        """A file of noisy copies of a factor, which make up as many as the paper scans."""
+        [file] = self.market(self.size.market).glob("jkp*")
+        factors = pd.read_csv(file)
+        signal = factors[factors.name == "signal_01"]
+        count = _PAPERS_CANDIDATES - factors.name.str.startswith("signal").sum()
+        noise = np.random.default_rng(0).normal(0, 0.02, (count, len(signal)))
+        copies = [signal.assign(name=f"copy_{n}", ret=signal.ret + e) for n, e in enumerate(noise)]
+        path = self.empty_folder("candidates") / "copies.csv"
+        pd.concat(copies).to_csv(path, index=False)
+        return path

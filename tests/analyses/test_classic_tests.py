@@ -19,8 +19,9 @@ def tenths(warehouse, holdings):
         f"""
         select date, floor(10 * (before + 1e-12)) as tenth, sum(weight * ret) / sum(weight) as ret
         from (
-            select *, sum(weight) over (partition by date order by formation_rank) - weight as before
+            select *, sum(weight) over in_order - weight as before
             from {holdings} where schedule = 'annual_jul' and axis = 'market_cap'
+            window in_order as (partition by date order by formation_rank)
         )
         group by all
         """

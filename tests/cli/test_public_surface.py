@@ -9,8 +9,8 @@ import click
 import pandas as pd
 
 import capaxis
-from capaxis._api.questions import question_names
 from capaxis._api.account import Account
+from capaxis._api.questions import question_names
 from capaxis._store.folder import Folder
 
 ANALYSES = "diagnose market calibrate lead_lag scan deciles compare locate horizon rolling diff"

@@ -10,7 +10,7 @@ from capaxis._analyses.inputs.options import Inference
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.wording import listed, p_text
-from capaxis._render import Column, Line, Panel
+from capaxis._render import Column, Line, Panel, Spread
 from capaxis._render.charts import Mark
 from capaxis._stats.covariance import cosine_terms
 from capaxis._stats.sign_flips import block_count
@@ -122,5 +122,7 @@ def spread(
         wide[field] = part.set_index(rows)[value.field]
         if stars:
             wide[stars] = part.set_index(rows)[value.stars]
-        columns.append(Column(field, heading, value.format, stars=stars))
+        columns.append(
+            Column(field, heading, value.format, stars=stars, spread=Spread(value.field, across))
+        )
     return wide.reset_index(), tuple(columns)

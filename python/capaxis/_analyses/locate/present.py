@@ -11,7 +11,7 @@ from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.locate.compute import Increments
 from capaxis._analyses.sources.grids import BinWords
 from capaxis._analyses.wording import listed
-from capaxis._render import Bars, Chart, Column, Panel, Result, Table
+from capaxis._render import Bars, Chart, Column, Panel, Result, Spread, Table
 from capaxis._stats.covariance import newey_west_terms
 
 _STOCKS_SHOWN = 10
@@ -107,7 +107,10 @@ def _bin_table(table: pd.DataFrame, words: BinWords, sample: Sample, lags: int) 
 
 
 def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
-    columns = [Column(f"model_{n}", model.name, ",.1f") for n, model in enumerate(sample.models)]
+    columns = [
+        Column(f"model_{n}", model.name, ",.1f", spread=Spread("alpha_bp", "model"))
+        for n, model in enumerate(sample.models)
+    ]
     size = by_stock[[column.field for column in columns]].abs().max(axis=1)
     largest = by_stock.loc[size.nlargest(_STOCKS_SHOWN).index]
     return Table(
@@ -118,7 +121,8 @@ def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
         notes=(
             "Each number is the alpha of the stock's weight times its return over the market's. It "
             "raises the curve at every p past the stock.",
-            "The list is descriptive: the stocks were picked after the fact, and none is tested.",
+            "The stocks are those with the largest number under any of the models. They were "
+            "picked after the fact, so none is tested.",
         ),
     )
 

@@ -1,0 +1,45 @@
+"""The part that times an atlas, on invented portfolios laid out as Kenneth French's files are."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Row, timed, total
+from benchmarks.workbench import Workbench, capaxis
+
+_SORTS = ["BE/ME", "OP", "INV", "BETA", "NI", "AC/B", "VAR", "RESVAR", "E/P", "CF/P", "D/P"]
+_PRIOR_RETURNS = ["-12 to -2", "-1 to -1", "-60 to -13"]
+_MONTHS = pd.period_range("1926-07", "2024-12", freq="M").strftime("%Y%m")
+
+
+def atlas(bench: Workbench) -> Iterator[Row]:
+    """From an empty folder to an atlas of 14 axes and six models"""
+    files, warehouse = bench.empty_folder("sorts"), bench.empty_folder("atlas")
+    deciles = ["Lo 10", *(f"Dec {n}" for n in range(2, 10)), "Hi 10"]
+    priors = ["Lo PRIOR", *(f"PRIOR {n}" for n in range(2, 10)), "Hi PRIOR"]
+    sorts = [(f"It contains returns for portfolios formed on {sort}.", deciles) for sort in _SORTS]
+    sorts += [(f"PRIOR_RET is from {months}.", priors) for months in _PRIOR_RETURNS]
+    for seed, (sentence, names) in enumerate(sorts):
+        _write_sort(files / f"sort_{seed}.csv", sentence, names, seed)
+    market = bench.market(bench.size.market)
+    load = capaxis(warehouse, "load", files, *market.glob("F-F*"), *market.glob("q5*"))
+    build, run = capaxis(warehouse, "build"), capaxis(warehouse, "atlas", "--format", "csv")
+    yield timed("`load`", load)
+    yield timed("`build`, with no stocks", build, 8)
+    yield timed(f"`atlas`, {len(run.output.splitlines()) - 1} tests", run, 5)
+    yield total("All three", [load, build, run], 30)
+
+
+def _write_sort(path: Path, sentence: str, names: list[str], seed: int) -> None:
+    rng, shape = np.random.default_rng(seed), (len(_MONTHS), len(names))
+    blocks = {
+        "Average Value Weighted Returns -- Monthly": rng.normal(1, 5, shape),
+        "Number of Firms in Portfolios": rng.integers(100, 400, shape),
+        "Average Firm Size": rng.uniform(1000, 1500, shape),
+    }
+    text = f"SYNTHETIC. This file was created using the 202412 CRSP database.\n{sentence}\n"
+    for title, values in blocks.items():
+        text += f"\n  {title}\n{pd.DataFrame(values, _MONTHS, names).round(2).to_csv()}"
+    path.write_text(text, encoding="utf-8")

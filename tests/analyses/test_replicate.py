@@ -123,6 +123,7 @@ def test_with_crsp_every_number_has_a_counterpart_and_can_differ(as_if_crsp):
     assert only(table, exhibit="Section 4.10", row="Global Factor Data")["status"] == "matches"
     months = only(table, exhibit="Section 4.5", row="monthly")
     assert (months["paper"], months["ours"], months["status"]) == (696, 48, "differs")
+    assert "Table 5.1, from CRSP" in repr(as_if_crsp)
     assert any("Delistings" in finding for finding in as_if_crsp.findings)
 
 
@@ -170,7 +171,7 @@ def test_the_output_names_no_stock(as_if_crsp, disguised):
     stocks = {
         str(stock) for stock in disguised.sql("select distinct stock_id from universe").stock_id
     }
-    assert stocks.isdisjoint(re.findall(r"(?<![\d.])\d{5}(?![\d.])", repr(as_if_crsp)))
+    assert stocks.isdisjoint(re.findall(r"(?<![\d.])\d{5}(?![\d.])", as_if_crsp.to_text(details=True)))
 
 
 def comparisons(warehouse_folder):
@@ -205,7 +206,7 @@ def test_an_extract_without_dividends_is_found_before_any_table(edited):
     market = only(result.pipeline, series="market")
     assert (market["status"], market["difference_bp"]) == ("differs", pytest.approx(-200, abs=30))
     assert "Check the extract" in result.findings[1]
-    assert repr(result).startswith("Our returns beside French's")
+    assert "Our returns beside French's" in repr(result)
 
 
 def unchecked_because(result):

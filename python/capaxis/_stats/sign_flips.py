@@ -166,7 +166,7 @@ class _Signs:
 
     def ise(self, curve: Scores) -> Array:
         """ISE alone (count,). It is a quadratic form in B signs, however fine the grid."""
-        root = np.linalg.qr((curve.by_block * np.sqrt(curve.weights)).T, mode="r").T
+        root = np.linalg.qr((curve.by_block * np.sqrt(curve.weights)).T).R.T
         sums = (self._sum(signs, root) for signs in self._batches)
         null = [np.einsum("nb,nb->n", each, each) for each in sums]
         return self._with_sample(np.concatenate(null), norms(curve.estimate, curve.weights)[1])

@@ -25,9 +25,11 @@ class ReplicateResult(Result):
 
 def result(numbers: Replication) -> ReplicateResult:
     table, pipeline = numbers.table, numbers.pipeline
-    tables = [_pipeline_table(pipeline)] if len(pipeline) else []
-    if table["ours"].notna().any():
-        tables.append(_numbers_table(numbers))
+    tables = [_numbers_table(numbers)] if table["ours"].notna().any() else []
+    if len(pipeline):
+        # Only the first table is shown unasked. With a wrong market the numbers mean little.
+        has_results = table["data"].eq("crsp").any() and pipeline["status"].iloc[0] == "matches"
+        tables.insert(1 if has_results else 0, _pipeline_table(pipeline))
     if table["ours"].isna().any():
         tables.append(_summary_table(table))
     differing = table[table["status"] == "differs"]
@@ -39,7 +41,7 @@ def result(numbers: Replication) -> ReplicateResult:
             _tally(table),
             *_pipeline_finding(pipeline),
             *_not_checked(table),
-            *(f"Likely cause of a difference: {cause}" for cause in causes),
+            *(f"Likely cause: {cause}" for cause in causes),
         ),
         exhibits=tuple(tables),
     )

@@ -32,6 +32,9 @@ where
         getvariable('stock') is null
         or upper(cast(getvariable('stock') as string))
         in (cast(earlier.stock_id as string), upper(stocks.label))
+        -- A label may be a name with the identifier in brackets.
+        or ends_with(upper(stocks.label), upper(concat(' (', getvariable('stock'), ')')))
+        or starts_with(upper(stocks.label), upper(concat(getvariable('stock'), ' (')))
     )
 order by last_market_cap desc, left_on asc, earlier.stock_id asc
 limit case when getvariable('stock') is null then 25 end

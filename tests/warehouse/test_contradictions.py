@@ -1,4 +1,4 @@
-"""Where a stock's returns contradict its cap, the build says so, and results name those that matter."""
+"""Where a stock's returns contradict its cap, the build says so, and results name a few."""
 
 import shlex
 

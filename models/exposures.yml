@@ -28,6 +28,8 @@ exposures:
       - ref('decile_bridge_monthly')
       - ref('public_size_deciles')
       - ref('public_decile_bridge')
+      - ref('sorted_portfolios')
+      - ref('sorted_portfolio_bridge')
       - ref('factors')
       - ref('bridge_identities')
       - ref('findings')

@@ -4,7 +4,7 @@
 
 with
 deciles as (
-    select schedules.schedule, sums.*, sums.holding_times_ret as gain
+    select schedules.schedule, sums.*
     from {{ ref('int_held_sums') }} as sums
     inner join {{ ref('int_schedule_months') }} as schedules using (formation_month, month)
     where sums.decile is not null and not schedules.forms_daily and {{ in_batch('sums.date') }}

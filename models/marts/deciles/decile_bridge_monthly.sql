@@ -18,7 +18,7 @@ summed as (
 ),
 
 deciles as (
-    select schedules.schedule, sums.*, sums.holding_times_ret as gain
+    select schedules.schedule, sums.*
     from {{ ref('int_compound_sums') }} as sums
     inner join {{ ref('int_schedule_months') }} as schedules using (formation_month, month)
     where sums.decile is not null and not schedules.forms_daily

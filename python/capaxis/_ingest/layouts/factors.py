@@ -131,7 +131,8 @@ def _read_distributed(provider: str, names: Collection[str], cells: CellReader) 
         if first == ("1990-11" if provider == "mom" else "1990-07"):
             doubts += (
                 f"taken as US factors, but they start in {first}, as French's factors for other "
-                "regions do. If they are those, run `capaxis undo` and load them with --region.",
+                "regions do. To settle it, run `capaxis undo` and load them with --region, "
+                "such as --region japan or --region us.",
             )
     return replace(extract, vintage=vintage, doubts=doubts)
 

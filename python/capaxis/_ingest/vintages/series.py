@@ -150,12 +150,16 @@ def _count_changes(
 def _require_joined(workspace: Workspace, overlap: Overlap, merged: str) -> None:
     """A series may have gaps of its own, but its vintages and files must meet."""
     table, series = overlap.table, overlap.table.series_key
+    pieced = workspace.keep(
+        f"""select {series} from {overlap.spans} group by all having count(*) > 1
+        union select {series} from {overlap.spans} semi join {overlap.stored} using ({series})"""
+    )
 
     def gaps(rows: str) -> str:
         return f"""(
             from (
                 select *, lag(date) over (partition by {series} order by date) as earlier
-                from (select distinct {series}, date from {rows})
+                from (select distinct {series}, date from {rows} semi join {pieced} using ({series}))
             ) where date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
         )"""
 

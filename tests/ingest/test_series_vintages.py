@@ -141,6 +141,14 @@ def test_another_series_is_refused_with_both_values(store):
     assert stored.tolist() == pytest.approx([*old["a"][:20], *new["a"]])
 
 
+def test_a_file_that_is_partly_another_series_warns(store):
+    old = factors(MONTH_ENDS)
+    store.load(old, **LAB)
+    spliced = old.assign(a=old["a"] + 5 * (old.index >= 40))
+    (warning,) = store.load(spliced, **LAB).warnings
+    assert "changed 20 of 60 values of 'lab monthly a'" in warning
+
+
 def test_another_characteristic_is_refused_and_a_revision_is_not(store):
     store.load(scores(), axis="score")
     store.refuses("far beyond a revision.*--axis another name", scores(seed=1), axis="score")

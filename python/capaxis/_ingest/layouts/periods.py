@@ -1,10 +1,7 @@
 """Which column dates a row of returns, for factors and portfolios alike."""
 
 import re
-import statistics
 from collections.abc import Collection
-from datetime import date
-from itertools import pairwise
 
 from capaxis._ingest.cells.expressions import compile_expression
 from capaxis._ingest.cells.reader import CellReader, FileColumn
@@ -62,11 +59,6 @@ def period_column(cells: CellReader) -> FileColumn:
     if any(len(text.strip()) >= 6 for text in cells.sample(column)):
         cells.keep_rows(f"not coalesce({is_year} or ({is_annual}), false)")
     return column
-
-
-def typical_gap(days: Collection[date]) -> float:
-    """The median number of days from one date to the next."""
-    return statistics.median((b - a).days for a, b in pairwise(sorted(days)))
 
 
 def period_start(frequency: str) -> str:

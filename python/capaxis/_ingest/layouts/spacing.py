@@ -3,6 +3,7 @@
 A correction holds scattered dates, so a file is judged together with what is stored of its series.
 """
 
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from capaxis._ingest.account import listed, quoted
 from capaxis._ingest.cells.dates import is_weekend
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.frequency import odd_stretches
-from capaxis._ingest.layouts.periods import period_start, typical_gap
+from capaxis._ingest.layouts.periods import period_start
 from capaxis.errors import InputError
 
 _MONTH_EDGE = (4, 25)  # a monthly return is dated up to the first of these, or from the second
@@ -76,10 +77,10 @@ def _could_be_months(days: Sequence[date]) -> bool:
     """A month with two dates is let through here, and its rows are then compared as duplicates."""
     if max(Counter((day.year, day.month) for day in days).values()) > 2:
         return False
-    gap = typical_gap(days) if len(days) > 1 else None
     is_at_edges = not any(_MONTH_EDGE[0] < day.day < _MONTH_EDGE[1] for day in days)
-    if gap is None:
+    if len(days) == 1:
         return is_at_edges
+    gap = statistics.median((b - a).days for a, b in pairwise(days))
     return gap >= 25 and (is_at_edges or gap <= 35 or len({day.day for day in days}) == 1)
 
 

@@ -6,11 +6,13 @@ from datetime import date
 
 from capaxis._ingest.account import Journal, listed, quoted
 from capaxis._ingest.staging import Batch
-from capaxis._ingest.vintages.overlap import Overlap
+from capaxis._ingest.vintages.overlap import ENOUGH_TO_JUDGE, Overlap
 from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 # A value is far from the stored one beyond this share of the series' median absolute deviation.
+# Between French's vintages, 3% of the values are that far at most. Between his US and developed
+# factors, 59% to 81% are.
 _FAR = 0.25
 _ROUNDING = 0.00015  # French prints returns to 0.01%
 _FAR_CAP_RATIO = 1.5
@@ -19,7 +21,7 @@ _US_SETS = ("ff3", "ff5")
 
 @dataclass(frozen=True)
 class _Clash:
-    """A series in which most of the load's values are far from the stored ones, and an example."""
+    """A series in which many of the load's values are far from the stored ones, and an example."""
 
     column: str
     family: str
@@ -32,6 +34,10 @@ class _Clash:
     member: str | None
     stored: float
     new: float
+
+    @property
+    def is_most(self) -> bool:
+        return self.n_far > self.n_compared / 2
 
     @property
     def example(self) -> str:
@@ -50,13 +56,22 @@ def require_revisions(
     table = overlap.table
     columns = [table.value, "market_cap"] if batches[0].table == "portfolios" else [table.value]
     clashes = [clash for column in columns for clash in _clashes(workspace, overlap, column)]
-    different = [c for c in clashes if c.is_whole or _is_foreign_excerpt(c, clashes, batches)]
+    most = [clash for clash in clashes if clash.is_most]
+    different = [c for c in most if c.is_whole or _is_foreign_excerpt(c, most, batches)]
     if different and not batches[0].options.overwrite:
         raise _refusal(different, batches)
     titles = {clash.title for clash in different}
-    if corrected := [clash for clash in clashes if clash.title not in titles]:
+    others = [clash for clash in clashes if clash.title not in titles]
+    if partly := [clash for clash in others if clash.is_whole and clash.n_far >= ENOUGH_TO_JUDGE]:
+        clash = partly[0]
+        journal.warnings.append(
+            f"This load changed {clash.n_far:,} of {clash.n_compared:,} values of "
+            f"{quoted(clash.title)} by more than a revision does: {clash.example}. If part of the "
+            "file is another series, run `capaxis undo`."
+        )
+    elif others:
         journal.lines.append(
-            f"A large correction of {quoted(corrected[0].title)}: {corrected[0].example}."
+            f"A large correction of {quoted(others[0].title)}: {others[0].example}."
         )
     if titles:
         journal.lines.append(f"Overwrote {listed(map(quoted, sorted(titles)))}.")
@@ -84,7 +99,7 @@ def _clashes(workspace: Workspace, overlap: Overlap, column: str) -> list[_Clash
             count(*) filter ({is_far}) as n_far, count(*) as n_compared,
             min((date, {member}, old_value, new_value)) filter ({is_far})
         from pairs join spreads using ({series}) join {overlap.coverage} using ({series})
-        group by all having n_far > n_compared / 2 order by n_far / n_compared desc, 2"""
+        group by all having n_far > n_compared / 4 order by n_far / n_compared desc, 2"""
     )
     return [_Clash(column, *row[:-1], *row[-1]) for row in rows]
 

@@ -136,6 +136,16 @@ def test_portfolios_that_are_refused(store, names, preamble, message):
     store.refuses(message, Portfolios.invented(names).monthly_file(preamble))
 
 
+def test_a_decile_with_no_return_is_doubted_and_a_bad_cell_is_named(store):
+    portfolios = Portfolios.invented(DECILES)
+    portfolios.empty("Dec 2", "1999-01")
+    portfolios.ret.loc["1999-03", "Dec 4"] = None
+    text = portfolios.monthly_file(formed_on("OP"))
+    (warning,) = store.load(text).warnings
+    assert "in 1 case a portfolio with firms has no return, such as bucket 4 on 1999-03" in warning
+    store.refuses("'x' in 'Dec 2' is not a number", text.replace("-99.99", "x", 1))
+
+
 def test_equal_weighted_returns_alone_are_refused(store):
     returns = block(random_percent(DECILES, DAYS), "%Y%m%d", "Equal Weighted Returns -- Daily")
     store.refuses("no value-weighted returns", formed_on("OP") + returns)

@@ -3,6 +3,7 @@
 import re
 from functools import partial
 
+from capaxis._ingest.account import counted
 from capaxis._ingest.cells.fields import Date, Number, select_stacked
 from capaxis._ingest.cells.numbers import marks_that_fit
 from capaxis._ingest.cells.reader import CellReader
@@ -11,6 +12,7 @@ from capaxis._ingest.layouts import french, periods, scale, spacing
 from capaxis._ingest.layouts.french_sorts import NOT_POSITIVE, Sort, find_sort, unknown_sort
 from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._ingest.options import LoadOptions
+from capaxis._store.engine import literal
 from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
 from capaxis.errors import InputError
 
@@ -81,6 +83,8 @@ def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
     if table == "size_portfolios":
         select = f"select * rename (bucket as decile) from {rows}"
         return Extract(select, f"size portfolios {frequency}", vintage, doubts=doubts)
+    if len(sort.axes) == 1:
+        doubts += _doubt_missing_deciles(cells, rows)
     cells.notes.insert(0, f"{frequency} portfolios for the axis {' and '.join(sort.axes)}")
     second = f"'{sort.axes[1]}'" if len(sort.axes) == 2 else "null::varchar"
     return Extract(
@@ -97,21 +101,23 @@ def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
 def _stack_blocks(cells: CellReader, sort: Sort, field: Number) -> str:
     """A table of date, block, bucket, second_bucket and the value as it is written."""
     cells.keep_rows(f"not regexp_matches(section, '{_UNUSED}', 'i')")
+    columns = {cell: cells.columns[position] for cell, position in sort.columns.items()}
     stacked = select_stacked(
         cells,
         {"date": (Date(), periods.period_column(cells))},
-        {f"{a}/{b}": cells.columns[position] for (a, b), position in sort.columns.items()},
+        {column.name: column for column in columns.values()},
         Number(codes=field.codes),
     )
+    buckets = ", ".join(f"({literal(c.name)}, {a}, {b})" for (a, b), c in columns.items())
     return cells.workspace.keep(
-        f"""select date, value, split_part(name, '/', 1)::integer as bucket,
-            split_part(name, '/', 2)::integer as second_bucket,
+        f"""select date, value, bucket, second_bucket,
             case
                 when regexp_matches(section, '{_FIRMS}', 'i') then 'n_firms'
                 when regexp_matches(section, '{_SIZES}', 'i') then 'average_size'
                 else 'ret'
             end as block
-        from ({stacked})"""
+        from ({stacked})
+        join (values {buckets}) as buckets (name, bucket, second_bucket) using (name)"""
     )
 
 
@@ -155,6 +161,19 @@ def _require_weights(cells: CellReader, rows: str) -> None:
             "in Portfolios' or no 'Average Firm Size'. It is cut off, or only its first block was "
             "saved. Load the whole file as French distributes it."
         )
+
+
+def _doubt_missing_deciles(cells: CellReader, rows: str) -> tuple[str, ...]:
+    count, example = cells.workspace.row(
+        f"select count(*), min((date, bucket)) from {rows} "
+        "where ret is null and coalesce(n_firms > 0, bucket > 0)"
+    )
+    if not count:
+        return ()
+    return (
+        f"in {counted(count, 'case')} a portfolio with firms has no return, such as bucket "
+        f"{example[1]} on {example[0]}. The others then share its weight. Download the file again.",
+    )
 
 
 def _require_sorted_on_size(cells: CellReader, sort: Sort, rows: str) -> None:

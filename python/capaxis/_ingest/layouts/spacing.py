@@ -46,8 +46,10 @@ class Returns:
 def frequency_of(cells: CellReader, returns: Returns) -> str:
     days = cells.workspace.values(f"select distinct date from {returns.new} order by all")
     if not days:
-        advice = "Check --where." if cells.options.where else "Check the export."
-        raise InputError(f"{cells.header.file_name} has no rows of returns. {advice}")
+        raise InputError(
+            f"{cells.header.file_name} has no dated rows of returns. {cells.header.describe()} "
+            + ("Check --where." if cells.options.where else "Call the column of dates 'date'.")
+        )
     if cells.has_month_dates:
         return "monthly"
     if not _could_be_months(days):

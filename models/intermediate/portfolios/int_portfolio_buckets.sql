@@ -4,7 +4,9 @@ with
 holdings as (select * from {{ ref('int_portfolio_holdings') }}),
 
 along_each_axis as (
-    select region, portfolio_set, origin, frequency, date, axis, second_axis as other_axis, bucket, ret, n_stocks, holding
+    select
+        region, portfolio_set, origin, frequency, date, axis, second_axis as other_axis,
+        bucket, ret, n_stocks, holding
     from holdings
     union all
     select

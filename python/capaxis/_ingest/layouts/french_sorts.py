@@ -41,7 +41,7 @@ _DECILES = [("Lo 10",), *((f"Dec {n}", f"{n}-Dec", f"0{n}-Dec") for n in range(2
 _PRIOR_DECILES = [("Lo PRIOR",), *((f"PRIOR {n}",) for n in range(2, 10)), ("Hi PRIOR",)]
 NOT_POSITIVE = ("<= 0", "X..0")  # the second is R's spelling
 # These are true low values. For other sorts, the firms at or below zero have no place on the axis.
-_BELOW_THE_DECILES = {
+_BELOW_THE_DECILES: dict[str, dict[int, tuple[str, ...]]] = {
     "net_issues": {-1: ("< 0", "X..0"), 0: ("ZERO",)},
     "dividend_yield": {0: NOT_POSITIVE},
 }

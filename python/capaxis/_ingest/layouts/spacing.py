@@ -88,7 +88,7 @@ def _could_be_months(days: Sequence[date]) -> bool:
 
 def _days_or_months(cells: CellReader, returns: Returns, days: Sequence[date]) -> str:
     """Dates such as 31 January and 31 March may be two months, or a correction of two days."""
-    stored = cells.workspace.values(f"select distinct frequency from {returns.stored}")
+    stored: list[str] = cells.workspace.values(f"select distinct frequency from {returns.stored}")
     distances = {frequency: _distance(cells, returns, frequency) for frequency in stored}
     fitting = {frequency: d for frequency, d in distances.items() if d is not None}
     closest = min(fitting, key=fitting.__getitem__, default=None)
@@ -100,7 +100,7 @@ def _days_or_months(cells: CellReader, returns: Returns, days: Sequence[date]) -
     if cells.options.frequency:
         return cells.options.frequency
     if len(days) == 1 and len(stored) == 1:
-        return str(stored[0])
+        return stored[0]
     if len(days) > 1 and "daily" not in fitting:
         return "monthly"
     raise InputError(

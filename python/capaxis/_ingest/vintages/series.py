@@ -159,7 +159,8 @@ def _require_joined(workspace: Workspace, overlap: Overlap, merged: str) -> None
         return f"""(
             from (
                 select *, lag(date) over (partition by {series} order by date) as earlier
-                from (select distinct {series}, date from {rows} semi join {pieced} using ({series}))
+                from (select distinct {series}, date from {rows})
+                semi join {pieced} using ({series})
             ) where date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
         )"""
 

@@ -78,9 +78,6 @@ class Journal:
         return LoadSummary((*self.lines, *closing), tuple(self.warnings), has_changed)
 
 
-Account = Journal
-
-
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -112,6 +112,8 @@ class Continuity:
     def warn_of_other_stocks(self, journal: Journal) -> None:
         """Another market under the same identifiers, which begins where the stored one ends."""
         for before, after in self._seams if not self.shape.is_crsp else ():
+            if before in self.held and after in self.held:
+                continue
             position = self._days.index(before)
             days = self._days[max(position - 1, 0) : position + 3]
             scatter = dict(
@@ -125,7 +127,7 @@ class Continuity:
                 )
             )
             at_seam = scatter.pop(after, 0)
-            if scatter and at_seam > max(_SCATTERED_CAPS, 5 * max(scatter.values())):
+            if scatter and at_seam > _SCATTERED_CAPS > 3 * max(scatter.values()):
                 journal.doubt(
                     self.names[0],
                     f"from {before} to {after}, where it meets the stored rows, most stocks' "

@@ -10,7 +10,7 @@ from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages import events, repairs
 from capaxis._ingest.vintages.calendar import CalendarReader
-from capaxis._ingest.vintages.cover import EVERY_DATE, Cover
+from capaxis._ingest.vintages.cover import EVERY_DATE, Cover, Span
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.history import cover_of, remaining_sources
 from capaxis._ingest.vintages.identifiers import Registry, require_known_stocks
@@ -128,7 +128,8 @@ class Merger:
             return
 
         calendar = CalendarReader(draft)
-        before, replaced = calendar.read(), []
+        before = calendar.read()
+        replaced: list[Span] = []
         for table in tables:
             by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
             spans = [(min(dates), max(dates)) for dates in by_file]

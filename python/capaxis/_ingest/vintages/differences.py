@@ -42,18 +42,23 @@ def compare(draft: Draft, table: str, new_files: Mapping[int, Path]) -> dict[dat
         if not stored:
             query = f"select {STOCK_SHAPES[table].date}, count(*) from {parquet(path)} group by all"
         else:
+            # A vintage revises few stocks in a year, and only those need the costly join.
+            stocks = draft.differing_stocks(table, part, path) if stored == [table] else None
             old = union(
                 f"select *, {name != table} as is_other_layout "
-                f"from ({_days(name, draft.rows(name, part))})"
+                f"from {_days(name, draft.rows(name, part), stocks)}"
                 for name in stored
             )
-            query = _by_date(old, _days(table, parquet(path)))
+            query = _by_date(old, _days(table, parquet(path), stocks))
         differences.update((day, Difference(*row)) for day, *row in draft.workspace.rows(query))
     return differences
 
 
-def _days(table: str, rows: str) -> str:
-    return STOCK_SHAPES[table].days(rows, content=f"hash({columns_of(table)})")
+def _days(table: str, rows: str, stocks: str | None) -> str:
+    shape = STOCK_SHAPES[table]
+    if stocks:
+        rows = f"(from {rows} where {shape.stock} in ({stocks}))"
+    return f"({shape.days(rows, content=f'hash({columns_of(table)})')})"
 
 
 def _by_date(old: str, new: str) -> str:
@@ -76,7 +81,7 @@ def _by_date(old: str, new: str) -> str:
             count(*) filter (new.cap / old.cap not between {1 / _OTHER_CAP} and {_OTHER_CAP}),
             coalesce(sum(abs(new.ret)) filter (new.ret <> old.ret), 0),
             coalesce(sum(abs(old.ret)) filter (new.ret <> old.ret), 0)
-        from {old} as old full join ({new}) as new using (stock, day)
+        from {old} as old full join {new} as new using (stock, day)
         where old.content is distinct from new.content
         group by day
     """

@@ -71,6 +71,7 @@ class Draft:
             if file not in self.lost
         }
         self._summaries: dict[Path, _Summary] = {}
+        self._sums: dict[Path, str] = {}  # each file's sums of hashes, by its first key column
 
     @property
     def whole_files(self) -> tuple[RawFile, ...]:
@@ -137,6 +138,15 @@ class Draft:
             table, path
         )
 
+    def differing_stocks(self, table: str, part: str, path: Path) -> str:
+        """A query for the stocks whose rows differ between the part and this scratch file."""
+        stored = self._held[table, part].location
+        for file in (stored, path):
+            self._summary(table, file)
+        return f"""select owner from {self._sums[stored]} as old
+            full join {self._sums[path]} as new using (owner)
+            where old.total is distinct from new.total"""
+
     def put(self, table: str, part: str, rows: str) -> None:
         """Make the relation ``rows`` the whole of this part."""
         self.adopt(table, part, self.write(table, rows))
@@ -173,9 +183,14 @@ class Draft:
     def _summary(self, table: str, path: Path) -> _Summary:
         if path not in self._summaries:
             day = date_column_of(table) or "null"
+            self._sums[path] = self.workspace.keep(
+                f"""select {RAW_TABLES[table].key[0]} as owner, count(*) as n,
+                    sum({_hash(table)}) as total, min({day}) as first_day, max({day}) as last_day
+                from {_read(table, path)} group by owner"""
+            )
             count, total, first, last = self.workspace.row(
-                f"select count(*), sum({_hash(table)}), min({day})::varchar, max({day})::varchar "
-                f"from {_read(table, path)}"
+                "select coalesce(sum(n), 0), sum(total), min(first_day)::varchar, "
+                f"max(last_day)::varchar from {self._sums[path]}"
             )
             checksum = hashlib.sha256(f"{count} {total}".encode()).hexdigest()[:24]
             self._summaries[path] = _Summary(checksum, count, first, last)

@@ -21,7 +21,8 @@ def merge_labels(
     for column in ("label", "name"):
         dated = union(_dated(batch, column, numbered) for batch in batches)
         new = workspace.keep(
-            f"""select stock_id, unnest(max(struct_pack(since, until, text)))
+            f"""select stock_id, max(since) as since, max(until) as until,
+                arg_max(text, since) as text
             from {dated} where text is not null group by stock_id"""
         )
         if workspace.rows(f"from {new} limit 1"):

@@ -28,7 +28,7 @@ summary = "count(columns(*)), min(columns(*)), max(columns(*))"
 digests = {}
 for (name,) in tables.fetchall():
     rows = f"{name} where date < '2001-09-01'" if name == "cap_shares" else name  # a slow view
-    values = connection.sql(f"select {summary} from {rows}").fetchone()
+    [values] = connection.sql(f"select {summary} from {rows}").fetchall()
     digests[name] = [round(value, 9) if type(value) is float else value for value in values]
 print(json.dumps([duckdb.__version__, digests], default=str))
 """

@@ -22,7 +22,7 @@ from capaxis.errors import InputError
 MIN_DAILY_R_SQUARED = 0.999
 GATE_RULE = f"p ≥ {LEVEL} and a daily R² ≥ {MIN_DAILY_R_SQUARED}"
 # How loudly a failure is reported. Under the first, the factors describe some other market.
-_UNRELATED_R_SQUARED, _NEAR_R_SQUARED, _NEAR_ALPHA_BP = 0.5, 0.99, 10
+_UNRELATED_R_SQUARED, _NEAR_R_SQUARED, _NEAR_ALPHA_BP = 0.5, 0.99, 25
 _FIELDS = "model schedule frequency n_obs alpha_bp t p p_small p_verdict r2 daily_r2 passes_gate"
 
 

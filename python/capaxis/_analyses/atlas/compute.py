@@ -52,7 +52,8 @@ def atlas(
         curves.append(diagnosis.curves.assign(axis=sample.source.axis))
         gates.append(gate)
     table = _with_family_verdicts(stacked(tables, first=_FIRST), samples, inference)
-    # Each axis has nearly the same market, so the first stands for all in the warnings.
+    # In the warnings, the first axis's market stands for all, and the last set of portfolios too.
+    of_stocks = [study.source for study in studies if study.source.in_stocks()]
     return Atlas(
         table=table.assign(region=selection.region),
         curves=stacked(curves, first=_FIRST),
@@ -62,8 +63,8 @@ def atlas(
             *gates[0].warnings,
             *skipped,
             *shortened,
-            *caveats(studies[0], samples[0]),
-            *(text for study in studies for text in study.source.caveats(samples[0].period)),
+            *(text for source in of_stocks for text in source.caveats(samples[0].period)),
+            *caveats(studies[-1], samples[-1]),
             *family_caveats(samples[0], len(table), inference),
         ],
         provenance=studies[0].provenance(inference, samples[0]),

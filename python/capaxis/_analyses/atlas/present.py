@@ -10,7 +10,7 @@ from capaxis._analyses.curves import groups
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.wording import capitalized, counted, listed
 from capaxis._render import Chart, Column, Panel, Result, Table
-from capaxis._stats.verdict import MIN_OBS_FOR_VERDICT
+from capaxis._stats.verdict import LEVEL, MIN_OBS_FOR_VERDICT
 from capaxis._store.sorts import REGIONS, US
 
 
@@ -34,7 +34,11 @@ def result(numbers: Atlas) -> AtlasResult:
     return AtlasResult(
         **numbers.carried,
         curves=numbers.curves,
-        findings=(numbers.gate.alarm + _rejections(table, sample), *_overshoots(table)),
+        findings=(
+            numbers.gate.alarm + _rejections(table, sample),
+            *_overshoots(table),
+            *_near_overshoots(table),
+        ),
         exhibits=(
             _grid(table, setting, (*numbers.gate.notes, *notes)),
             _chart(numbers, setting, notes),
@@ -72,6 +76,15 @@ def _overshoots(table: pd.DataFrame) -> list[str]:
         f"sign to the CAPM's ({rows['capm_sa_bp'].iloc[0]:+,.0f} bp a year)."
         for name, rows in groups(table[table["is_overshoot"].eq(True)], "name")
     ]
+
+
+def _near_overshoots(table: pd.DataFrame) -> list[str]:
+    """Those that someone who had planned a single test would find."""
+    is_opposite = table["sa_bp"] * table["capm_sa_bp"] < 0
+    near = table[is_opposite & table["is_rejected"].eq(False) & (table["p_ise_flip"] < LEVEL)]
+    places = [f"{listed(rows['model'])} along {name}" for name, rows in groups(near, "name")]
+    weaker = "There are weaker signs of overshooting, significant only if tested alone, for"
+    return [f"{weaker} {'; '.join(places)}."] if places else []
 
 
 def _source_note(samples: dict[str, Sample]) -> str:

@@ -171,7 +171,9 @@ def test_the_output_names_no_stock(as_if_crsp, disguised):
     stocks = {
         str(stock) for stock in disguised.sql("select distinct stock_id from universe").stock_id
     }
-    assert stocks.isdisjoint(re.findall(r"(?<![\d.])\d{5}(?![\d.])", as_if_crsp.to_text(details=True)))
+    assert stocks.isdisjoint(
+        re.findall(r"(?<![\d.])\d{5}(?![\d.])", as_if_crsp.to_text(details=True))
+    )
 
 
 def comparisons(warehouse_folder):

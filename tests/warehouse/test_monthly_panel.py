@@ -26,11 +26,14 @@ def built_by_month(directory, tables, axes=None, **settings):
     return folder
 
 
-def assert_same_compound_rows(folder, loop, table):
-    expected = getattr(loop, table)
+def assert_same_compound_rows(folder, loop, table, but_for=()):
+    actual, expected = (
+        rows[~pd.to_datetime(rows.month).isin(pd.to_datetime(list(but_for)))]
+        for rows in (read(folder, table), getattr(loop, table))
+    )
     if table != "size_deciles":
         expected = expected[[*KEYS[table], *expected.filter(like="compound_")]]
-    assert_same_rows(read(folder, table), expected, KEYS[table])
+    assert_same_rows(actual, expected, KEYS[table])
 
 
 @pytest.fixture(scope="module")
@@ -131,9 +134,17 @@ def test_a_monthly_panels_factors_equal_the_loop(crsp):
 
 
 def test_the_invented_market_gives_the_same_bridges_by_month(reference_data, tmp_path):
+    """A stock with no row on a month's first trading day is left out of that month by a daily
+    panel. A monthly row cannot show that, so the few months with such a stock may differ.
+    """
     export = pd.read_csv(reference_data / "invented" / "crsp_legacy.csv.gz", low_memory=False)
     panel = legacy_to_panel(*split_legacy_export(export)).assign(volume=np.nan)
     folder = built_by_month(tmp_path, {"panel": compounded_by_month(stock_days(panel))})
     loop = LiteralTables(panel, schedules=SCHEDULES)
+    months = pd.to_datetime(panel.date).dt.to_period("M").dt.start_time.rename("month")
+    first_rows = panel.groupby(["stock_id", months]).date.min().reset_index()
+    starts_late = first_rows.date > first_rows.groupby("month").date.transform("min")
+    skipped = set(first_rows.month[starts_late & first_rows.stock_id.duplicated()])
+    assert len(skipped) == 5
     for table in MONTHLY_TABLES:
-        assert_same_compound_rows(folder, loop, table)
+        assert_same_compound_rows(folder, loop, table, but_for=skipped)

@@ -201,7 +201,11 @@ def test_a_monthly_panel_shows_the_same_faults(tmp_path, panel):
     )
     months.loc[months.stock_id.str.startswith("repeats") & (months.date >= DAY), "ret"] = 0.03
     found = contradictions(built(tmp_path, months, frequency="monthly"), "affects_results")
-    assert found == {name: WARNED[name] for name in WARNED.keys() - {"cap_spikes"}}
+    # No month-end sees the spike, and the month in which the halt ends has some returns.
+    expected = {
+        name: WARNED[name] for name in WARNED.keys() - {"cap_spikes", "returns_lost_in_halts"}
+    }
+    assert found == expected | {"cap_jumps": WARNED["cap_jumps"] | {"halt"}}
 
 
 def test_a_snapshot_warns_without_naming_a_stock(daily, tmp_path):

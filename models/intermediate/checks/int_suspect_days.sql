@@ -32,7 +32,8 @@ suspects as (
         stock_id,
         month as suspect_month,
         case
-            when opens_with_cap then month - {{ longest_step_in_days() }}
+            -- Enough earlier rows to see a run of equal returns that began before this month.
+            when opens_with_cap then month - {{ 62 if is_monthly_panel() else 14 }}
             when last_month_with_cap >= {{ months_after('month', -12) }} then last_month_with_cap
             else month
         end as first_date

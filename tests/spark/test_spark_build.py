@@ -3,6 +3,8 @@
 import shutil
 from functools import partial
 
+import duckdb
+import pyarrow.parquet as pq
 import pytest
 
 import capaxis
@@ -10,9 +12,13 @@ from capaxis._build import build
 from capaxis._ingest import LoadOptions, load
 from capaxis._store.folder import Folder
 from capaxis.errors import InputError
+from support.awkward_market import awkward_characteristic, awkward_market
+from support.french_files import own_portfolios
 from support.invented import ANSWERS, assert_matches_answer
+from support.literal_days import legacy_to_panel, stock_days
+from support.monthly import compounded_by_month
 from support.tables import KEYS, assert_same_rows
-from support.warehouses import copied, read
+from support.warehouses import copied, load_tables, read
 
 pytestmark = pytest.mark.spark
 
@@ -23,6 +29,12 @@ PUBLISHED |= {
     "public_decile_bridge": ["frequency", "date", "largest_deciles"],
     "audit.axis_coverage": ["schedule", "axis", "formation_date"],
 }
+MONTHLY = {
+    table: key
+    for table, key in PUBLISHED.items()
+    if not table.endswith("_daily") and table != "public_decile_bridge"
+}
+MONTHLY["sorted_portfolio_bridge"] = ["region", "axis", "frequency", "date", "n_buckets"]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -35,8 +47,38 @@ def spark_installed():
 @pytest.fixture(scope="module")
 def on_spark(synthetic_warehouse, tmp_path_factory):
     folder = copied(Folder(synthetic_warehouse), tmp_path_factory.mktemp("spark") / "it's [here]")
+    with duckdb.connect(folder.database) as connection:
+        connection.execute("create table notes as select 'mine' as note")
+    [labels] = folder.raw.glob("stock_labels/*")
+    pq.write_table(pq.read_table(labels).drop_columns("name_date"), labels)  # as in format 1
     build(folder, target="spark")
     return folder
+
+
+@pytest.fixture(scope="module")
+def monthly(tmp_path_factory):
+    """A monthly panel with an axis, portfolios and a stored setting: on DuckDB, and on Spark."""
+    market = awkward_market(seed=1)
+    folder = Folder(tmp_path_factory.mktemp("monthly") / "warehouse")
+    panel = compounded_by_month(stock_days(legacy_to_panel(*market)))
+    load_tables(folder, {"panel": panel}, frequency="monthly")
+    load_tables(folder, {"score": awkward_characteristic(market, seed=1)}, axis="score")
+    load_tables(folder, {"own": own_portfolios(buckets=4)}, portfolios="quality")
+    capaxis.open(folder.root).settings(grid_points=11)
+    on_spark = copied(folder, tmp_path_factory.mktemp("monthly_spark"))
+    build(folder)
+    build(on_spark, target="spark")
+    return folder, on_spark
+
+
+@pytest.mark.parametrize("table", MONTHLY)
+def test_a_monthly_panel_on_spark_equals_duckdb(table, monthly):
+    expected, actual = (read(folder, table) for folder in monthly)
+    assert_same_rows(actual, expected, MONTHLY[table])
+
+
+def test_the_users_own_table_is_kept(on_spark):
+    assert list(read(on_spark, "notes").note) == ["mine"]
 
 
 @pytest.mark.parametrize("table", PUBLISHED)
@@ -46,8 +88,8 @@ def test_spark_equals_duckdb(table, on_spark, synthetic_warehouse):
 
 
 def test_analyses_work_unchanged(on_spark, synthetic_warehouse):
-    spark, duckdb = (capaxis.open(w).diagnose() for w in (on_spark.root, synthetic_warehouse))
-    assert list(spark.table.ise_bp2) == pytest.approx(list(duckdb.table.ise_bp2), rel=1e-8)
+    spark, local = (capaxis.open(w).diagnose() for w in (on_spark.root, synthetic_warehouse))
+    assert list(spark.table.ise_bp2) == pytest.approx(list(local.table.ise_bp2), rel=1e-8)
 
 
 def test_stock_days_are_said_to_live_in_spark_by_year(on_spark):

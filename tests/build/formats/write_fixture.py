@@ -8,18 +8,20 @@ import tempfile
 from datetime import date
 from pathlib import Path
 
+import capaxis
 from capaxis._build import build
 from capaxis._store.folder import Folder
 from capaxis._version import FORMAT_VERSION
 from support.awkward_market import AwkwardMarket, awkward_market
 from support.exports import ciz_merged, ciz_tables, legacy_tables
+from support.french_files import own_portfolios
 from support.warehouses import load_tables
 
 SEAM = date(2000, 12, 31)
 
 
 def write(folder):
-    """Legacy history continued in CIZ, an axis and a factor: four loads that `undo` can retrace."""
+    """Legacy history continued in CIZ, an axis, portfolios and a factor, with a stored setting."""
     market = awkward_market(seed=7, start="2000-10-02", end="2001-02-28", n_stocks=48)
     history = AwkwardMarket(
         market.daily[market.daily.date <= SEAM], market.delistings[market.delistings.dlstdt <= SEAM]
@@ -30,9 +32,11 @@ def write(folder):
     score = market.daily.groupby("permno", as_index=False).agg(date=("date", "min"))
     score = score.rename(columns={"permno": "stock_id"}).assign(value=score.permno % 7)
     load_tables(folder, {"score": score.assign(synthetic=True)}, axis="score")
+    load_tables(folder, {"own": own_portfolios(3).assign(synthetic=True)}, portfolios="quality")
     factor = market.daily.groupby("date").ret.median().rename("market").reset_index()
     load_tables(folder, {"lab": factor.assign(synthetic=True)}, provider="lab", units="fraction")
-    build(folder, vars={"grid_points": 5, "adv_days": 20})
+    capaxis.open(folder.root).settings(grid_points=5)
+    build(folder, vars={"adv_days": 20})
 
 
 def anonymous(member):
@@ -46,5 +50,5 @@ if __name__ == "__main__":
     ):
         folder = Folder(Path(directory, "warehouse"))
         write(folder)
-        for path in folder.manifest, folder.raw, folder.database:
+        for path in folder.manifest, folder.settings, folder.raw, folder.database:
             archive.add(path, path.name, filter=anonymous)

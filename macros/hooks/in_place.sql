@@ -50,14 +50,26 @@
     {# `capaxis build` leaves out only what has passed already, on the same inputs. #}
     {% if passed | length == (ran if is_capaxis_build() else own) | length and not is_sample %}
         {% do mark_finished(true) %}
-        {% set notice = dropped_vars_notice(
-            fromjson(last.get('one_off_vars') or last.get('vars', '{}')), one_off_vars(), setting_values()
-        ).split() %}
-        {% if notice and not is_capaxis_build() %}
-            {% do log('Warning: ' ~ notice | join(' '), info=true) %}
+        {% if not is_capaxis_build() %}
+            {% do warn_after_plain_build(last) %}
         {% endif %}
     {% elif last.get('is_finished') and is_unchanged and not failed %}
         {% do mark_finished(true) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# `capaxis build` gives the first of these warnings itself, and has no need of the second. #}
+{% macro warn_after_plain_build(last) %}
+    {% set last_vars = fromjson(last.get('one_off_vars') or last.get('vars', '{}')) %}
+    {% set notice = dropped_vars_notice(last_vars, one_off_vars(), setting_values()).split() %}
+    {% if notice %}
+        {% do log('Warning: ' ~ notice | join(' '), info=true) %}
+    {% endif %}
+    {% if run_query(
+        "select 1 from duckdb_databases() where database_name = current_database() and tags['storage_version'] >= 'v2'"
+    ).rows %}
+        {% do log('Warning: DuckDB 1.x cannot open this database. Run `capaxis build` to convert it.', info=true) %}
     {% endif %}
 {% endmacro %}
 

@@ -9,7 +9,7 @@ from capaxis._store.folder import Folder
 from capaxis._version import FORMAT_VERSION
 from capaxis.errors import InputError
 from support.released import unpacked
-from support.warehouses import assert_same_warehouses
+from support.tables import KEYS, assert_same_rows
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -30,7 +30,12 @@ def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version
     old, rebuilt = (unpacked(version, tmp_path / name) for name in ("old", "rebuilt"))
     stored_vars = json.loads(old.sql("select vars from build_info").vars[0])
     rebuilt.build(vars=stored_vars)
-    assert_same_warehouses(Folder(rebuilt.path), Folder(old.path))
+    # A later release may add columns and kinds of finding, but keeps what this one had.
+    keys = KEYS | {"stocks": ["stock_id"], "factors": ["provider", "frequency", "factor", "date"]}
+    for table, key in keys.items():
+        assert_same_rows(rebuilt.sql(f"from {table}"), old.sql(f"from {table}"), key)
+    findings = "select concat_ws(' ', finding, stock_id, date) as found from audit.findings"
+    assert set() < set(old.sql(findings).found) <= set(rebuilt.sql(findings).found)
     assert "lab.csv" in str(rebuilt.undo())
 
 

@@ -63,7 +63,7 @@ def monthly(tmp_path_factory):
     panel = compounded_by_month(stock_days(legacy_to_panel(*market)))
     load_tables(folder, {"panel": panel}, frequency="monthly")
     load_tables(folder, {"score": awkward_characteristic(market, seed=1)}, axis="score")
-    load_tables(folder, {"own": own_portfolios(buckets=4)}, portfolios="quality")
+    load_tables(folder, {"own": own_portfolios([1, 2, 3, 4])}, portfolios="quality")
     capaxis.open(folder.root).settings(grid_points=11)
     on_spark = copied(folder, tmp_path_factory.mktemp("monthly_spark"))
     build(folder)

@@ -13,7 +13,6 @@ from capaxis._build.draft import FileState, file_state
 from capaxis._store.folder import Folder
 from capaxis._store.manifest import Inputs
 from capaxis._store.project import dbt_project_dir, project_config
-from capaxis._store.raw import STOCK_TABLES
 from capaxis._store.settings import Settings, read_settings
 from capaxis._version import VERSION
 
@@ -37,8 +36,9 @@ class Ingredients:
             [read_settings(folder), given_vars],
             [VERSION, duckdb.__version__],
             str(folder.root),  # the source views hold it
-            # What macros read in the manifest.
-            [inputs.allows_gaps, sorted(t for t in tables if t in STOCK_TABLES or "crsp" in t)],
+            # All that the models' macros read in the manifest.
+            inputs.allows_gaps,
+            sorted(table for table in tables if table.startswith(("crsp_", "panel_"))),
         ]
         return cls(_checksum(recipe), sources | {"manifest": _checksum(asdict(inputs))})
 

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import uuid
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -26,6 +27,7 @@ _SHELTER = re.compile(r"current-(?P<process>\d+)-[0-9a-f]{8}")
 
 def publish(folder: Folder, original: Original, *, keep_previous: bool) -> list[str]:
     """With ``keep_previous``, the old database stays for `diff`. Returns warnings."""
+    require_unchanged(folder, original)
     with explaining_open_files(folder):
         flush(draft_path(folder))  # slow, so it comes before the last look at the original
         writer = _writing_process(folder)
@@ -67,16 +69,14 @@ def _replace_database(folder: Folder, new: Path) -> None:
 
 def _duplicate(file: Path, target: Path, *, can_link: bool = True) -> None:
     if can_link:
-        try:
-            return os.link(file.resolve(), target)
-        except OSError:  # a file system without hard links
-            pass
-    shutil.copyfile(file, target)
-    return None
+        with suppress(OSError):  # a file system without hard links
+            os.link(file.resolve(), target)
+    if not target.exists():
+        shutil.copyfile(file, target)
 
 
 def _set_aside(folder: Folder, file: Path) -> str:
-    kept = folder.root / f"unreadable-{datetime.now():%Y%m%d-%H%M%S}{file.suffix}"
+    kept = folder.root / f"unreadable-{datetime.now():%Y%m%d-%H%M%S-%f}{file.suffix}"
     _duplicate(file, kept)
     return (
         f"{file} could not be read, so the build went on without it. In case it holds tables of "

@@ -14,6 +14,7 @@ import duckdb
 from capaxis._store.engine import connect, literal
 from capaxis._store.folder import Folder
 from capaxis._store.manifest import Source, read_manifest, require_known_format
+from capaxis._store.raw import MONTHLY_TABLES, STOCK_TABLES
 from capaxis._store.resources import explaining_exhaustion
 from capaxis._store.settings import read_settings
 from capaxis.errors import BusyError, InputError
@@ -49,11 +50,11 @@ class BuildInfo:
 
     @property
     def is_monthly_panel(self) -> bool:
-        return any(table.endswith("_monthly") for table in self._raw_tables)
+        return not self._raw_tables.isdisjoint(MONTHLY_TABLES)
 
     @property
     def has_stocks(self) -> bool:
-        return any(table.endswith(("_daily", "_monthly")) for table in self._raw_tables)
+        return not self._raw_tables.isdisjoint(STOCK_TABLES)
 
     @property
     def currency(self) -> str | None:

@@ -47,7 +47,7 @@
         currency: Give the currency of your market caps in letters, such as CNY or EUR.
     {% endif %}
     {% set provider = values.risk_free %}
-    {% if provider is not none and not (provider is string and provider.replace('_', '').isalnum()) %}
+    {% if provider is not none and not (provider is string and provider) %}
         risk_free: Give the name of a factor provider that has an `rf` column, such as ff3.
     {% endif %}
     {% set exchanges = values.breakpoint_exchanges %}

@@ -9,13 +9,13 @@ from support.plain_dbt import plain_dbt
 # sqlglot parses any call, so only a list of what real Spark has run can catch a stranger.
 FUNCTIONS = set(
     """
-    abs and avg bitwise_count bitwise_or_agg case cast coalesce count datediff day exists exp
-    explode floor generate_series greatest if lag last_day last_value lead least ln logical_and
-    logical_or lower max arg_max min month nullif or percent_rank percentile_cont round row_number
-    sum timestamp_trunc trim try_cast ts_or_ds_to_date weekday year
+    abs and arg_min avg bitwise_count bitwise_or_agg case cast coalesce concat count datediff day
+    exists exp explode floor generate_series greatest if lag last_day last_value lead least ln
+    logical_and logical_or lower max arg_max min month nullif or percent_rank percentile_cont round
+    row_number sum timestamp_trunc trim try_cast ts_or_ds_to_date weekday year
     """.split()  # noqa: SIM905
 )
-JOINS = {"", "inner", "left", "cross"}
+JOINS = {"", "inner", "left", "full", "cross"}
 
 
 def strangers(sql, dialect="spark"):

@@ -4,7 +4,6 @@ import shutil
 from functools import partial
 
 import duckdb
-import pyarrow.parquet as pq
 import pytest
 
 import capaxis
@@ -49,8 +48,6 @@ def on_spark(synthetic_warehouse, tmp_path_factory):
     folder = copied(Folder(synthetic_warehouse), tmp_path_factory.mktemp("spark") / "it's [here]")
     with duckdb.connect(folder.database) as connection:
         connection.execute("create table notes as select 'mine' as note")
-    [labels] = folder.raw.glob("stock_labels/*")
-    pq.write_table(pq.read_table(labels).drop_columns("name_date"), labels)  # as in format 1
     build(folder, target="spark")
     return folder
 

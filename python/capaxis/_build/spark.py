@@ -92,7 +92,10 @@ def _publish_small_tables(folder: Folder, tables: Path) -> None:
         )
         for node in nodes.values():
             layer = node["config"].get("schema") or "main"
-            if node["config"].get("materialized") == "by_year" and layer in {"main", "audit"}:
+            is_table = (
+                node["resource_type"] == "model" and node["config"]["materialized"] == "by_year"
+            )
+            if is_table and layer in {"main", "audit"}:
                 _claim_name(connection, node, f"{layer}.{node['name']}")
                 _copy_table(connection, node, layer, tables / node["name"])
         connection.execute(

@@ -140,9 +140,9 @@ def contradictions(folder, where="true"):
     return {finding: set(rows.label) for finding, rows in found.groupby("finding")}
 
 
-def warnings(folder, start=None, end=None):
+def warnings(folder, start=None, end=None, schedule="daily"):
     with reading(folder) as database:
-        return "\n".join(finding_warnings(database, Period.between(start, end)))
+        return "\n".join(finding_warnings(database, Period.between(start, end), schedule))
 
 
 WARNED = {
@@ -179,15 +179,16 @@ def test_results_name_the_stock_the_day_and_the_size(daily, panel):
     text = warnings(daily)
     assert f"a return of {ret['split', DAY]:+.0%} on 2019-03-13" in text
     assert f"{ret['repeats', DAY]:+.2%} every time from 2019-03-13" in text
-    assert "its cap moves +900% on 2019-03-13" in text
-    assert text.index("wrong_units (up to") < text.index("shares_not_split (up to")
+    assert "+900% on 2019-03-13" in text
+    assert text.index("wrong_units (") < text.index("shares_not_split (")
     assert "tiny_split" not in text
+    assert "spike (" in text and "spike (" not in warnings(daily, schedule="monthly")
 
 
 def test_a_fault_warns_only_in_samples_that_it_touches(daily):
     before, after = warnings(daily, end="2019-02"), warnings(daily, start="2019-12-10")
     assert "repeats" not in before
-    assert "repeats (up to" in after
+    assert "repeats (" in after
     assert "reverse_split" not in after
 
 
@@ -212,7 +213,7 @@ def test_a_snapshot_warns_without_naming_a_stock(daily, tmp_path):
     capaxis.open(daily.root).snapshot(tmp_path / "snapshot")
     snapshot = Folder(tmp_path / "snapshot")
     text = warnings(snapshot)
-    assert "as when a split is not adjusted for" in text
+    assert "as if a split were not adjusted for" in text
     assert "reverse_split" not in text
     found = read(snapshot, "audit.findings", "weight is not null")
     assert found[["stock_id", "label", "value"]].isna().all(axis=None)
@@ -223,10 +224,30 @@ def test_findings_of_the_first_format_still_warn(daily, tmp_path):
     with duckdb.connect(old.database) as connection:
         connection.execute(
             "drop table audit.setting_conflicts; delete from audit.findings; "
+            "delete from audit.stale_exits; "
             "alter table audit.findings drop weight; insert into audit.findings "
             "values ('stale_exits', '2019-01-31', 1, 0.02, 'It left.', true, 'A')"
         )
     assert warnings(old) == "It left. (1 case, 2019-01-31; see audit.findings.)"
+
+
+def test_missing_delistings_give_the_weight_affected_once(daily, tmp_path):
+    folder = copied(daily, tmp_path)
+    with duckdb.connect(folder.database) as connection:
+        connection.execute(
+            """
+            insert into audit.findings (finding, date, description, affects_results) values
+                ('stale_exits', '2019-01-31', 'Stale.', true),
+                ('no_delistings', '2019-11-29', 'No delistings.', true);
+            delete from audit.stale_exits;
+            insert into audit.stale_exits values
+                ('monthly', '2019-01-01', 1, 0.02),
+                ('monthly', '2019-11-01', 2, 0.005),
+                ('quarterly', '2019-01-01', 1, 0.021)
+            """
+        )
+    assert "No delistings. In 2019, the worst year, this affects 2.50% of" in warnings(folder)
+    assert "Stale." not in warnings(folder)
 
 
 def test_the_simulators_share_issues_raise_no_warning(synthetic_warehouse):

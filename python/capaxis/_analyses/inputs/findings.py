@@ -5,18 +5,27 @@ from itertools import groupby
 from typing import NamedTuple
 
 from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.wording import counted
+from capaxis._analyses.wording import counted, listed_briefly
 from capaxis._store.database import Database
 
-_STOCKS_NAMED = 5
-_WHAT_HAPPENED = {
-    "repeated_returns": "{value:+.2%} every time from {date}",
-    "unadjusted_splits": "a return of {value:+,.0%} on {date}",
-    "missing_returns": "from {date}",
-    "cap_jumps": "its cap moves {value:+,.0%} on {date}",
-    "cap_spikes": "its cap moves {value:+,.0%} on {date}",
-    "returns_lost_in_halts": "it reopens at {value:+,.0%} on {date}",
+_STOCKS_NAMED = 3
+_CONTRADICTIONS = {
+    # What is wrong, and what to say of one stock.
+    "repeated_returns": (
+        "A return repeats while the cap stands still",
+        "{value:+.2%} every time from {date}",
+    ),
+    "unadjusted_splits": (
+        "The cap does not follow a return, as if a split were not adjusted for",
+        "a return of {value:+,.0%} on {date}",
+    ),
+    "missing_returns": ("There are caps but no returns", "from {date}"),
+    "cap_jumps": ("The cap jumps with no return to match", "{value:+,.0%} on {date}"),
+    "cap_spikes": ("The cap jumps for a few days", "{value:+,.0%} on {date}"),
+    "returns_lost_in_halts": ("The move during a halt is in no return", "{value:+,.0%} on {date}"),
+    "twin_share_classes": ("Share classes may each carry the whole company's cap", ""),
 }
+_EXITS = ("no_delistings", "stale_exits")  # two signs of one fault, the plainer first
 
 
 class _Case(NamedTuple):
@@ -30,10 +39,23 @@ class _Case(NamedTuple):
     weight: float | None
 
 
-def finding_warnings(database: Database, period: Period) -> list[str]:
-    """One warning for each kind of finding in the period, and one for each setting in doubt."""
+def finding_warnings(database: Database, period: Period, schedule: str) -> list[str]:
+    """One warning for all contradictions, one for missing delistings, and one for each other kind.
+
+    A cap that is wrong between month-ends moves only the daily ``schedule``.
+    """
     by_finding = groupby(_cases(database, period), lambda case: case.finding)
-    return [*(_warning(list(cases)) for _, cases in by_finding), *_setting_conflicts(database)]
+    found = {finding: list(cases) for finding, cases in by_finding}
+    if schedule != "daily":
+        found.pop("cap_spikes", None)
+    contradictions = [found.pop(finding) for finding in _CONTRADICTIONS if finding in found]
+    exits = [found.pop(finding) for finding in _EXITS if finding in found]
+    return [
+        *([_contradictions(contradictions)] if contradictions else []),
+        *(_warning(cases, _weight_that_left(database, period)) for cases in exits[:1]),
+        *map(_warning, found.values()),
+        *_setting_conflicts(database),
+    ]
 
 
 def _cases(database: Database, period: Period) -> list[_Case]:
@@ -58,35 +80,54 @@ def _cases(database: Database, period: Period) -> list[_Case]:
     return [_Case(*row) for row in rows]
 
 
-def _warning(cases: list[_Case]) -> str:
+def _warning(cases: list[_Case], extent: str = "") -> str:
     first, last = cases[0].date, cases[-1].date
     dates = f"{first} to {last}" if last != first else str(first)
     where = f"({counted(len(cases), 'case')}, {dates}; see audit.findings.)"
-    return " ".join(filter(None, [cases[0].description, _heaviest_stocks(cases), where]))
+    return f"{cases[0].description} {extent or where}"
+
+
+def _weight_that_left(database: Database, period: Period) -> str:
+    """How much of the market left with no delisting return, in the period's worst year."""
+    if not database.columns("audit.stale_exits"):  # as in a snapshot
+        return ""
+    worst = database.rows(
+        "select year(month), sum(weight) as weight from audit.stale_exits "
+        "where month between ? and ? group by schedule, year(month) order by 2 desc, 1 limit 1",
+        period.bounds("monthly"),
+    )
+    return "".join(
+        f"In {year}, the worst year, this affects {w:.2%} of the market." for year, w in worst
+    )
+
+
+def _contradictions(kinds: list[list[_Case]]) -> str:
+    """The kind that touches the largest stock comes first."""
+    kinds = sorted(kinds, key=lambda cases: -max(case.weight or 0.0 for case in cases))
+    sentences = [
+        f"{_CONTRADICTIONS[cases[0].finding][0]}{_heaviest_stocks(cases)}." for cases in kinds
+    ]
+    return (
+        f"Some stocks' data look wrong, by enough to move a result. {' '.join(sentences)} For each "
+        'case and its fix, run `capaxis query "from audit.findings where affects_results"`.'
+    )
 
 
 def _heaviest_stocks(cases: list[_Case]) -> str:
-    """Name the stocks by their largest weight, each with its first case."""
+    """Name the stocks by their largest weight, each with its first case. A snapshot names none."""
     first_cases: dict[str, _Case] = {}
     weights: dict[str, float] = {}
     for case in cases:
         if case.label is not None and case.weight is not None:
             first_cases.setdefault(case.label, case)
             weights[case.label] = max(weights.get(case.label, 0.0), case.weight)
-    if not weights:
-        return ""
-    heaviest = sorted(weights, key=lambda label: -weights[label])[:_STOCKS_NAMED]
-    named = [_stock(first_cases[label], weights[label]) for label in heaviest]
-    if others := len(weights) - len(heaviest):
-        named.append(f"and {counted(others, 'smaller stock')}")
-    return f"Check {'; '.join(named)}."
-
-
-def _stock(case: _Case, weight: float) -> str:
-    details = [f"up to {weight:.2%} of the market"]
-    if what := _WHAT_HAPPENED.get(case.finding):
-        details.append(what.format(value=case.value, date=case.date))
-    return f"{case.label} ({', '.join(details)})"
+    named = []
+    for label in sorted(weights, key=lambda label: -weights[label]):
+        case = first_cases[label]
+        what = _CONTRADICTIONS[case.finding][1].format(value=case.value, date=case.date)
+        size = f"{weights[label]:.1%}{'' if named else ' of the market'}"
+        named.append(f"{label} ({', '.join(filter(None, [size, what]))})")
+    return f": {listed_briefly(named, _STOCKS_NAMED)}" if named else ""
 
 
 def _setting_conflicts(database: Database) -> list[str]:

@@ -11,8 +11,8 @@ _LOW_COVERAGE = 0.99
 _MONTHS_TO_SETTLE = 12
 
 
-def of_universe(database: Database, period: Period) -> list[str]:
-    return [*finding_warnings(database, period), *_early_start(database, period)]
+def of_universe(database: Database, schedule: str, period: Period) -> list[str]:
+    return [*finding_warnings(database, period, schedule), *_early_start(database, period)]
 
 
 def low_coverage(axis: str, covered: pd.Series | None) -> list[str]:

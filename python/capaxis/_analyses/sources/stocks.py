@@ -169,7 +169,7 @@ class StockSource(StoredSource):
 
     def caveats(self, period: Period) -> list[str]:
         found = [
-            *stock_caveats.of_universe(self.database, period),
+            *stock_caveats.of_universe(self.database, self.schedule, period),
             *stock_caveats.low_coverage(self.axis, self.axis_coverage(period)),
         ]
         if self.frequency == "monthly" and not self.why_no_days():

@@ -1,6 +1,8 @@
 """A monthly panel with no factor file, and beside it a region's factors and a user's portfolios."""
 
 import re
+import shlex
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from numpy.testing import assert_allclose
 import capaxis
 from analyses import by_hand
 from analyses.by_hand import DRAWS, MONTHLY_BP, RTOL, only
+from capaxis._cli import cli
 from capaxis.errors import InputError
 from support.french_files import BLOOMBERG, factor_file
 
@@ -64,6 +67,22 @@ def test_with_no_factor_file_the_panels_own_models_are_tested(abroad):
     expected = by_hand.functionals(by_hand.alphas(bridge, factors) * MONTHLY_BP)
     assert_allclose(by_hand.functionals_of(record), expected, rtol=RTOL)
     assert " ".join(result.warnings).count("risk-free rate is taken as zero") == 1
+
+
+def test_the_advice_on_a_zero_rate_works(abroad, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    warehouse = capaxis.open(shutil.copytree(abroad.path, "warehouse"))
+    pd.DataFrame({"date": MONTHS, "rf": 0.25}).to_csv("rates.csv", index=False)
+    warehouse.settings(grid_points=21)
+    before = warehouse.diagnose(models="market", draws=DRAWS)
+    (advice,) = (warning for warning in before.warnings if "risk-free" in warning)
+    for command in advice.split("`")[1::2]:
+        cli([*shlex.split(command)[1:], "--warehouse", "warehouse"], standalone_mode=False)
+    assert "risk-free" not in " ".join(warehouse.diagnose(models="market", draws=DRAWS).warnings)
+    old, new = (
+        by_hand.factors(each, "monthly")["panel.mkt_rf"].dropna() for each in (abroad, warehouse)
+    )
+    assert_allclose(old - new, 0.0025, rtol=1e-10)
 
 
 @pytest.mark.parametrize(

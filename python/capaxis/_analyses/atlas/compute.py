@@ -102,11 +102,12 @@ def _on_common_dates(samples: Sequence[Sample]) -> tuple[list[Sample], list[str]
     if common.empty:
         spans = "; ".join(f"{sample.source.axis} has {sample.span}" for sample in samples)
         raise InputError(f"The axes have no date in common: {spans}. Choose some with --axis.")
+    is_mixed = shortest.source.name != longest.source.name
     warning = (
         f"All axes share one sample, which {shortest.source.axis} cuts to "
         f"{span_of(common, longest.source.frequency)}, although {longest.source.axis} has "
-        f"{longest.span}. Choose axes with --axis, or take portfolios alone with --bridge "
-        "public-deciles."
+        f"{longest.span}. Choose axes with --axis"
+        f"{', or take portfolios alone with --bridge public-deciles' * is_mixed}."
     )
     return [sample.on(common) for sample in samples], [warning] * (
         len(common) < 0.9 * longest.n_obs

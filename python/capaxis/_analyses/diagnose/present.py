@@ -153,6 +153,7 @@ def _tables(numbers: Diagnoses, setting: str) -> list[Table]:
             *_GRS_COLUMNS * has_grs,
         ),
         notes=(
+            "The first three test the curve's integrated squared error (ISE).",
             f"The paper's test rejects too often on under {LONG_SAMPLE_MONTHS} months. Choose the "
             "test before you look at these, with --test.",
             *[_HAC_NOTE] * has_grs,

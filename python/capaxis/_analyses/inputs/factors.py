@@ -162,7 +162,9 @@ class FactorLibrary:
         if factor.provider in PUBLISHERS:
             region = factor.provider.rpartition("_")[0]
             return f"{message} Run `capaxis fetch factors --region {region}` and `capaxis build`."
-        if factor.provider == PANEL_PROVIDER and not self.has_panel_factors:
+        if factor.provider == PANEL_PROVIDER and all(
+            f.provider != PANEL_PROVIDER for f in self.factors()
+        ):
             return (
                 f"{message} To have them made from the stock data, run `capaxis settings "
                 "panel_factors=true` and `capaxis build`."

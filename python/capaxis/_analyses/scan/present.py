@@ -226,7 +226,7 @@ def _extremes(table: pd.DataFrame, numbers: Scan) -> Table:
 def _correlation_tables(table: pd.DataFrame, correlations: pd.DataFrame) -> list[Table]:
     if correlations["spearman"].isna().all():
         return []
-    norm, extreme = Column("norm", "Norm"), table.loc[table["iae_bp"].idxmax(), "name"]
+    norm, extreme = Column("norm", "Measure"), table.loc[table["iae_bp"].idxmax(), "name"]
     signed = signed_size_correlation(table)
     size = Table(
         "scan_size",
@@ -241,9 +241,10 @@ def _correlation_tables(table: pd.DataFrame, correlations: pd.DataFrame) -> list
             Column("size_residual_spearman", "Size-residual Spearman", ".3f"),
         ),
         notes=(
+            show.FUNCTIONALS_NOTE,
             "Correlations are with ΔSR. The count is of candidates above the median ΔSR and below "
-            "the median norm. Size R² is that of the norm on the absolute size β, and the last "
-            "column uses its residual.",
+            "the median measure. Size R² is that of the measure on the absolute size β, and the "
+            "last column uses its residual.",
         ),
     )
     others = Table(
@@ -281,5 +282,9 @@ def _assembled_table(assembled: pd.DataFrame, setting: str) -> Table:
             show.ISE,
             Column("parts", "IAE of each factor, added to the market"),
         ),
-        notes=("The factors' footprints are marginal, and do not add up to the model's.",),
+        notes=(
+            _FOOTPRINT_NOTE,
+            "ISE is the integrated squared error. The factors' footprints do not add up to the "
+            "model's.",
+        ),
     )

@@ -15,6 +15,10 @@ from capaxis._store.folder import Folder
 # A script's background job ignores Ctrl-C, and so would every command that a test interrupts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# No test may reach a real provider. Those of `fetch` put their own local servers in these places.
+os.environ |= {f"CAPAXIS_{name}_URL": "http://127.0.0.1:9" for name in ("FRENCH", "Q5", "JKP")}
+os.environ |= {"PGHOST": "127.0.0.1", "PGPORT": "9"}
+
 
 @pytest.fixture(scope="session")
 def reference_data():

@@ -44,7 +44,7 @@ def test_a_function_documents_its_parameters_result_and_use(name):
     parameters = set(inspect.signature(FUNCTIONS[name]).parameters) - {"self"}
     assert headings >= {"Returns", "Examples", *["Parameters"] * bool(parameters)}
     assert name not in ANALYSES or headings >= {"Notes", "References"}
-    listed = re.findall(r"^(\w+(?:, \w+)*)(?: :.*)?\n {4}\S", text, re.MULTILINE)
+    listed = re.findall(r"^(\w+(?:, \w+)*)(?: :.*)?\n {4}\S", text.split("\nReturns\n")[0], re.M)
     assert parameters == {each for line in listed for each in line.split(", ")}
 
 

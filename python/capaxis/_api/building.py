@@ -37,7 +37,7 @@ class Building:
 
         Examples
         --------
-        >>> wh.build(vars={"schedules": ["annual_jul"]})  # doctest: +SKIP
+        >>> account = wh.build()
         """
         from capaxis._build import build
 
@@ -58,7 +58,7 @@ class Building:
 
         Parameters
         ----------
-        values, **named
+        values, named
             Settings to store, as a dict or as keywords.
         reset
             Settings to return to their defaults.
@@ -71,18 +71,38 @@ class Building:
 
         Examples
         --------
-        >>> wh.settings(currency="CNY", days_per_year=244)  # doctest: +SKIP
-        >>> wh.settings(reset="days_per_year")  # doctest: +SKIP
+        >>> now = wh.settings(currency="CNY", days_per_year=244)
+        >>> now = wh.settings(reset="days_per_year")
         """
         names = [reset] if isinstance(reset, str) else list(reset)
         return settings(self._folder, {**(values or {}), **named}, names)
 
     def status(self) -> Result:
-        """What is loaded, what is built, and whether the build is stale."""
+        """Show what is loaded, what is built, and whether the build is up to date.
+
+        Returns
+        -------
+        Result
+            Its table has a row for each series of each loaded file.
+
+        Examples
+        --------
+        >>> files = wh.status().table[["name", "series", "first_date", "last_date"]]
+        """
         return status(self._folder)
 
     def undo(self) -> Account:
-        """Take back the last load. The tables follow at the next build."""
+        """Take back the last load. The tables follow at the next build.
+
+        Returns
+        -------
+        Account
+            Its ``lines`` say what was taken back.
+
+        Examples
+        --------
+        >>> account = wh.undo()
+        """
         from capaxis._ingest import undo
 
         summary = undo(self._folder)

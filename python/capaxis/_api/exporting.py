@@ -61,7 +61,7 @@ class Exporting:
 
         Examples
         --------
-        >>> wh.export("for_stata", tables=["bridge_monthly", "factors"], format="stata")
+        >>> account = wh.export("for_stata", tables=["size_deciles", "factors"], format="stata")
         """
         if format not in _SUFFIXES:
             raise InputError(f"There is no format {format!r}. Choose parquet, csv or stata.")
@@ -109,8 +109,7 @@ def _known(names: Sequence[str], database: Database) -> list[str]:
 
 
 def _warnings(database: Database) -> list[str]:
-    stale = "These tables are older than the loaded data. Run `capaxis build`, and export again."
-    return [*[stale] * database.is_stale, *[SYNTHETIC_NOTICE] * database.info.is_synthetic]
+    return [*filter(None, [database.why_stale()]), *[SYNTHETIC_NOTICE] * database.info.is_synthetic]
 
 
 def _export(database: Database, files: dict[str, str], target: Path, overwrite: bool) -> Json:

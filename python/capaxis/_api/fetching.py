@@ -42,7 +42,7 @@ class Fetching(Loading):
 
         Examples
         --------
-        >>> wh.fetch_factors(providers=["french"], regions=["us", "japan"])
+        >>> wh.fetch_factors(providers=["french"], regions=["us", "japan"])  # doctest: +SKIP
         """
         from capaxis._fetch import fetch_factors
 
@@ -83,9 +83,9 @@ class Fetching(Loading):
 
         Examples
         --------
-        >>> wh.fetch_portfolios(regions=["europe"])
-        >>> wh.build()
-        >>> wh.atlas(region="europe")
+        >>> wh.fetch_portfolios(regions=["europe"])  # doctest: +SKIP
+        >>> wh.build()  # doctest: +SKIP
+        >>> wh.atlas(region="europe")  # doctest: +SKIP
         """
         from capaxis._fetch import fetch_portfolios
 
@@ -128,7 +128,7 @@ class Fetching(Loading):
 
         Examples
         --------
-        >>> wh.fetch_wrds(frequency="monthly", start=1990, schema="crsp_q_stock")
+        >>> wh.fetch_wrds(frequency="monthly", schema="crsp_q_stock")  # doctest: +SKIP
         """
         from capaxis._fetch import fetch_wrds
 

@@ -47,7 +47,7 @@ def _yaml_mapping(_: click.Context, __: click.Parameter, text: str | None) -> ob
 def build(warehouse: "Warehouse", **given: Any) -> None:
     """Turn the loaded data into tested tables.
 
-    Run it after every `load`, `undo` or change of settings. It rebuilds only what depends on a
+    Are the data fit to analyse? Run it after every `load`, `undo` or change of settings. It rebuilds only what depends on a
     change, and a build that stops leaves the last good one in place.
 
     \b
@@ -95,7 +95,7 @@ def status(warehouse: "Warehouse") -> "Result":
 def undo(warehouse: "Warehouse") -> None:
     """Take back the last load.
 
-    Use it after loading the wrong file. The tables follow at the next build.
+    Did you load the wrong file? Take it back. The tables follow at the next build.
 
     \b
     Example:
@@ -110,7 +110,8 @@ def undo(warehouse: "Warehouse") -> None:
 def snapshot(warehouse: "Warehouse", directory: Path) -> None:
     """Write a small warehouse for co-authors.
 
-    It holds bridges, factors and provenance, and no stock's row or identifier, so you can share
+    How can results be shared without licensed data? A snapshot holds bridges, factors and
+    provenance, and no stock's row or identifier, so you can share
     results without sharing licensed data.
 
     \b

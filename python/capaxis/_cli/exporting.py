@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def export(warehouse: "Warehouse", **given: Any) -> None:
     """Write tables as files for R, Stata or a spreadsheet.
 
-    Each table becomes one file in DIR. Beside them, provenance.json says which data and settings
+    Do you work in another program? Each table becomes one file in DIR. Beside them, provenance.json says which data and settings
     made them, and what each column means.
 
     \b

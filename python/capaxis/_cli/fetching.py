@@ -44,7 +44,7 @@ def fetch() -> None:
 def portfolios(warehouse: "Warehouse", **given: Any) -> None:
     """Get all that you need to test models without CRSP.
 
-    Downloads Kenneth French's sorted portfolios, which are free, and the factors of the built-in
+    Do you have no stock data? This downloads Kenneth French's sorted portfolios, which are free, and the factors of the built-in
     models in the same region.
 
     \b
@@ -77,6 +77,8 @@ def portfolios(warehouse: "Warehouse", **given: Any) -> None:
 def factors(warehouse: "Warehouse", **given: Any) -> None:
     """Get the factors of French, global-q and Global Factor Data.
 
+    Where do the built-in models' factors come from? From these three free sources.
+
     \b
     Example:
       capaxis fetch factors --region us --region japan
@@ -102,7 +104,7 @@ def factors(warehouse: "Warehouse", **given: Any) -> None:
 def wrds(warehouse: "Warehouse", **given: Any) -> None:
     """Get CRSP's stock data from WRDS, with names and delistings.
 
-    Your password comes from ~/.pgpass, or on Windows from %APPDATA%\\postgresql\\pgpass.conf. The
+    Do you have a WRDS account? Your password comes from ~/.pgpass, or on Windows from %APPDATA%\\postgresql\\pgpass.conf. The
     PG* variables are followed too. A download that stops resumes when run again.
 
     \b

@@ -53,8 +53,8 @@ class Result:
         Examples
         --------
         >>> figure, (left, right) = matplotlib.pyplot.subplots(1, 2, sharey=True)
-        >>> wh.diagnose(end=1995).plot(ax=left)
-        >>> wh.diagnose(start=1996).plot(ax=right).savefig("halves.pdf")
+        >>> figure = wh.diagnose(end=2003).plot(ax=left)
+        >>> wh.diagnose(start=2004).plot(ax=right).savefig("halves.pdf")
         """
         from capaxis._render.figures import draw, draw_on
 

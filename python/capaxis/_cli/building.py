@@ -47,7 +47,8 @@ def _yaml_mapping(_: click.Context, __: click.Parameter, text: str | None) -> ob
 def build(warehouse: "Warehouse", **given: Any) -> None:
     """Turn the loaded data into tested tables.
 
-    Are the data fit to analyse? Run it after every `load`, `undo` or change of settings. It rebuilds only what depends on a
+    Which stocks does each portfolio hold, what do they earn, and do the data pass their checks? Run
+    this after every `load`, `undo` or change of settings. It rebuilds only what depends on a
     change, and a build that stops leaves the last good one in place.
 
     \b
@@ -95,7 +96,7 @@ def status(warehouse: "Warehouse") -> "Result":
 def undo(warehouse: "Warehouse") -> None:
     """Take back the last load.
 
-    Did you load the wrong file? Take it back. The tables follow at the next build.
+    How do I get rid of a file that I loaded by mistake? The tables follow at the next build.
 
     \b
     Example:
@@ -110,9 +111,8 @@ def undo(warehouse: "Warehouse") -> None:
 def snapshot(warehouse: "Warehouse", directory: Path) -> None:
     """Write a small warehouse for co-authors.
 
-    How can results be shared without licensed data? A snapshot holds bridges, factors and
-    provenance, and no stock's row or identifier, so you can share
-    results without sharing licensed data.
+    How can I share results without licensed data? A snapshot holds bridges, factors and provenance,
+    and no stock's row or identifier.
 
     \b
     Example:

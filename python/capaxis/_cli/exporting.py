@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 def export(warehouse: "Warehouse", **given: Any) -> None:
     """Write tables as files for R, Stata or a spreadsheet.
 
-    Do you work in another program? Each table becomes one file in DIR. Beside them, provenance.json says which data and settings
-    made them, and what each column means.
+    How do I use the tables in another program? Each becomes one file in DIR. Beside them,
+    provenance.json says which data and settings made them, and what each column means.
 
     \b
     Example:

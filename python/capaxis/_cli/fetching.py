@@ -44,8 +44,8 @@ def fetch() -> None:
 def portfolios(warehouse: "Warehouse", **given: Any) -> None:
     """Get all that you need to test models without CRSP.
 
-    Do you have no stock data? This downloads Kenneth French's sorted portfolios, which are free, and the factors of the built-in
-    models in the same region.
+    What can I test with free data? This downloads Kenneth French's sorted portfolios, and the
+    factors of the built-in models in the same region.
 
     \b
     Example:
@@ -104,8 +104,9 @@ def factors(warehouse: "Warehouse", **given: Any) -> None:
 def wrds(warehouse: "Warehouse", **given: Any) -> None:
     """Get CRSP's stock data from WRDS, with names and delistings.
 
-    Do you have a WRDS account? Your password comes from ~/.pgpass, or on Windows from %APPDATA%\\postgresql\\pgpass.conf. The
-    PG* variables are followed too. A download that stops resumes when run again.
+    How do I get the paper's data? You need a WRDS account. Your password comes from ~/.pgpass, or
+    on Windows from %APPDATA%\\postgresql\\pgpass.conf, and the PG* variables are followed too. A
+    download that stops resumes when run again.
 
     \b
     Example:

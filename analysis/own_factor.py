@@ -1,4 +1,4 @@
-"""From a factor file of your own to a LaTeX table: does your factor mend FF5's cap-axis error?
+"""From a factor file of your own to a LaTeX table: does your factor reduce FF5's pricing errors?
 
     python analysis/own_factor.py WAREHOUSE FACTOR_FILE OUTPUT_FOLDER
 

@@ -5,7 +5,7 @@ SIZE ?= full
 # Test workers already fill the cores, and idle BLAS threads would spin against them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
-.PHONY: install demo test test-slow test-spark lint bench
+.PHONY: install demo test test-slow test-spark lint docs tutorial bench
 
 install: .venv/has-main
 
@@ -28,6 +28,14 @@ lint: .venv/has-lint .venv/has-bench
 	$(BIN)/lint-imports
 	folder=$$(mktemp -d); CAPAXIS_WAREHOUSE=$$folder $(BIN)/sqlfluff lint models tests/dbt; \
 		status=$$?; rm -r $$folder; exit $$status
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build
+
+# Runs the tutorial, and saves its outputs in it.
+tutorial: .venv/has-docs
+	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
+		--ExecutePreprocessor.record_timing=False docs/tutorial.ipynb
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks --size $(SIZE)

@@ -14,10 +14,9 @@ validation:
   anchors: warn
 
 theme:
-  name: material
-  font: false  # the site loads nothing from elsewhere
-  palette: {primary: white}
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  name: readthedocs
+  highlightjs: false  # it would load a script from elsewhere
+  navigation_depth: 3
 
 extra_css: [site.css]
 hooks: [docs/notebook_pages.py]
@@ -40,7 +39,7 @@ plugins:
 
 markdown_extensions:
   - admonition
-  - pymdownx.highlight
+  - pymdownx.highlight: {noclasses: true, pygments_style: friendly}
   - pymdownx.superfences
   - toc: {permalink: true}
 

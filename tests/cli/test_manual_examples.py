@@ -11,8 +11,9 @@ import capaxis
 from capaxis._api.questions import question_names
 
 ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These would change the shared warehouse, or take long. Other tests run them.
-ONLY_PARSED = ("load", "build", "report")
+NOT_RUN = ("load", "build", "report")
 
 
 def page(name):
@@ -23,37 +24,66 @@ def blocks(text, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-EXAMPLES = "".join(blocks(page("commands.md") + page("report.md"), "sh")).splitlines()
+def command_lines(text):
+    """The arguments of each capaxis command in a page's shell blocks."""
+    lines = "".join(blocks(text, "sh")).replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("capaxis ")]
+
+
+def options_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
+
+
+OWN_FACTOR = page("own-factors.md").partition("## Keep a factor")[0]
+EXAMPLES = [
+    words for words in command_lines(page("commands.md") + OWN_FACTOR) if words[0] not in NOT_RUN
+]
 
 
 @pytest.mark.usefixtures("factor_file")
-@pytest.mark.parametrize("line", EXAMPLES)
-def test_a_command_runs(line, on_market, commands):
-    _, name, *arguments = shlex.split(line)
-    if name in ONLY_PARSED:
-        commands[name].make_context(name, arguments)
-    else:
-        outcome = on_market(name, *arguments)
-        assert outcome.code == 0, outcome.err
-        assert len(outcome.out.splitlines()) > 3
+@pytest.mark.parametrize("words", EXAMPLES, ids=" ".join)
+def test_a_command_runs(words, on_market):
+    outcome = on_market(*words)
+    assert outcome.code == 0, outcome.err
+    assert len(outcome.out.splitlines()) > 3
 
 
-@pytest.mark.usefixtures("factor_file")
+def test_every_command_in_the_manual_is_accepted(commands):
+    examples = command_lines("".join(path.read_text(encoding="utf-8") for path in PAGES))
+    assert len(examples) > 50
+    for words in examples:
+        length = 2 if words[0] == "fetch" else 1
+        name = " ".join(words[:length])
+        commands[name].make_context(name, words[length:])
+
+
 def test_the_python_page_runs_from_top_to_bottom(synthetic_warehouse, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     source = "\n".join(blocks(page("python.md"), "python"))
     exec(source.replace('"warehouse"', repr(str(synthetic_warehouse))), {})
     pyplot.close("all")
-    assert "\nmine & " in (tmp_path / "diagnose.tex").read_text(encoding="utf-8")
+    assert (tmp_path / "halves.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_page_names_every_command_and_option_and_no_other(commands):
     text = page("commands.md")
     options = {name for own in commands.values() for option in own.params for name in option.opts}
     options = {name for name in options if name.startswith("--")} | {"--help", "--version"}
-    assert set(re.findall(r"(?<!-)--[a-z][a-z-]*", text)) == options
-    rows = {name.strip() for name in re.findall(r"^\| `([a-z][a-z_ -]*)", text, re.MULTILINE)}
+    assert options_in(text) == options
+    rows = {name.strip() for name in re.findall(r"^\| \[?`([a-z][a-z_ -]*)", text, re.MULTILINE)}
     assert rows == {*commands, *question_names()}
+
+
+def test_each_commands_row_names_the_options_that_no_shared_table_does(commands):
+    text = page("commands.md")
+    of_load = text.partition("### Options of `load`")[2].partition("```")[0]
+    of_analyses = text.partition("They share the options below")[2].partition("```")[0]
+    analyses = text.partition("## Analyses")[2].partition("They share")[0]
+    for name, command in commands.items():
+        row = re.search(rf"^\| \[?`{name}[` ].*", text, re.MULTILINE)[0]
+        shared = of_load if name == "load" else of_analyses if row in analyses else ""
+        options = {own for option in command.params for own in option.opts if own.startswith("--")}
+        assert options_in(row) <= options <= options_in(row + shared) | {"--warehouse"}, name
 
 
 def test_the_page_names_every_environment_variable():
@@ -63,7 +93,8 @@ def test_the_page_names_every_environment_variable():
     assert variables <= set(re.findall(r"CAPAXIS_\w+", page("commands.md")))
 
 
-def test_the_python_page_names_every_method_and_error():
+def test_the_pages_name_every_method_and_error():
     methods = {name for name in dir(capaxis.Warehouse) if not name.startswith("_")}
-    named = set(re.findall(r"`(?:wh\.)?(\w+)", page("python.md")))
-    assert methods | set(capaxis.errors.__all__) <= named
+    assert methods <= set(re.findall(r"`(?:wh\.)?(\w+)", page("python.md")))
+    both = page("python.md") + page("commands.md")
+    assert set(capaxis.errors.__all__) <= set(re.findall(r"`(\w+Error)`", both))

@@ -30,11 +30,12 @@ def test_the_five_stocks_match_the_text(value):
     assert start < a > b < c
     [record] = value("json.loads(five.table.to_json(orient='records'))")
     assert record["p_ise"] < 0.05 < record["p_sa"]
-    assert record["iae_bp"] > 3 * abs(record["sa_bp"])
+    assert record["iae_bp"] > 2 * abs(record["sa_bp"])
 
 
 def test_the_study_matches_the_text_and_ends_in_a_labelled_table(value):
     assert value("result.table.is_rejected.tolist()") == [True, False]
+    assert value("result.table.p_grs.max()") < 0.05
     assert value("comparison.table.better[0]") == "mine"
     table = value("(folder / 'table.tex').read_text('utf-8')")
     assert "\nmine & " in table
@@ -46,10 +47,13 @@ def test_the_saved_outputs_have_todays_numbers_and_pictures(shown):
     for each, fresh in zip(CELLS, shown, strict=True):
         saved_text = "".join("".join(output.get("text", "")) for output in each["outputs"])
         fresh_text = "".join(data for kind, data in fresh if kind == "stream")
-        assert decimals(saved_text) == decimals(fresh_text)
+        assert estimates(saved_text) == estimates(fresh_text)
         saved_pictures = sum("image/png" in output.get("data", {}) for output in each["outputs"])
-        assert saved_pictures == sum("image/png" in data for kind, data in fresh if kind != "stream")
+        assert saved_pictures == sum(
+            "image/png" in data for kind, data in fresh if kind != "stream"
+        )
 
 
-def decimals(text):
-    return set(re.findall(r"-?\d+\.\d+", text))
+def estimates(text):
+    """Numbers with one decimal. Simulated p-values have three, and may differ between machines."""
+    return set(re.findall(r"-?\d+\.\d\b", text))

@@ -5,7 +5,8 @@ capaxis:
       type: duckdb
       # `capaxis build` works on a draft, and renames it when every test has passed.
       path: "{{ env_var('_CAPAXIS_DRAFT', (env_var('CAPAXIS_WAREHOUSE', '') or 'warehouse') ~ '/capaxis.duckdb') }}"
-      keep_open: false
+      # Nothing else opens a draft. Plain dbt lets go of the file between models, and as it ends.
+      keep_open: "{{ (env_var('_CAPAXIS_DRAFT', '') != '') | as_bool }}"
       threads: 2  # models at once; they share the limits below
       config_options:
         memory_limit: "{{ env_var('CAPAXIS_MEMORY', '') or '2GB' }}"

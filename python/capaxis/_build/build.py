@@ -9,9 +9,10 @@ from itertools import chain
 
 import yaml
 
-from capaxis._build.dbt import DbtRun, run_dbt
+from capaxis._build.dbt import DbtRun, run_dbt, target_path
 from capaxis._build.draft import Original, draft_path, editing_draft, file_state, prepare_draft
-from capaxis._build.last_build import Ingredients, LastBuild
+from capaxis._build.last_build import Ingredients, LastBuild, project_checksum
+from capaxis._build.parse_cache import sharing_parse
 from capaxis._build.publishing import publish
 from capaxis._build.spark import build_on_spark, discard_spark_tables
 from capaxis._store.contents import describe_bridges
@@ -64,7 +65,8 @@ def build(
         if last:
             changed = ingredients.changed_sources(last.ingredients)
             arguments += ["--select", *(f"source:capaxis.raw.{name}+" for name in changed)]
-        original, run = _build_draft(folder, target, arguments, afresh=afresh)
+        with sharing_parse(target_path(folder), f"{target}-{project_checksum(given)}"):
+            original, run = _build_draft(folder, target, arguments, afresh=afresh)
 
         with reading(folder, file=draft_path(folder)) as database:
             old, new = original.info, database.info
@@ -94,7 +96,7 @@ def _build_draft(
     prepare = cache(partial(prepare_draft, folder, afresh=afresh))
     if target == "spark":
         return prepare(), build_on_spark(folder, ["--target", target, *arguments])
-    run = run_dbt(folder, ["--target", target, *arguments], {}, prepare=prepare)
+    run = run_dbt(folder, ["--target", target, "--no-write-json", *arguments], {}, prepare=prepare)
     with editing_draft(folder):
         pass  # takes in any log that dbt left
     return prepare(), run

@@ -5,6 +5,8 @@ import gc
 import os
 import threading
 
+from capaxis._build.shortcuts import take_shortcuts
+
 
 def _take_pipe_from_parent() -> int:
     """Move the parent's pipe off standard input, and return its new descriptor.
@@ -38,6 +40,7 @@ if __name__ == "__main__":
     import dbt.task.build  # noqa: F401
     from dbt.cli.main import cli
 
+    take_shortcuts()
     gc.freeze()
     if os.read(from_parent, 1):  # the draft is ready
         threading.Thread(target=_exit_with_parent, args=[from_parent], daemon=True).start()

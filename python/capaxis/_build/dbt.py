@@ -61,6 +61,11 @@ class DbtRun:
             self.is_repeatable = False
 
 
+def target_path(folder: Folder) -> Path:
+    """Where dbt writes its parse of the project, and the compiled SQL."""
+    return folder.internal / "target"
+
+
 def run_dbt(
     folder: Folder,
     arguments: Sequence[str],
@@ -76,7 +81,7 @@ def run_dbt(
     command = [
         *(sys.executable, "-P", "-m", "capaxis._build.child", "build", *arguments),
         *("--project-dir", project, "--profiles-dir", project),
-        *("--target-path", str(folder.internal / "target"), "--log-path", str(folder.internal)),
+        *("--target-path", str(target_path(folder)), "--log-path", str(folder.internal)),
         *("--exclude-resource-type", "unit_test", "--log-format", "json", "--log-level", "debug"),
         *("--log-level-file", "none", "--no-use-colors", "--no-version-check"),
     ]
@@ -86,7 +91,8 @@ def run_dbt(
         "CAPAXIS_WAREHOUSE": str(folder.root),
         "CAPAXIS_MEMORY": memory_limit(),
         "CAPAXIS_THREADS": str(thread_limit()),
-        "_CAPAXIS_DRAFT": str(draft_path(folder)),
+        # Relative to dbt's working folder. A full path would tie dbt's parse to this warehouse.
+        "_CAPAXIS_DRAFT": str(draft_path(folder).relative_to(folder.scratch)),
         "PYTHONIOENCODING": "utf-8",
     }
     run, log = DbtRun(), folder.internal / "build.log"

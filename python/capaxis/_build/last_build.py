@@ -32,8 +32,8 @@ class Ingredients:
             for table in tables
         }
         recipe = [
-            _project_files(),
-            [read_settings(folder), given_vars],
+            project_checksum(given_vars),
+            read_settings(folder),
             [VERSION, duckdb.__version__],
             str(folder.root),  # the source views hold it
             # All that the models' macros read in the manifest.
@@ -69,6 +69,11 @@ class LastBuild:
 
     def save(self, folder: Folder) -> None:
         _path(folder).write_text(json.dumps(asdict(self)), encoding="utf-8")
+
+
+def project_checksum(given_vars: Settings) -> str:
+    """It changes with anything that dbt parses."""
+    return _checksum([_project_files(), given_vars])
 
 
 def _path(folder: Folder) -> Path:

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import duckdb
 
-from capaxis._build.dbt import DbtRun, run_dbt
+from capaxis._build.dbt import DbtRun, run_dbt, target_path
 from capaxis._build.draft import editing_draft
 from capaxis._build.own_relations import drop_relation, existing_relations
 from capaxis._store.engine import file_literal, identifier, literal
@@ -84,7 +84,7 @@ def _require_spark() -> None:
 
 def _publish_small_tables(folder: Folder, tables: Path) -> None:
     """Copy the marts and audits that are tables. The stock-day relations are views, and stay."""
-    nodes = json.loads((folder.internal / "target" / "manifest.json").read_bytes())["nodes"]
+    nodes = json.loads((target_path(folder) / "manifest.json").read_bytes())["nodes"]
     with editing_draft(folder) as connection:
         connection.execute(
             "create schema if not exists meta;"

@@ -2,7 +2,7 @@
 site_name: capaxis
 site_description: Where in the market does a factor model leave pricing errors?
 strict: true
-use_directory_urls: false  # so that the pages open from a folder, with no server
+use_directory_urls: false  # so that the pages open from a folder, with no server (search needs one)
 exclude_docs: |
   *.py
   __pycache__/
@@ -30,6 +30,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [docs/grouped_parameters.py]
             filters: ["!^_", "!^exhibits$"]
             inherited_members: true
             separate_signature: true

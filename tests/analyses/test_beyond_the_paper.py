@@ -111,7 +111,7 @@ def test_a_bins_last_stock_is_that_of_the_last_formation(warehouse, schedule, fo
     above = (caps.cumsum() / caps.sum() < 0.7).sum()
     assert only(result.table, p_to=0.7, last_rank=above + 1, last_market_cap=caps[above])
     assert result.table.last_market_cap.is_monotonic_decreasing
-    assert f"formation ({formed})" in repr(result)
+    assert f"formation ({formed})" in result.to_text(details=True)
 
 
 def test_locate_gives_what_it_can_on_public_deciles(warehouse):

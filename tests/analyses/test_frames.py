@@ -50,7 +50,7 @@ def test_a_planted_curve_is_recovered_and_rejected():
     assert result.table.is_rejected[0]
     assert (np.abs(curves.alpha_bp - 100 * ARCH) <= 3 * curves.se_bp).all()
     assert ((curves.lower_bp <= 100 * ARCH) & (curves.upper_bp >= 100 * ARCH)).all()
-    assert "the test rejects model" in result.findings[0]
+    assert "the test rejects the model" in result.findings[0]
 
 
 @pytest.mark.parametrize(("months", "field"), [(239, "p_ise_small"), (240, "p_ise")])

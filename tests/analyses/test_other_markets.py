@@ -44,13 +44,13 @@ def abroad(tmp_path_factory):
     """Along `cheap`, HML earns more than the portfolios that load on it, so FF3 overshoots."""
     folder, rng = tmp_path_factory.mktemp("abroad"), np.random.default_rng(0)
     factors = pd.DataFrame(rng.normal(0, 3, (240, 3)), MONTHS, ["Mkt-RF", "SMB", "HML"])
-    factors = (factors - factors.mean() + [0.5, 0, 1]).round(2).assign(RF=0.1)
+    factors = (factors - factors.mean() + [0.5, 0, 2]).round(2).assign(RF=0.1)
     (folder / "Japan_3_Factors.csv").write_text(factor_file(BLOOMBERG, factors))
     warehouse = capaxis.open(folder / "warehouse")
     panel = monthly_panel(rng)
     warehouse.load(panel, frequency="monthly", map={name: name for name in panel})
     warehouse.load(folder / "Japan_3_Factors.csv")
-    for axis, alpha, loading in [("cheap", -0.3, 0.6), ("idle", 0, 0)]:
+    for axis, alpha, loading in [("cheap", -0.5, 0.6), ("idle", 0, 0)]:
         own = portfolios(rng, factors, alpha, loading)
         warehouse.load(own, portfolios=axis, region="japan", units="fraction")
     warehouse.settings({"currency": "CNY"})

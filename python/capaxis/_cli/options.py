@@ -93,7 +93,8 @@ directory = click.argument("directory", metavar="DIR", type=click.Path(path_type
 allow_gaps = click.option(
     "--allow-gaps",
     is_flag=True,
-    help="Accept a hole in the calendar, or the loss of over a tenth of a period's stocks.",
+    help="Accept a hole in the calendar, and let the load remove the stored stocks and dates "
+    "that it lacks.",
 )
 
 

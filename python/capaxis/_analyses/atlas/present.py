@@ -145,7 +145,7 @@ def _chart(numbers: Atlas, setting: str, notes: tuple[str, ...]) -> Chart:
             "Share of market cap, from the highest value of the sort down",
             show.ALPHA_LABEL,
             tuple(show.model_lines(curves, numbers.samples[axis].source)),
-            title=capitalized(numbers.samples[axis].source.axis_name.replace("_", " ")),
+            title=capitalized(numbers.samples[axis].source.axis_name),
             y_rules=(0,),
         )
         for axis, curves in groups(numbers.curves, "axis")

@@ -57,15 +57,16 @@ def result(numbers: Comparison) -> CompareResult:
 def _which_is_flatter(record: pd.Series, sample: Sample) -> str:
     a, b = record["model_a"], record["model_b"]
     interval = (
-        f"{b}'s squared error less {a}'s is {record['delta_ise_bp2']:,.0f} bp², with a 95% "
-        f"interval of {record['delta_ise_lower_bp2']:,.0f} to {record['delta_ise_upper_bp2']:,.0f}"
+        f"Going from {a} to {b} changes the squared pricing error by "
+        f"{record['delta_ise_bp2']:+,.0f} bp², with a 95% interval of "
+        f"{record['delta_ise_lower_bp2']:+,.0f} to {record['delta_ise_upper_bp2']:+,.0f}"
     )
     if not sample.rule.gives_verdict:
         return f"There is no verdict on so few observations. {interval}."
     winner = (
         "Neither model is shown to be" if pd.isna(record["better"]) else f"{record['better']} is"
     )
-    return f"{winner} better along {sample.source.axis_name}: {interval}."
+    return f"{winner} better along {sample.source.axis_name}. {interval}."
 
 
 def _sharpe_finding(record: pd.Series, sample: Sample) -> str:
@@ -103,8 +104,8 @@ def _spanning_findings(spanning: pd.DataFrame) -> list[str]:
 def _curve_finding(record: pd.Series, decomposition: pd.DataFrame) -> str:
     largest = decomposition.loc[decomposition["sa_bp"].abs().idxmax()]
     step = (
-        f"The step that moves the average pricing error most is {largest['term']}, by "
-        f"{largest['sa_bp']:+,.1f} bp a year."
+        f"The average pricing error moves most, by {largest['sa_bp']:+,.1f} bp a year, at the step "
+        f'"{largest["term"]}".'
     )
     if pd.isna(record["is_different"]):
         return step

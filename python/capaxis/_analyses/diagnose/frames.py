@@ -11,7 +11,7 @@ from capaxis._analyses.gate import Gate
 from capaxis._analyses.grs import GRS_FIELDS
 from capaxis._analyses.inputs.bridges import Bridge
 from capaxis._analyses.inputs.caveats import inference_caveats, sample_caveats
-from capaxis._analyses.inputs.models import Factor, Model
+from capaxis._analyses.inputs.models import UNNAMED_MODEL, Factor, Model
 from capaxis._analyses.inputs.options import FREQUENCIES, Inference, choice
 from capaxis._analyses.inputs.period import Period, month_of
 from capaxis._analyses.inputs.sample import align
@@ -41,7 +41,7 @@ def diagnose_frames(
         frequency = _frequency_of(_dates(bridge, "bridge"))
     frequency = choice("frequency", frequency, FREQUENCIES)
     factors = _returns(factors, "factors", frequency, _LARGEST_TYPICAL_FACTOR)
-    model = Model("model", tuple(Factor("", str(column)) for column in factors))
+    model = Model(UNNAMED_MODEL, tuple(Factor("", str(column)) for column in factors))
     if len(set(model.factors)) < len(model.factors):
         raise InputError("Two columns of factors have one name. Drop or rename one.")
     if rates := [factor for factor in model.factors if factor.name.lower() in ("rf", "r_f")]:

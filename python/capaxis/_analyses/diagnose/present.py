@@ -7,6 +7,7 @@ import pandas as pd
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.curves import groups
 from capaxis._analyses.diagnose.compute import Diagnoses
+from capaxis._analyses.inputs.models import UNNAMED_MODEL
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.wording import capitalized, date_range, listed
@@ -52,7 +53,8 @@ def result(numbers: Diagnoses) -> DiagnoseResult:
 
 
 def _verdicts(table: pd.DataFrame, sample: Sample) -> list[str]:
-    source, by_schedule = sample.source, groups(table, "schedule")
+    in_words = table.replace({"model": {UNNAMED_MODEL: "the model"}})
+    source, by_schedule = sample.source, groups(in_words, "schedule")
     data = (
         f"on {sample.n_obs:,} {source.returns_name}{source.qualifier}, "
         f"{date_range(sample.dates, 'monthly')}"

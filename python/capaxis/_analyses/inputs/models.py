@@ -24,6 +24,7 @@ class Model:
 
 
 PANEL_PROVIDER = "panel"
+UNNAMED_MODEL = "model"  # as the records of a user's own frames call it
 MARKET_NAMES = ("mkt_rf", "mkt")
 PUBLISHERS = frozenset(
     {"q5", "jkp", *(regional_provider(p, r) for p in ("ff3", "ff5", "mom") for r in REGIONS)}

@@ -73,6 +73,11 @@ class PortfolioSource(StoredSource):
         return f" of {self.buckets_name}"
 
     @property
+    def axis_name(self) -> str:
+        """A user's own name for an axis is left as it is."""
+        return super().axis_name.replace("_", " ") if self.schedule else self.axis
+
+    @property
     def share_label(self) -> str:
         return f"Cumulative cap share p, from the highest {self._sort}"
 

@@ -3,7 +3,7 @@
 DuckDB's partitioned `copy` holds the whole input first. This holds a few batches, and is quicker.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from capaxis._ingest.workspace import Workspace
 
 _BATCH_ROWS = 2**18
 _ROW_GROUP_ROWS = 2**15  # each open year waits for this many
+_LABELS = ("label", "name")  # of which only a stock's latest is stored
 
 
 class _Writer:
@@ -42,7 +43,7 @@ class _Writer:
             self._flush()
 
     def _flush(self) -> None:
-        if self._waiting:
+        if any(map(len, self._waiting)):
             self._file.write_table(pa.Table.from_batches(self._waiting))
         self._waiting = []
 
@@ -67,22 +68,33 @@ def write_by_year(
         extras = [name for name in batches.schema.names if name not in (*columns, "year")]
         aside = open_writer([*columns[:2], *extras])
         for batch in batches:
-            years = batch["year"].to_numpy()
-            order = np.argsort(years, kind="stable")
-            starts = np.flatnonzero(np.diff(years[order])) + 1
-            rows = batch.select(columns)
-            for positions in np.split(order, starts):
-                year = int(years[positions[0]])
+            for year, rows in _split(batch.select(columns), batch["year"]):
                 if year not in writers:
                     writers[year] = open_writer(columns)
-                writers[year].add(rows.take(positions))
-            aside.add(_rows_with_any(batch.select([*columns[:2], *extras]), extras))
+                writers[year].add(rows)
+            aside.add(_rows_worth_keeping(batch.select([*columns[:2], *extras])))
             report(max(workspace.connection.query_progress(), 0) / 100)
     return {year: writer.path for year, writer in sorted(writers.items())}, aside.path
 
 
-def _rows_with_any(rows: pa.RecordBatch, names: Sequence[str]) -> pa.RecordBatch:
-    has_any = pa.repeat(False, len(rows))
-    for name in names:
-        has_any = pc.or_(has_any, rows[name].is_valid())
-    return rows.filter(has_any)
+def _split(rows: pa.RecordBatch, year_column: pa.Array) -> Iterator[tuple[int, pa.RecordBatch]]:
+    years = year_column.to_numpy()
+    if years.min() == years.max():
+        yield int(years[0]), rows
+        return
+    order = np.argsort(years, kind="stable")
+    for positions in np.split(order, np.flatnonzero(np.diff(years[order])) + 1):
+        yield int(years[positions[0]]), rows.take(positions)
+
+
+def _rows_worth_keeping(rows: pa.RecordBatch) -> pa.RecordBatch:
+    """The rows that have an extra value, but not for a label that the next row brings up to date."""
+    stocks, days = rows.columns[:2]
+    keep = np.zeros(len(rows), bool)
+    for name in rows.schema.names[2:]:
+        has_value = rows[name].is_valid().to_numpy(zero_copy_only=False)
+        if name in _LABELS and has_value.any():
+            goes_on = pc.and_(pc.equal(stocks[:-1], stocks[1:]), pc.less(days[:-1], days[1:]))
+            has_value[:-1] &= ~(goes_on.to_numpy(zero_copy_only=False) & has_value[1:])
+        keep |= has_value
+    return rows.filter(keep)

@@ -22,7 +22,7 @@ from capaxis._ingest.staging import Batch, stage
 from capaxis._ingest.vintages import history
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.duplicates import collapse_batches
-from capaxis._ingest.vintages.series import SERIES_TABLES
+from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.workspace import Workspace, open_workspace
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder

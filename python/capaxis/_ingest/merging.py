@@ -9,13 +9,14 @@ from capaxis._ingest.continuity import Continuity
 from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages import events, repairs
-from capaxis._ingest.vintages.calendar import CalendarReader
+from capaxis._ingest.vintages.calendar import read_calendar
 from capaxis._ingest.vintages.cover import EVERY_DATE, Cover, Span
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.history import cover_of, remaining_sources
 from capaxis._ingest.vintages.identifiers import Registry, require_known_stocks
 from capaxis._ingest.vintages.labels import merge_labels
-from capaxis._ingest.vintages.series import SERIES_TABLES, merge_series
+from capaxis._ingest.vintages.series import merge_series
+from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.vintages.stock_rows import NewRows, merge_stock_rows
 from capaxis._store.manifest import Inputs, Source
 from capaxis.errors import InputError
@@ -42,7 +43,7 @@ class Merger:
             by_table[batch.table].append(batch)
             notes, doubts = batch.notes, batch.doubts
             if batch.table in STOCK_SHAPES:
-                inspection = plausibility.inspect(self._draft.workspace, batch, is_first=is_first)
+                inspection = plausibility.inspect(self._draft.census, batch, batches, is_first=is_first)
                 inspections[batch.table].append(inspection)
                 notes, doubts = notes + inspection.notes, doubts + inspection.doubts
             self._describe(batch, notes, doubts)
@@ -127,21 +128,20 @@ class Merger:
         if not tables:
             return
 
-        calendar = CalendarReader(draft)
-        before = calendar.read()
+        before = read_calendar(draft)
         replaced: list[Span] = []
         for table in tables:
             by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
             spans = [(min(dates), max(dates)) for dates in by_file]
             new = NewRows(by_table[table], frozenset().union(*by_file), spans, numbered)
-            replaced += merge_stock_rows(draft, new, calendar.read(), journal).spans
+            replaced += merge_stock_rows(draft, new, read_calendar(draft), journal).spans
         self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
         # A repair that is not whole would otherwise be reported as a hole.
         repairs.require_whole(draft, allow_gaps=self._allow_gaps)
 
         if held := frozenset().union(*(i.dates for t in tables for i in inspections[t])):
             names, shape = [b.source.name for b in batches], STOCK_SHAPES[tables[-1]]
-            self._check(Continuity(draft, shape, names, before, calendar.read(), held))
+            self._check(Continuity(draft, shape, names, before, read_calendar(draft), held))
 
     def _check(self, continuity: Continuity) -> None:
         continuity.require_frequency(self._journal, allow_gaps=self._allow_gaps)

@@ -1,11 +1,13 @@
 """A stock file that parses and is wrong all the same. Each refusal or doubt gives its evidence."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from capaxis._ingest.account import counted
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
+from capaxis._ingest.vintages.census import Census, Tally
 from capaxis._ingest.vintages.events import describe_delistings
 from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis.errors import InputError
@@ -27,27 +29,28 @@ class Inspection:
     doubts: tuple[str, ...]
 
 
-def inspect(workspace: Workspace, batch: Batch, *, is_first: bool) -> Inspection:
-    """Unless the file ``is_first``, it may be a correction, whose few stocks are not typical."""
-    shape, name = STOCK_SHAPES[batch.table], batch.source.name
-    by_day = workspace.rows(
-        f"""select {shape.date}, count(*) filter (not {shape.is_delisting_row}),
-            count({"price" if "ret" in batch.lacks else shape.ret}), count({shape.retx}),
-            count({shape.volume}), count(*) filter ({shape.cap} > 0),
-            count(*) filter ({shape.marks_delisting}),
-            count({shape.ret}) filter ({shape.marks_delisting})
-        from {batch.rows} group by all"""
-    )
-    dates = frozenset(day for day, count, *_ in by_day if count)
-    rows, returns, price_changes, volumes, caps, delistings, valued = map(
-        sum, list(zip(*by_day, strict=True))[1:]
-    )
+def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bool) -> Inspection:
+    """Check one of the stock files of a ``call``.
+
+    Unless the call ``is_first``, it may be a correction, whose few stocks are not typical.
+    """
+    shape, name, workspace = STOCK_SHAPES[batch.table], batch.source.name, census.workspace
+    tallies = _tallies(census, [batch])
+    dates = frozenset(tally.day for tally in tallies if not tally.is_delisting)
+    rows = sum(tally.rows for tally in tallies if not tally.is_delisting)
+    returns = sum(tally.price if "ret" in batch.lacks else tally.ret for tally in tallies)
+    price_changes, caps = sum(t.retx for t in tallies), sum(t.cap for t in tallies)
     is_market = is_first or rows >= _STOCKS_OF_A_MARKET * len(dates)
-    _require_rows_per_month(workspace, batch, is_first=is_first)
-    if not returns and not price_changes and len(dates) > 1:
+    _require_rows_per_month(census, batch, is_first=is_first)
+
+    # One stock may have no return or no cap, as it may in a file of many stocks.
+    judged = _tallies(census, call) if rows == len(dates) and not (returns and caps) else tallies
+    if len(dates) > 1 and not any(
+        t.retx or (t.price if "ret" in batch.lacks else t.ret) for t in judged
+    ):
         column = "price" if "ret" in batch.lacks else shape.ret
         raise InputError(f"{name}: every {column} is missing. Check the export, and any --map.")
-    if dates and not caps and is_market:
+    if dates and is_market and not any(tally.cap for tally in judged):
         raise InputError(
             f"{name}: every market cap is missing or zero. Check the export, and any --map."
         )
@@ -56,7 +59,7 @@ def inspect(workspace: Workspace, batch: Batch, *, is_first: bool) -> Inspection
         doubts.append(
             f"every {shape.retx.upper()} is missing, so dividends count as price changes."
         )
-    if shape.is_crsp and dates and is_market and not volumes:
+    if shape.is_crsp and dates and is_market and not any(tally.volume for tally in tallies):
         doubts.append(f"every {shape.volume.upper()} is missing, which the liquidity screen needs.")
     notes = []
     if missing := batch.row_count - returns:
@@ -64,7 +67,8 @@ def inspect(workspace: Workspace, batch: Batch, *, is_first: bool) -> Inspection
         notes.append(f"{counted(missing, noun)} missing (empty, or a code for it)")
     if missing := batch.row_count - caps:
         notes.append(f"{counted(missing, 'market cap')} missing or zero")
-    if delistings:
+    if delistings := sum(tally.rows for tally in tallies if tally.is_last):
+        valued = sum(tally.ret for tally in tallies if tally.is_last)
         if batch.table == "crsp_ciz_monthly":  # with these flags, MthRet ends at the last trade
             (valued,) = workspace.row(
                 f"select count(mthret) from {batch.rows} where mthdelflg not in ('N', 'G', 'M')"
@@ -74,15 +78,19 @@ def inspect(workspace: Workspace, batch: Batch, *, is_first: bool) -> Inspection
     return Inspection(dates, tuple(notes), tuple(doubts))
 
 
-def _require_rows_per_month(workspace: Workspace, batch: Batch, *, is_first: bool) -> None:
+def _tallies(census: Census, batches: Sequence[Batch]) -> list[Tally]:
+    files = [(batch.table, path) for batch in batches for path in batch.by_year.values()]
+    return [tally for table, path in files for tally in census.tallies(table, path)]
+
+
+def _require_rows_per_month(census: Census, batch: Batch, *, is_first: bool) -> None:
     """Stocks' own rows show a frequency that the calendar hides, when each has other dates."""
     shape, name = STOCK_SHAPES[batch.table], batch.source.name
     years = list(batch.by_year.values())
-    rows, stock_months, months, dates = workspace.row(
-        f"""select count(*), count(distinct hash({shape.stock}, month({shape.date}))),
-            count(distinct month({shape.date})), count(distinct {shape.date})
-        from {parquet(years[len(years) // 2])}"""
-    )
+    middle = years[len(years) // 2]
+    summary, days = census.summary(batch.table, middle), census.tallies(batch.table, middle)
+    rows, stock_months = summary.rows, summary.stock_months
+    dates, months = len({tally.day for tally in days}), len({tally.day.month for tally in days})
     if shape.frequency == "monthly" and rows >= 3 * stock_months:
         raise InputError(
             f"{name} has about {rows / stock_months:.0f} rows for each stock and month, so they "
@@ -100,7 +108,8 @@ def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> lis
     """Judge the units from some rows of the first year and of the last."""
     shape, name = STOCK_SHAPES[batch.table], batch.source.name
     years = {min(batch.by_year), max(batch.by_year)}
-    sample = union(f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
+    firsts = (f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
+    sample = workspace.keep(f"from {union(firsts)}")
     least, most = _USUAL_RETURN[shape.frequency]
     is_percent = batch.options.units == "percent"
     doubts: list[str] = []
@@ -134,6 +143,7 @@ def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> lis
             f"the median market cap is ${cap:,.0f}. CRSP counts shares and caps in thousands; "
             "check that they were not rescaled."
         )
+    workspace.run(f"drop table {sample}")
     return doubts
 
 

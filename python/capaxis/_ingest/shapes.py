@@ -1,7 +1,9 @@
 """The tables of stock rows in common terms. No other module of `load` lists them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from capaxis._ingest.macros import staged_columns
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._store.raw import RAW_TABLES
 
@@ -14,14 +16,27 @@ class StockShape:
     date: str
     ret: str
     retx: str
+    price: str
     volume: str
-    cap: str  # CRSP's in dollars, and a panel's as it came
-    marks_delisting: str
+    staged: Mapping[str, str]  # the build's own SQL for the columns that it derives
     delisting_advice: str  # for a user whose export has none
-    is_blank: str = "false"  # a row that does not make its date a trading day
     delistings: str | None = None
     spells: str | None = None
     frequency: str = "daily"
+
+    @property
+    def cap(self) -> str:
+        """CRSP's in dollars, and a panel's as it came. It is null in place of zero."""
+        return self.staged["market_cap"]
+
+    @property
+    def marks_delisting(self) -> str:
+        return self.staged["is_delisting"]
+
+    @property
+    def is_blank(self) -> str:
+        """Whether the row is too empty to make its date a trading day."""
+        return self.staged["is_blank"]
 
     @property
     def is_crsp(self) -> bool:
@@ -46,14 +61,13 @@ class StockShape:
         return f"""select {self.stock} as stock, {self.date} as day,
             {self.is_delisting_row} as is_delisting, {self.marks_delisting} as is_last,
             {self.is_blank} as is_blank, coalesce({self.ret}, {self.retx}) as ret,
-            nullif({self.cap}, 0) as cap, {content} as content from {rows}"""
+            {self.cap} as cap, {content} as content from {rows}"""
 
 
 def _ciz(p: str, frequency: str) -> StockShape:
     return StockShape(
-        *("permno", f"{p}caldt", f"{p}ret", f"{p}retx", f"{p}vol"),
-        cap=f"coalesce({p}cap, abs({p}prc) * shrout) * 1000",
-        marks_delisting=f"coalesce({p}delflg <> 'N', false)",
+        *("permno", f"{p}caldt", f"{p}ret", f"{p}retx", f"{p}prc", f"{p}vol"),
+        staged=staged_columns("ciz_columns", p),
         delisting_advice="A filter on share type or exchange removes those rows: export with no "
         "filter, or load stkdelists.",
         delistings="crsp_ciz_delistings",
@@ -64,12 +78,10 @@ def _ciz(p: str, frequency: str) -> StockShape:
 
 def _legacy(delisting_table: str, frequency: str) -> StockShape:
     return StockShape(
-        *("permno", "date", "ret", "retx", "vol"),
-        cap="abs(prc) * shrout * 1000",
-        marks_delisting="false",
+        *("permno", "date", "ret", "retx", "prc", "vol"),
+        staged=staged_columns("legacy_rows", "raw", "vol"),
         delisting_advice="Export DLSTCD, DLRET and DLRETX with no filter, or load "
         f"{delisting_table}.",
-        is_blank="(prc is null and ret is null)",
         delistings="crsp_legacy_delistings",
         spells="crsp_legacy_names",
         frequency=frequency,
@@ -77,9 +89,8 @@ def _legacy(delisting_table: str, frequency: str) -> StockShape:
 
 
 _PANEL = StockShape(
-    *("stock_id", "date", "ret", "retx", "volume"),
-    cap="market_cap",
-    marks_delisting="coalesce(is_delisting, false)",
+    *("stock_id", "date", "ret", "retx", "price", "volume"),
+    staged=staged_columns("panel_rows", "raw"),
     delisting_advice="If the data have them, mark their rows with --map is_delisting=SQL.",
 )
 

@@ -1,6 +1,7 @@
 """Read each file once, into typed Parquet in the scratch folder."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,7 +62,10 @@ def _write(
     header, table, workspace = found.sheet.header, found.layout.table, cells.workspace
     if table in STOCK_TABLES:
         select = f"select * exclude section from ({extract.select})"
-        by_year, aside = write_by_year(workspace, select, list(RAW_TABLES[table].columns), report)
+        columns = list(RAW_TABLES[table].columns)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(lambda: found.origin.sha256)  # so that it is ready when the rows are
+            by_year, aside = write_by_year(workspace, select, columns, report)
     else:
         by_year, aside = {}, workspace.new_path("staged")
         workspace.run(f"copy ({extract.select}) to {literal(aside)} (format parquet)")

@@ -1,5 +1,6 @@
 """What each column of a layout may hold, and the query that reads and checks them all."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ from capaxis._ingest.cells.dates import EARLIEST, LATEST
 from capaxis._ingest.cells.reader import CellReader, FileColumn
 from capaxis._store.engine import literal
 
+_MOST_CODES = 200
+_PLACE = ("part", "line")  # which a refusal needs
 _NEEDED = "is missing, and every row needs it. Fix the row, or leave it out with --where."
 
 
@@ -19,7 +22,11 @@ class Field:
         return cells.text(column)
 
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
-        """SQL for the final value, given the name of the one that was read."""
+        """SQL for the final value, given the name of the one that was read.
+
+        Test for the odd cells, and leave the usual ones to `else`: DuckDB then passes a block
+        with no odd cell through without copying it.
+        """
         return value
 
 
@@ -41,14 +48,13 @@ class Number(Field):
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         is_code = f"{value} in ({', '.join(map(str, self.codes))})" if self.codes else "false"
         lowest = self.minimum * (self.per_unit or 1)
-        # The first test settles nearly every cell, so it is kept cheap.
-        is_plain = f"{value} between {lowest} and 1e300"
+        is_odd = f"{value} not between {lowest} and 1e300"
         if any(code >= lowest for code in self.codes):
-            is_plain += f" and not {is_code}"
+            is_odd += f" or {is_code}"
+        refusal = cells.refusal(column, value, self.too_low)
         return f"""case
-            when {is_plain} then {value}{" / 100" if self.per_unit == 100 else ""}
-            when isfinite({value}) and not {is_code}
-                then {cells.refusal(column, value, self.too_low)}
+            when {is_odd} then if(isfinite({value}) and not {is_code}, {refusal}, null)
+            else {value}{" / 100" if self.per_unit == 100 else ""}
         end"""
 
 
@@ -61,11 +67,12 @@ class Whole(Field):
         return "bigint" if self.is_key else "integer"
 
     def read(self, cells: CellReader, column: FileColumn) -> str:
-        return cells.number(column)
+        return column.sql if column.sql_type in ("INTEGER", "BIGINT") else cells.number(column)
 
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         return f"""case
-            when {value} = trunc({value}) and abs({value}) < 2e9 then {value}::{self.sql_type}
+            when {value} = trunc({value}) and {value} between -1999999999 and 1999999999
+                then {value}::{self.sql_type}
             when isfinite({value})
                 then {cells.refusal(column, value, "is not a whole code. Fix the cell.")}
             else {cells.refusal(column, "''", _NEEDED) if self.is_key else "null"}
@@ -119,6 +126,13 @@ class Flag(Field):
     usual: tuple[str, ...] = ("N/A",)
     pattern: str = "[A-Z0-9/]+"
 
+    def listed(self, cells: CellReader, column: FileColumn | None) -> Field:
+        """This field as an enum, if the column's few codes can all be checked beforehand."""
+        codes = cells.all_texts(column, _MOST_CODES) if column else None
+        if not codes or not all(re.fullmatch(self.pattern, code) for code in codes):
+            return self
+        return _Listed(f"enum({', '.join(map(literal, codes))})")
+
     def read(self, cells: CellReader, column: FileColumn) -> str:
         code = f"upper({cells.text(column)})"
         problem = "is not one of CRSP's codes. Fix the cell, or export the file again."
@@ -127,6 +141,16 @@ class Flag(Field):
             when regexp_full_match({code}, '{self.pattern}') then {code}
             when {code} not in ('.', 'NA', 'NAN') then {cells.refusal(column, column.sql, problem)}
         end"""
+
+
+@dataclass(frozen=True)
+class _Listed(Field):
+    """Text that is known to be right. As an enum, it is copied and stored as small numbers."""
+
+    sql_type: str
+
+    def read(self, cells: CellReader, column: FileColumn) -> str:
+        return column.sql
 
 
 class Truth(Field):
@@ -159,7 +183,7 @@ def select_stacked(
         cells,
         keys,
         f"(select *, {listed_cells} as cells from {cells.rows})",
-        ["cells", "section", "place"],
+        ["cells", "section", *_PLACE],
     )
     stacked = f"""(
         select * exclude cells, unnest(cells) as cell, unnest(getvariable('{names}')) as column_name
@@ -181,7 +205,7 @@ def _select(cells: CellReader, fields: Fields, rows: str, carried: Sequence[str]
         f'as "{name}"'
         for name, (field, column) in fields.items()
     ]
-    passed = dict.fromkeys([*carried, "place"])  # a refusal names the place
+    passed = dict.fromkeys([*carried, *_PLACE])
     return (
         f"select {', '.join([*checked, *carried])} "
         f"from (select {', '.join([*read, *passed])} from {rows})"

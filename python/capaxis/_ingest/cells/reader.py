@@ -60,7 +60,7 @@ class CellReader:
         self.header, self.workspace, self.options = table.header, workspace, options
         self.notes = list(table.notes)
         self.notices: list[str] = []  # of guesses that the user should check
-        self.rows = table.relation
+        self.rows, self._place, self._is_columnar = table.relation, table.place, table.is_columnar
         self.columns = [
             FileColumn(name or f"column {position + 1}", f"c{position}", sql_type)
             for position, (name, sql_type) in enumerate(
@@ -99,6 +99,13 @@ class CellReader:
             self._samples[column] = sorted(text for text in texts if text and not is_missing(text))
         return self._samples[column]
 
+    def all_texts(self, column: FileColumn, most: int) -> list[str] | None:
+        """The column's distinct texts, if it has few and they cost little to find."""
+        if not self._is_columnar or column.sql_type != "VARCHAR":
+            return None
+        texts = self.workspace.values(f"select distinct {column.sql} from {self.rows} limit {most}")
+        return sorted(text for text in texts if text is not None) if len(texts) < most else None
+
     def stack(
         self, columns: Sequence[FileColumn], sql: str, name_sql: str
     ) -> tuple[FileColumn, str]:
@@ -115,7 +122,7 @@ class CellReader:
         """SQL that stops the query, for `explain` to say that ``value`` has this ``problem``."""
         self._complaints.append((column.name, problem))
         return (
-            f"error(concat('capaxis|{len(self._complaints) - 1}|', place, '|name|', "
+            f"error(concat('capaxis|{len(self._complaints) - 1}|', {self._place}, '|name|', "
             f"{column.name_sql or 'null'}, '|value|', "
             f"left(({value})::varchar, 100), '|capaxis'))"
         )

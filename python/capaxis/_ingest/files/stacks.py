@@ -53,14 +53,15 @@ class Stack(Sheet):
             f"{self._by_part(values)} as c{position}"
             for position, values in enumerate(self._added, width)
         ]
-        place = "place"
-        if others:
-            names = self._by_part([sheet.header.member_name for sheet in self._sheets])
-            place = f"concat_ws(', ', {names}, nullif(place, '')) as place"
+        names = self._by_part([sheet.header.member_name for sheet in self._sheets])
         for rows in first.readings(date_column, *others):
-            relation = f"(select {', '.join(columns)}, {place}, section from {rows.relation})"
-            types = (*rows.types, *["VARCHAR"] * len(self._added))
-            yield SheetRows(self.header, relation, types, rows.notes)
+            yield replace(
+                rows,
+                header=self.header,
+                relation=f"(select {', '.join(columns)}, part, line, section from {rows.relation})",
+                types=(*rows.types, *["VARCHAR"] * len(self._added)),
+                place=f"concat_ws(', ', {names}, nullif({rows.place}, ''))" if others else rows.place,
+            )
 
     def _by_part(self, values: Sequence[str]) -> str:
         """SQL for the value that belongs to a row's file."""

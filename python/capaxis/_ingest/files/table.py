@@ -75,14 +75,17 @@ class SheetRows:
     """A file's rows as a DuckDB relation.
 
     Its columns are `c0`, `c1`, ... in the header's order, so that no name from a file enters SQL;
-    `place`, such as "line 12"; `section`, the title above the row's block; and `part`, which
-    counts from 0 the sheets that were read together.
+    `section`, the title above the row's block; `part`, which counts from 0 the sheets that were
+    read together; and `line`. From these last two, the SQL ``place`` makes a text such as
+    "line 12", which only a bad cell needs. With ``is_columnar``, one column is cheap to read alone.
     """
 
     header: Header
     relation: str
     types: tuple[str, ...]
+    place: str
     notes: tuple[str, ...] = ()
+    is_columnar: bool = False
 
 
 class Sheet(ABC):

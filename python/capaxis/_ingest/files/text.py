@@ -86,9 +86,8 @@ class TextSheet(Sheet):
         sheets, types = (self, *alike), ("VARCHAR",) * len(self.header.names)
         columns = [f"c{position}" for position in range(len(types))]
         if rows := self._as_it_stands(columns, date_column, alike):
-            yield SheetRows(
-                self.header, f"(select *, '' as place, '' as section from {rows})", types
-            )
+            relation = f"(select *, 0 as line, '' as section from {rows})"
+            yield SheetRows(self.header, relation, types, place="''")
 
         if sum(sheet._path.stat().st_size for sheet in sheets) > _LARGE_BYTES:
             logging.getLogger("capaxis").info(
@@ -105,11 +104,10 @@ class TextSheet(Sheet):
                     writer.writerows(tidier.data_rows(sheet._lines(), part))
                 within = f"{sheet.header.member_name}, " if alike else ""
                 left_out += [(f"{within}line {line}", text) for line, text in tidier.left_out]
-        relation = (
-            "(select *, 'line ' || line as place, concat(title) as section "
-            f"from {_read_csv(copy, names, ',', is_gzip=False)})"
-        )
-        yield SheetRows(self.header, relation, types, describe_left_out(left_out))
+        tidied = _read_csv(copy, names, ",", is_gzip=False)
+        relation = f"(select *, concat(title) as section from {tidied})"
+        notes = describe_left_out(left_out)
+        yield SheetRows(self.header, relation, types, "'line ' || line", notes)
 
     def _as_it_stands(
         self, columns: list[str], date_column: int | None, alike: Sequence[Self]

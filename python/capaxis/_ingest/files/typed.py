@@ -42,7 +42,7 @@ class ParquetSheet(Sheet):
         place: str | None = None,
     ) -> None:
         self._paths, self._is_partitioned, self._workspace = paths, is_partitioned, workspace
-        self._place = place or ("place" if len(paths) == 1 else "''")
+        self._place = place
         try:
             described = workspace.rows(f"describe from {self._files(paths)}")
             fields = {field.name: field for field in pyarrow.parquet.read_schema(paths[0])}
@@ -72,11 +72,15 @@ class ParquetSheet(Sheet):
     def readings(self, date_column: int | None, *alike: Self) -> Iterator[SheetRows]:
         files = self._files([path for sheet in (self, *alike) for path in sheet._paths])
         part = "file_index" if alike else "0"
-        row = "'row ' || (file_row_number + 1)"
-        rows = f"select {self._columns}, {part} as part, {row} as place from {files}"
-        relation = f"(select * replace ({self._place} as place), '' as section from ({rows}))"
+        line = self._place or "file_row_number"
+        row = "'row ' || (line + 1)" if len(self._paths) == 1 else "''"
+        relation = f"""(
+            select *, {part} as part, {line} as line, '' as section
+            from (select {self._columns}, file_index, file_row_number from {files})
+        )"""
         described = self._workspace.rows(f"describe from {relation}")[: len(self.header.names)]
-        yield SheetRows(self.header, relation, tuple(column[1] for column in described))
+        types, place = tuple(column[1] for column in described), "line" if self._place else row
+        yield SheetRows(self.header, relation, types, place, is_columnar=True)
 
     def _files(self, paths: Sequence[Path]) -> str:
         # Partition values stay text, or the identifier 007 would become 7.

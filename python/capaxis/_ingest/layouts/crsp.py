@@ -156,6 +156,9 @@ def _ciz_rows(frequency: str, cells: CellReader) -> Extract:
     if "sharetype" not in required:
         cells.notes.append("no classification, so the build needs stksecurityinfohist too")
     columns = _columns(cells, required, optional)
+    for name, (field, column) in columns.items():
+        if isinstance(field, Flag):
+            columns[name] = field.listed(cells, column), column
     rows = dated_by_period(cells, select(cells, columns), f"{p}caldt", frequency)
     return Extract(rows, "stocks", lacks=_absent(columns, "mthdelflg", *_FLAGS))
 

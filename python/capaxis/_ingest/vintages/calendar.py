@@ -1,16 +1,18 @@
 """The dates of the stock rows, and what each holds."""
 
-from collections.abc import Mapping
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import duckdb
-import jinja2
 import pyarrow as pa
 
+from capaxis._ingest.macros import call_macro
+from capaxis._ingest.vintages.census import Tally
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.workspace import Workspace
-from capaxis._store.project import dbt_project_dir
 from capaxis._store.raw import STOCK_TABLES
 
 
@@ -20,42 +22,37 @@ class DateCount:
     ordinary: int  # those that are no delisting rows; none on a date that is no trading day
     with_cap: int
     with_return: int
-    typical_cap: float | None
+    typical_cap: float | None  # the geometric mean
 
 
 Calendar = Mapping[date, DateCount]
 
 
-class CalendarReader:
-    """Counts a draft's rows by date, and reads again only the years that have changed."""
+def read_calendar(draft: Draft) -> Calendar:
+    """The draft's stock rows as they are now, counted by date and in order of date."""
+    by_day: dict[date, list[Tally]] = defaultdict(list)
+    for table in STOCK_TABLES:
+        for year in draft.parts(table):
+            try:
+                tallies = draft.census.tallies(table, *draft.paths(table, year))
+            except duckdb.Error:
+                draft.require_readable(STOCK_TABLES, year)
+                raise
+            for tally in tallies:
+                by_day[tally.day].append(tally)
+    return {day: _count(by_day[day]) for day in sorted(by_day)}
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
-        self._counted: dict[tuple[str, ...], list[tuple[date, DateCount]]] = {}
 
-    def read(self) -> Calendar:
-        files = [file for file in self._draft.whole_files if file.table in STOCK_TABLES]
-        calendar: dict[date, DateCount] = {}
-        for year in sorted({file.part for file in files}):
-            paths = tuple(file.path for file in files if file.part == year)
-            if paths not in self._counted:
-                self._counted[paths] = self._count(int(year))
-            calendar.update(self._counted[paths])
-        return calendar
-
-    def _count(self, year: int) -> list[tuple[date, DateCount]]:
-        try:
-            rows = self._draft.workspace.rows(
-                f"""select day, count(*),
-                    if(bool_and(is_blank), 0, count(*) filter (not is_delisting)),
-                    count(cap) filter (not is_delisting), count(ret) filter (not is_delisting),
-                    geomean(cap)
-                from {self._draft.days(year)} group by day order by day"""
-            )
-        except duckdb.Error:
-            self._draft.require_readable(STOCK_TABLES, str(year))
-            raise
-        return [(day, DateCount(*counts)) for day, *counts in rows]
+def _count(tallies: Sequence[Tally]) -> DateCount:
+    ordinary = [tally for tally in tallies if not tally.is_delisting]
+    caps = sum(tally.cap for tally in tallies)
+    return DateCount(
+        rows=sum(tally.rows for tally in tallies),
+        ordinary=0 if all(t.is_blank for t in tallies) else sum(t.rows for t in ordinary),
+        with_cap=sum(tally.cap for tally in ordinary),
+        with_return=sum(tally.either_return for tally in ordinary),
+        typical_cap=math.exp(sum(t.sum_of_log_caps for t in tallies) / caps) if caps else None,
+    )
 
 
 def trading_dates(calendar: Calendar) -> list[date]:
@@ -71,5 +68,4 @@ def thin_dates(workspace: Workspace, calendar: Calendar) -> set[date]:
     }
     name = workspace.new_name("calendar")
     workspace.connection.register(name, pa.table(columns))
-    macros = jinja2.Template((dbt_project_dir() / "macros/thin_dates.sql").read_text("utf-8"))
-    return set(workspace.values(getattr(macros.module, "thin_dates")(name)))  # noqa: B009
+    return set(workspace.values(call_macro("thin_dates.sql", "thin_dates", name)))

@@ -1,13 +1,14 @@
 """How a load's stock rows differ from the stored ones, date by date."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.vintages.draft import Draft, columns_of
+from capaxis._ingest.vintages.draft import Draft
+from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.workspace import parquet, union
 
 _OTHER_CAP = 1.25  # a ratio that no revision of a stock's cap comes near
@@ -40,16 +41,19 @@ def compare(draft: Draft, table: str, new_files: Mapping[int, Path]) -> dict[dat
         if stored == [table] and draft.has_rows_of(table, part, path):
             continue
         if not stored:
-            query = f"select {STOCK_SHAPES[table].date}, count(*) from {parquet(path)} group by all"
-        else:
-            # A vintage revises few stocks in a year, and only those need the costly join.
-            stocks = draft.differing_stocks(table, part, path) if stored == [table] else None
-            old = union(
-                f"select *, {name != table} as is_other_layout "
-                f"from {_days(name, draft.rows(name, part), stocks)}"
-                for name in stored
-            )
-            query = _by_date(old, _days(table, parquet(path), stocks))
+            added: Counter[date] = Counter()
+            for tally in draft.census.tallies(table, path):
+                added[tally.day] += tally.rows
+            differences.update((day, Difference(added=count)) for day, count in added.items())
+            continue
+        # A vintage revises few stocks in a year, and only those need the costly join.
+        stocks = draft.differing_stocks(table, part, path) if stored == [table] else None
+        old = union(
+            f"select *, {name != table} as is_other_layout "
+            f"from {_days(name, draft.rows(name, part), stocks)}"
+            for name in stored
+        )
+        query = _by_date(old, _days(table, parquet(path), stocks))
         differences.update((day, Difference(*row)) for day, *row in draft.workspace.rows(query))
     return differences
 

@@ -6,7 +6,8 @@ from capaxis._ingest.account import Changes, Journal, counted, listed
 from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.changes import count_changes
-from capaxis._ingest.vintages.draft import WHOLE, Draft, columns_of
+from capaxis._ingest.vintages.draft import WHOLE, Draft
+from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.vintages.duplicates import collapse
 from capaxis._ingest.vintages.history import cover_of
 from capaxis._ingest.workspace import union

@@ -9,7 +9,8 @@ from collections.abc import Collection, Mapping, Sequence
 from capaxis._ingest.account import Changes, Journal, counted, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
-from capaxis._ingest.vintages.draft import WHOLE, Draft, columns_of
+from capaxis._ingest.vintages.draft import WHOLE, Draft
+from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.vintages.duplicates import collapse_batches
 from capaxis._ingest.vintages.losses import require_no_hole
 from capaxis._ingest.vintages.overlap import Overlap, find_overlap, same_series
@@ -19,8 +20,6 @@ from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
-
-__all__ = ["SERIES_TABLES", "merge_series"]
 
 
 def merge_series(

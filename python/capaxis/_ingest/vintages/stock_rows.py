@@ -9,7 +9,7 @@ from capaxis._ingest.account import Changes, Journal, counted, listed
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages import impostors, prices
-from capaxis._ingest.vintages.calendar import Calendar
+from capaxis._ingest.vintages.calendar import Calendar, trading_dates
 from capaxis._ingest.vintages.cover import Cover, Span
 from capaxis._ingest.vintages.differences import Difference, compare
 from capaxis._ingest.vintages.draft import Draft
@@ -66,11 +66,12 @@ def _one_file_a_year(draft: Draft, new: NewRows, journal: Journal) -> dict[int, 
     table, files, all_repeats = new.batches[0].table, {}, 0
     for year in sorted({year for batch in new.batches for year in batch.by_year}):
         staged = [(b.source.name, b.by_year[year]) for b in new.batches if year in b.by_year]
+        (_, path), *others = staged
+        if not (others or new.numbered or draft.census.summary(table, path).repeats):
+            files[year] = path
+            continue
         rows, repeats = collapse(draft.workspace, table, [(n, parquet(p)) for n, p in staged])
-        if len(staged) == 1 and not repeats and new.numbered is None:
-            files[year] = staged[0][1]
-        else:
-            files[year] = draft.write(table, new.numbered(rows) if new.numbered else rows)
+        files[year] = draft.write(table, new.numbered(rows) if new.numbered else rows)
         all_repeats += repeats
     report_repeats(all_repeats, journal)
     return files
@@ -112,7 +113,7 @@ def _keep_absent_columns(
 
 
 def _spans_the_calendar(dates: Collection[date], stored: Calendar) -> bool:
-    days = [day for day, count in stored.items() if count.ordinary]
+    days = trading_dates(stored)
     return not days or (bool(dates) and min(dates) <= days[0] and max(dates) >= days[-1])
 
 

@@ -141,12 +141,13 @@ def test_a_loss_of_over_one_percent_warns(store):
     assert f"removed {2 * len(DAYS) - 5} of the {len(ROWS) - 5:,} stored stock-days" in warning
 
 
-def test_most_of_the_stocks_are_a_doubtful_correction(store):
+@pytest.mark.parametrize("lacking", [3, 6])
+def test_most_of_the_stocks_are_a_doubtful_correction(store, lacking):
     store.load(panel(ROWS))
-    most = panel(ROWS[ROWS["id"] > 10006])
+    most = panel(ROWS[ROWS["id"] > 10000 + lacking])
     (warning,) = store.load(most).warnings
-    assert f"kept {6 * len(DAYS)} stored rows" in warning
-    assert counts(store.load(most, allow_gaps=True)) == (0, 0, 6 * len(DAYS))
+    assert f"kept {lacking * len(DAYS)} stored rows" in warning
+    assert counts(store.load(most, allow_gaps=True)) == (0, 0, lacking * len(DAYS))
 
 
 def test_a_loss_of_over_half_needs_the_flag(store):
@@ -212,6 +213,8 @@ def test_an_identifier_that_format_1_stored_with_excels_mark_is_the_same_stock(s
     for path in (store.folder.root / file.path, store.folder.root / "identifiers.parquet"):
         pd.read_parquet(path).assign(label=lambda rows: "'" + rows["label"]).to_parquet(path)
     assert counts(store.load(panel(ROWS, {n: f"'0{n}" for n in TWENTY}))) == (0, 0, 0)
+    store.load("stock_id,date,value\n'010001,2000-01-03,1\n010002,2000-01-03,2\n", axis="score")
+    assert store.table("characteristics")["identifier"].tolist() == ["'010001", "'010002"]
 
 
 def test_names_tables_give_the_latest_ticker_and_name(store):

@@ -185,3 +185,30 @@ def test_filtered_out_delistings_warn_unless_a_table_has_them(store):
         {"permno": [20001, 20002, 20003], "delistingdt": "2000-01-07", "delret": 0}
     )
     assert store.load(export, table).warnings == ()
+
+
+def test_parquet_codes_are_stored_and_checked_as_those_of_a_csv_file(store):
+    def parquet(frame):
+        return store.write(frame.to_parquet(), "ciz.parquet")
+
+    frame = ciz(ROWS).assign(PrimaryExch=np.resize(["N", "R", None, "N/A"], len(ROWS)))
+    store.load(frame)
+    for codes in (frame["PrimaryExch"], frame["PrimaryExch"].str.lower() + " "):
+        assert not store.load(parquet(frame.assign(PrimaryExch=codes))).has_changed
+    frame.loc[6, "DlyDelFlg"] = "Q"
+    store.refuses("row 7: 'Q' in 'DlyDelFlg' is not one of CRSP's codes", parquet(frame))
+
+
+@pytest.mark.parametrize("day", ["1999-12-31", "2000-01-03"])
+def test_one_repeated_day_is_found(store, day):
+    again = ROWS[ROWS["date"] == day][:1]
+    assert "Left out 1 repeated row." in store.load(ciz(pd.concat([ROWS, again]))).lines
+    store.refuses("disagree on dlyvol", ciz(pd.concat([ROWS, again.assign(volume=7)])))
+
+
+@pytest.mark.parametrize("order", [["id", "date"], ["date", "id"], ["ret"]])
+def test_the_latest_ticker_is_kept_in_any_order_of_rows(store, order):
+    rows = ROWS.sort_values(order)
+    tickers = rows["date"].dt.strftime("T%m%d").where(rows["date"] < "2000-01-20")
+    store.load(ciz(rows).assign(Ticker=tickers))
+    assert store.table("stock_labels")["label"].tolist() == ["T0119"] * 3

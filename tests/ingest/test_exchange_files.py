@@ -124,7 +124,7 @@ def test_a_wrong_encoding_is_refused(store):
     store.refuses("line 1: .* give --encoding gb18030", content, map=mapped, encoding="utf-8")
     store.refuses("line 170: .*damaged", content + b"\xff\xff,\n", map=mapped, encoding="gb18030")
     for name in ("klingon", "base64", ""):
-        with pytest.raises(InputError, match="no encoding"):
+        with pytest.raises(InputError, match="not an encoding"):
             LoadOptions(encoding=name)
 
 
@@ -338,3 +338,44 @@ def test_shanghais_untouched_zip(store, reference_data):
     rows = pd.read_csv(io.BytesIO(b"\n".join(lines)), header=None, encoding="gb18030")
     expected = {"stock_id": rows[1].str[1:], "date": pd.to_datetime(rows[0]), "ret": rows[9] / 100}
     assert_holds(store, pd.DataFrame(expected))
+
+
+@pytest.mark.parametrize("pattern", ["%Y-%m-%d/prices.csv", "%Y/%m/%d.csv", "%Y/%m/%d/prices.csv"])
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_the_date_comes_from_the_folders_name(store, pattern, is_zipped):
+    files = {f"export_2024-05-01/{name}": text for name, text in by_day(pattern).items()}
+    for name, text in files.items():
+        store.write(text, name)
+    given = archive(files) if is_zipped else store.directory / "export_2024-05-01"
+    store.load(given, map={"date": "file_date"})
+    assert_holds(store)
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders(store):
+    files = by_day("%Y%m%d/prices.csv")
+    files["20210303/prices.csv"] += "000099,oops,5\n"
+    store.refuses("20210303/prices.csv, line 14", archive(files), map={"date": "file_date"})
+
+
+def test_a_folders_date_is_not_given_to_one_undated_file(store):
+    files = by_day("2021-03-19/%Y%m%d.csv")
+    files["2021-03-19/latest.csv"] = files["2021-03-19/20210303.csv"]
+    store.refuses("latest.csv has no date", archive(files), map={"date": "file_date"})
+
+
+@pytest.mark.parametrize("pattern", ["bhav%d%m%Y.csv", "%m%d%Y.csv"])
+def test_a_name_of_eight_digits_may_end_in_the_year(store, pattern):
+    store.load(archive(by_day(pattern)), map={"date": "file_date"})
+    assert_holds(store)
+
+
+@pytest.mark.parametrize("column", ["ret", "market_cap"])
+def test_one_of_a_few_stocks_may_lack_all_its_returns_or_caps(store, column):
+    def files(rows):
+        return [frame for _, frame in rows.groupby("stock_id")]
+
+    rows = PANEL[:42].copy()
+    store.refuses("every .* is missing", *files(rows.assign(**{column: np.nan})))
+    rows.loc[rows["stock_id"] == STOCKS[1], column] = np.nan
+    store.load(*files(rows))
+    assert_holds(store, rows)

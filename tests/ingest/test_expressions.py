@@ -106,7 +106,7 @@ def test_what_is_refused(store, sql, message):
 def test_missing_and_unknown_columns(store):
     store.refuses("--map has no column 'return'", TEXT, map=BASE | {"return": "1"})
     store.refuses(
-        "no column ret, market_cap.*--map ret=", TEXT, map={"stock_id": "sym", "date": "day"}
+        "no column market_cap.*--map market_cap=", TEXT, map={"stock_id": "sym", "date": "day"}
     )
     store.refuses("no rows of data. Check --where", TEXT, map=BASE, where="cap < 0")
 

@@ -107,3 +107,20 @@ def test_monthly_prices(store):
 
 def test_prices_and_returns_do_not_mix_in_one_call(store):
     store.refuses("separate calls", between(0, 9), between(10, 19).assign(ret=0.01))
+
+
+def test_another_base_in_another_file_of_the_call_is_doubted(store):
+    split = PRICES.assign(price=PRICES["price"] / np.where(PRICES["stock_id"] == 10002, 2, 1))
+    (warning,) = store.load(between(0, 19), between(20, -1, split)).warnings
+    assert "10002 on 2000-01-10 (price -5" in warning
+    assert store.load(between(0, 19, split), between(20, -1, split)).warnings == ()
+    assert_returns_of(store, PRICES)
+    assert store.inputs.warnings == ()
+
+
+def test_prices_beside_returns_under_another_name_warn_and_the_advice_works(store):
+    frame = PRICES.assign(DailyReturn=ROWS["ret"])
+    (warning,) = store.load(frame).warnings
+    assert "'DailyReturn' may hold them" in warning
+    assert store.load(frame, map={"ret": "DailyReturn"}).warnings == ()
+    assert store.table("panel_daily")["ret"].tolist() == ROWS["ret"].tolist()

@@ -190,3 +190,18 @@ def test_a_months_last_day_is_a_day_or_a_month_as_the_stored_series_is(store):
     store.refuses("--frequency daily or --frequency monthly", frame.loc[[last]], **LAB)
     summary = store.load(frame.loc[[last]], frequency="daily", **LAB)
     assert counts(summary) == "2 added, 0 changed, 0 removed."
+
+
+def test_a_wild_year_may_be_revised_by_more_than_a_calm_one(store):
+    frame = factors(MONTH_ENDS)
+    frame.loc[:11, "a"] *= 6
+    store.load(frame, **LAB)
+    revised = frame[:12].assign(a=frame["a"] + 0.5 * frame["b"].abs().median())
+    assert counts(store.load(revised, **LAB)) == "0 added, 12 changed, 0 removed."
+    store.refuses("far beyond a revision", revised.assign(a=-revised["a"]), **LAB)
+
+
+def test_a_correction_of_most_stocks_of_an_axis_keeps_the_rest(store):
+    store.load(scores(), axis="score")
+    most = scores().query("stock_id > 3").assign(value=lambda rows: rows["value"] + 0.01)
+    assert counts(store.load(most, axis="score")) == f"0 added, {17 * 24} changed, 0 removed."

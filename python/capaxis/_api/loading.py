@@ -102,8 +102,14 @@ class Loading:
 
         Examples
         --------
+        >>> months = pd.period_range("2020-01", periods=4, freq="M")
+        >>> factors = pd.DataFrame({"quality": [1.2, -0.4, 0.7, 2.1]}, index=months)
+        >>> wh.load(factors, provider="lab", units="percent").lines[-1]
+        'Factor returns: 4 added, 0 changed, 0 removed.'
+
+        Files of your own load like these:
+
         >>> wh.load("crsp_daily.csv.gz")  # doctest: +SKIP
-        >>> wh.load(factors, provider="lab", units="percent")  # doctest: +SKIP
         >>> wh.load("by_day.zip", map={"date": "file_date", "stock_id": "code"})  # doctest: +SKIP
         >>> wh.load(wide={"ret": returns, "market_cap": caps})  # doctest: +SKIP
         """

@@ -94,7 +94,7 @@ if TYPE_CHECKING:
     help="The decimal mark, where the file does not settle it.",
 )
 def load(warehouse: "Warehouse", **given: Any) -> None:
-    """Load stock, factor, portfolio or characteristic files.
+    """How do I get my stock, factor, portfolio or characteristic files in?
 
     Give files, folders or zips. CRSP's and the factor providers' files are recognized by their
     content; your own need --map, --provider, --portfolios or --axis. Load all the parts of one

@@ -36,7 +36,7 @@ class LoadSummary:
 
 @dataclass
 class Journal:
-    """A summary in the making."""
+    """Collects a load's summary as the load goes on."""
 
     lines: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -69,12 +69,14 @@ class Journal:
                 f"This load would remove {loss}. Load all the files of an export in one call, "
                 "or give --allow-gaps if this is meant."
             )
-        self.warnings.append(f"This load removed {loss}. If that was not meant: `capaxis undo`.")
+        self.warnings.append(f"This load removed {loss}. To take it back, run `capaxis undo`.")
 
     def close(self, *, has_changed: bool) -> LoadSummary:
         total = sum(self.changes.values(), Changes())
-        parts = [f"{noun.capitalize()}: {changes}." for noun, changes in self.changes.items()]
-        closing = [*parts, f"In all, values: {total}."] if len(parts) != 1 else parts
+        moved = {noun: c for noun, c in self.changes.items() if c.added or c.changed or c.removed}
+        closing = [f"{noun.capitalize()}: {c}." for noun, c in (moved or self.changes).items()]
+        if len(moved) > 1 or not closing:
+            closing.append(f"In all: {total}.")
         return LoadSummary((*self.lines, *closing), tuple(self.warnings), has_changed)
 
 

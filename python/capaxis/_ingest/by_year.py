@@ -88,7 +88,7 @@ def _split(rows: pa.RecordBatch, year_column: pa.Array) -> Iterator[tuple[int, p
 
 
 def _rows_worth_keeping(rows: pa.RecordBatch) -> pa.RecordBatch:
-    """The rows that have an extra value, but not for a label that the next row brings up to date."""
+    """The rows that have an extra value, other than a label that the stock's next row updates."""
     stocks, days = rows.columns[:2]
     keep = np.zeros(len(rows), bool)
     for name in rows.schema.names[2:]:

@@ -12,7 +12,7 @@ from capaxis._ingest.account import counted, listed, printable, quoted
 from capaxis._ingest.files.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.files.encodings import Encodings
 from capaxis._ingest.files.frames import open_frame
-from capaxis._ingest.files.opening import Findings, Opener, require_name_of_data
+from capaxis._ingest.files.opening import Findings, Opener, place_in, require_name_of_data
 from capaxis._ingest.files.table import NotDataError, Sheet
 from capaxis._ingest.files.text import TextRules
 from capaxis._ingest.files.typed import ParquetSheet
@@ -127,7 +127,7 @@ class Finder:
         if not path.is_file():
             raise NotDataError(f"{name} is a pipe, a device or a broken link. Save it as a file.")
         already_skipped = len(self.findings.skipped)
-        sheets = self._opener.open(path.resolve(), name)
+        sheets = place_in(path.absolute().parent, self._opener.open(path.resolve(), name))
         found = []
         for sheet in sheets:
             try:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 from capaxis._ingest import plausibility
 from capaxis._ingest.account import Journal, counted
@@ -13,7 +14,11 @@ from capaxis._ingest.vintages.calendar import read_calendar
 from capaxis._ingest.vintages.cover import EVERY_DATE, Cover, Span
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.history import cover_of, remaining_sources
-from capaxis._ingest.vintages.identifiers import Registry, require_known_stocks
+from capaxis._ingest.vintages.identifiers import (
+    Registry,
+    require_known_stocks,
+    with_stored_spelling,
+)
 from capaxis._ingest.vintages.labels import merge_labels
 from capaxis._ingest.vintages.series import merge_series
 from capaxis._ingest.vintages.series_tables import SERIES_TABLES
@@ -43,7 +48,9 @@ class Merger:
             by_table[batch.table].append(batch)
             notes, doubts = batch.notes, batch.doubts
             if batch.table in STOCK_SHAPES:
-                inspection = plausibility.inspect(self._draft.census, batch, batches, is_first=is_first)
+                inspection = plausibility.inspect(
+                    self._draft.census, batch, batches, is_first=is_first
+                )
                 inspections[batch.table].append(inspection)
                 notes, doubts = notes + inspection.notes, doubts + inspection.doubts
             self._describe(batch, notes, doubts)
@@ -133,13 +140,13 @@ class Merger:
         for table in tables:
             by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
             spans = [(min(dates), max(dates)) for dates in by_file]
-            new = NewRows(by_table[table], frozenset().union(*by_file), spans, numbered)
+            new = NewRows(by_table[table], frozenset[date]().union(*by_file), spans, numbered)
             replaced += merge_stock_rows(draft, new, read_calendar(draft), journal).spans
         self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
         # A repair that is not whole would otherwise be reported as a hole.
         repairs.require_whole(draft, allow_gaps=self._allow_gaps)
 
-        if held := frozenset().union(*(i.dates for t in tables for i in inspections[t])):
+        if held := frozenset[date]().union(*(i.dates for t in tables for i in inspections[t])):
             names, shape = [b.source.name for b in batches], STOCK_SHAPES[tables[-1]]
             self._check(Continuity(draft, shape, names, before, read_calendar(draft), held))
 
@@ -156,6 +163,9 @@ class Merger:
     def _merge_series(self, by_table: dict[str, list[Batch]]) -> set[str]:
         """Returns the series of which the new files hold everything that was stored."""
         draft = self._draft
+        by_table["characteristics"] = [
+            with_stored_spelling(draft, batch) for batch in by_table["characteristics"]
+        ]
         for batch in by_table["characteristics"]:
             require_known_stocks(draft, batch, self._journal)
         return merge_series(draft, by_table, self._journal, allow_gaps=self._allow_gaps)

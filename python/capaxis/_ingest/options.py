@@ -114,7 +114,7 @@ def _require_encoding(name: str | None) -> None:
         codecs.getincrementaldecoder(name)
     except (LookupError, ValueError) as error:
         raise InputError(
-            f"--encoding {name!r} is no encoding that Python knows. Common ones are utf-8, "
+            f"--encoding {name!r} is not an encoding that Python knows. Common ones are utf-8, "
             "gb18030, shift-jis, euc-kr, big5 and windows-1252."
         ) from error
 

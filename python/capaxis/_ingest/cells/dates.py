@@ -27,6 +27,7 @@ _MONTHS = {
 _TIME = re.compile(r"[t :_]\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|gmt)?([-+][\d:]+)?$")
 _WHOLE_NUMBER = re.compile(r"(-?\d{1,8}|[1-9]\d?(?:[,.\s]\d{3}){1,2})(?:[.,]0+)?")
 _EAST_ASIAN = re.compile(r"(\d{4})\s*[年년]\s*(\d\d?)\s*[月월](?:\s*(\d\d?)\s*[日일])?")
+YEAR_LAST = re.compile(r"[0-3]\d[0-3]\d(19|20)\d\d", re.ASCII)  # 03012017: no month is 19 or 20
 _EXCEL_TIME = re.compile(r"(\d{5})[.,]\d+")
 
 
@@ -150,7 +151,9 @@ def _read_day_counts(cells: dict[str, str], epoch: date) -> dict[str, Day]:
 
 def _year_month_day(cell: str, order: str) -> tuple[str, str, str | None] | None:
     """Split a date. ``order`` matters only where neither a long year nor a month's name leads."""
-    if re.fullmatch(r"\d{6}|\d{8}", cell, re.ASCII):
+    if YEAR_LAST.fullmatch(cell):
+        cell = f"{cell[:2]}-{cell[2:4]}-{cell[4:]}"
+    elif re.fullmatch(r"\d{6}|\d{8}", cell, re.ASCII):
         return cell[:4], cell[4:6], cell[6:] or None
     if not re.fullmatch(r"[0-9a-z][0-9a-z ,./-]*", cell):
         return None

@@ -67,7 +67,7 @@ class Whole(Field):
         return "bigint" if self.is_key else "integer"
 
     def read(self, cells: CellReader, column: FileColumn) -> str:
-        return column.sql if column.sql_type in ("INTEGER", "BIGINT") else cells.number(column)
+        return column.sql if column.is_integer else cells.number(column)
 
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         return f"""case
@@ -101,11 +101,13 @@ class Date(Field):
         end"""
 
 
-class Identifier(Field):
-    """Text that every row needs. `10001.0` and `10,001` are 10001; `010001` and `1E5` stay.
+def without_excel_marks(text: str) -> str:
+    """SQL that turns `'000001` or `="000001"`, which make Excel keep the zeros, into 000001."""
+    return f"""regexp_replace({text}, $$^(?:'|=")(\\d\\w*)"?\\z$$, '\\1')"""
 
-    Exchanges write a code as `'000001` or `="000001"`, so that Excel keeps its zeros.
-    """
+
+class Identifier(Field):
+    """Text that every row needs. `10001.0` and `10,001` are 10001; `010001` and `1E5` stay."""
 
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         return f"""case
@@ -113,7 +115,7 @@ class Identifier(Field):
             when contains({value}, ',') and regexp_full_match({value}, '[1-9]\\d?\\d?(,\\d{{3}})+')
                 then replace({value}, ',', '')
             when starts_with({value}, '''') or starts_with({value}, '="')
-                then regexp_replace({value}, $$^(?:'|=")(\\d\\w*)"?\\z$$, '\\1')
+                then {without_excel_marks(value)}
             when ends_with({value}, '0') then regexp_replace({value}, '^(\\d+)[.,]0+$', '\\1')
             else {value}
         end"""
@@ -150,7 +152,7 @@ class _Listed(Field):
     sql_type: str
 
     def read(self, cells: CellReader, column: FileColumn) -> str:
-        return column.sql
+        return f"try_cast({column.sql} as {self.sql_type})"  # `cast` is 7 times slower
 
 
 class Truth(Field):

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from capaxis._ingest.account import quoted
 from capaxis._ingest.cells import midnights
-from capaxis._ingest.cells.dates import EARLIEST, LATEST, read_dates
+from capaxis._ingest.cells.dates import EARLIEST, LATEST, YEAR_LAST, read_dates
 from capaxis._ingest.cells.numbers import (
     MISSING_WORDS,
     decimal_mark_of,
@@ -40,6 +40,10 @@ class FileColumn:
     @property
     def is_numeric(self) -> bool:
         return bool(_NUMERIC_TYPE.fullmatch(self.sql_type))
+
+    @property
+    def is_integer(self) -> bool:
+        return self.sql_type in ("INTEGER", "BIGINT")
 
     @property
     def is_temporal(self) -> bool:
@@ -153,6 +157,8 @@ class CellReader:
 
     def text(self, column: FileColumn) -> str:
         """Trimmed, and null only if empty: `NA` is a ticker."""
+        if column.is_integer:
+            return column.as_text
         if column.is_numeric:
             return f"nullif(regexp_replace({column.as_text}, '\\.0+$', ''), 'nan')"
         return f"nullif(trim({column.as_text}), '')"
@@ -208,7 +214,7 @@ class CellReader:
         sample = self.sample(column)
         if sample and all(re.fullmatch(r"\d{4}-\d\d-\d\d", text) for text in sample):
             return f"try_cast({column.as_text} as date)"
-        if sample and all(re.fullmatch(r"\d{8}", text) for text in sample):
+        if sample and all(re.fullmatch(r"\d{8}", t) and not YEAR_LAST.match(t) for t in sample):
             text = column.as_text
             return f"if(strlen({text}) = 8, try_strptime({text}, '%Y%m%d')::date, null)"
         return None

@@ -114,13 +114,13 @@ def open_zip(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
 
 def zip_members(
     archive: zipfile.ZipFile, name: str, workspace: Workspace, encoding: str | None
-) -> Iterator[tuple[str, Path]]:
-    """Each member's name, and a copy under a name of our own: a member's path is never used."""
+) -> Iterator[tuple[PurePosixPath, Path]]:
+    """Each member's path, and a copy under a name of our own: nothing is written to that path."""
     for member in archive.infolist():
         inner = PurePosixPath(_member_path(member, encoding))
         if not (member.is_dir() or inner.name.startswith(".") or "__MACOSX" in inner.parts):
             target = workspace.new_path("member")
-            yield inner.name, unpack(archive.open(member), name, member.compress_size, target)
+            yield inner, unpack(archive.open(member), name, member.compress_size, target)
 
 
 def _member_path(member: zipfile.ZipInfo, encoding: str | None) -> str:

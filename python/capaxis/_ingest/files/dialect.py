@@ -15,10 +15,10 @@ _DELIMITERS = (",", "\t", ";", "|", SPACES)
 _ROWS_BELOW = 6
 _LONG_LINE, _ENOUGH_LONG_LINES = 2_000, 30
 _LONGEST_VALUE = 100  # no number or date is longer, and patterns are slow on long text
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+MONTH_NAME = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NUMBER = re.compile(r"[-+(\u2212]?[.,]?\d[\d.,\s]*(?:e[-+]?\d+)?[-)%]?", re.IGNORECASE)
 _DATE_WORDS = re.compile(
-    rf"{_MONTH}|utc|gmt|[ap]m|(?<=\d)(?:[mtz年月日년월일]|st|nd|rd|th)", re.IGNORECASE
+    rf"{MONTH_NAME}|utc|gmt|[ap]m|(?<=\d)(?:[mtz年月日년월일]|st|nd|rd|th)", re.IGNORECASE
 )
 _COMMENT_MARK = re.compile(r"^[#%]+(\s+|$)")
 _UNIT = re.compile(

@@ -3,7 +3,7 @@
 import re
 import shlex
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.files import containers
@@ -25,7 +25,7 @@ _NOT_DATA = re.compile(
 class Findings:
     """What opening one call's files came across, besides their sheets."""
 
-    skipped: list[str] = field(default_factory=list)  # a warning for each thing that is no data
+    skipped: list[str] = field(default_factory=list)  # a warning for each thing that is not data
     notes: list[str] = field(default_factory=list)
     formats: set[str] = field(default_factory=set)
     data_sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks with several
@@ -92,14 +92,16 @@ class Opener:
             encoding = self.rules.encodings.given
             members = list(containers.zip_members(archive, name, self.workspace, encoding))
         if len(members) == 1:
-            return self.open(members[0][1], name, printable(members[0][0]), depth + 1)
+            ((member, copy),) = members
+            return place_in(member.parent, self.open(copy, name, printable(member.name), depth + 1))
         self.rules.encodings.survey(copy for _, copy in members)
         sheets = []
-        for inner_name, copy in members:
-            inner = printable(inner_name)
+        for member, copy in members:
+            inner = printable(member.name)
             try:
                 require_name_of_data(inner)
-                sheets += self.open(copy, f"{name}/{inner}", inner, depth + 1)
+                opened = self.open(copy, f"{name}/{inner}", inner, depth + 1)
+                sheets += place_in(member.parent, opened)
             except NotDataError as error:
                 self.findings.skipped.append(f"Skipped: {error}")
         return sheets
@@ -135,10 +137,17 @@ class Opener:
         return list(sheets.values())
 
 
+def place_in(folder: PurePath, sheets: list[Sheet]) -> list[Sheet]:
+    """Tell the sheets which folders they lie in, as a folder's name may date them."""
+    for sheet in sheets:
+        sheet.folders = (*map(printable, folder.parts), *sheet.folders)
+    return sheets
+
+
 def require_name_of_data(name: str) -> None:
     """Documents and programs in a folder or an archive are skipped, though they may quote rows."""
     if _NOT_DATA.fullmatch(name):
-        raise NotDataError(f"{name} is no data file.")
+        raise NotDataError(f"{name} is not a data file.")
 
 
 def _holds_data(sheet: Sheet) -> bool:

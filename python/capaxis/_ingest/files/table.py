@@ -92,6 +92,7 @@ class Sheet(ABC):
     """An opened file, of which only the header has been read."""
 
     header: Header
+    folders: tuple[str, ...] = ()  # those that it lies in, on disk and in an archive
 
     @property
     def shape(self) -> Hashable:

@@ -85,7 +85,8 @@ def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
         return Extract(select, f"size portfolios {frequency}", vintage, doubts=doubts)
     if len(sort.axes) == 1:
         doubts += _doubt_missing_deciles(cells, rows)
-    cells.notes.insert(0, f"{frequency} portfolios for the axis {' and '.join(sort.axes)}")
+    axes = f"{'axis' if len(sort.axes) == 1 else 'two axes'} {' and '.join(sort.axes)}"
+    cells.notes.insert(0, f"{frequency} portfolios, which give the {axes}")
     second = f"'{sort.axes[1]}'" if len(sort.axes) == 2 else "null::varchar"
     return Extract(
         f"""select *, '{region}' as region, '{sort.name}' as portfolio_set,

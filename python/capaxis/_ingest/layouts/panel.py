@@ -1,10 +1,17 @@
 """A user's own stock data: a panel, or a characteristic to order by."""
 
+import re
+
+from capaxis._ingest.account import quoted
 from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, Truth, select
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
+
+_LIKE_A_RETURN = re.compile(
+    r"return|^ret|ret$|^(pct|percent)ch|(change|chg)(pct|percent)|收益率|涨跌幅"
+)
 
 
 def _panel(cells: CellReader) -> Extract:
@@ -32,6 +39,7 @@ def _panel(cells: CellReader) -> Extract:
         cells.notes.append(
             "no ret, so returns come from price, which must be adjusted for splits and dividends"
         )
+        _warn_of_unused_returns(cells)
     elif "retx" in absent:
         cells.notes.append("no retx, so ret is taken for the price change too")
     if "price" in absent or "volume" in absent:
@@ -42,6 +50,19 @@ def _panel(cells: CellReader) -> Extract:
     return Extract(
         dated_by_period(cells, rows, "date", cells.options.frequency), "stocks", lacks=absent
     )
+
+
+def _warn_of_unused_returns(cells: CellReader) -> None:
+    """A file that has returns seldom has adjusted prices too."""
+    header = cells.header
+    for name, key in zip(header.names, header.keys, strict=True):
+        if _LIKE_A_RETURN.search(key):
+            cells.notices.append(
+                f"{header.file_name}: returns were computed from price, although the column "
+                f"{quoted(name)} may hold them. If the prices are not adjusted for splits and "
+                "dividends, load it again with --map ret=COLUMN."
+            )
+            return
 
 
 def dated_by_period(cells: CellReader, rows: str, day: str, frequency: str | None) -> str:

@@ -41,7 +41,8 @@ def recognise(header: Header, options: LoadOptions) -> Layout:
         layout = crsp.recognise(header, options.frequency) or _providers_file(header, options)
     if layout is None:
         raise NotDataError(
-            f"{header.file_name} is no CRSP or factor file that capaxis knows. {header.describe()} "
+            f"{header.file_name} is not a CRSP or factor file that capaxis knows. "
+            f"{header.describe()} "
             "Load a stock panel with --map, your own factors with --provider and --units, a "
             "characteristic with --axis, or your own sorted portfolios with --portfolios. "
             "If each column is a stock, use --wide."

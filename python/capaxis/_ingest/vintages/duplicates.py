@@ -68,7 +68,7 @@ def _conflict(
         f"{listed(files)}: duplicate rows for "
         f"{', '.join(f'{name} {_shown(values[name][0])}' for name in key)} disagree on "
         f"{differing} ({listed(map(_shown, values[differing]), 3)}). "
-        f"That is so for {counted(count, 'key')}. {fix}"
+        f"{f'There are {count:,} such cases. ' * (count > 1)}{fix}"
     )
 
 

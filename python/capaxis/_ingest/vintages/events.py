@@ -7,9 +7,9 @@ from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.changes import count_changes
 from capaxis._ingest.vintages.draft import WHOLE, Draft
-from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.vintages.duplicates import collapse
 from capaxis._ingest.vintages.history import cover_of
+from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.workspace import union
 from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError

@@ -1,8 +1,10 @@
 """Stocks' identifiers. A text identifier's number is given once, for good."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from capaxis._ingest.account import Journal, counted, listed, quoted
+from capaxis._ingest.cells.fields import without_excel_marks
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import is_missing
 from capaxis._ingest.shapes import STOCK_SHAPES
@@ -14,8 +16,6 @@ from capaxis._store.folder import replace_durably
 from capaxis.errors import InputError
 
 _IS_NUMBER = r"regexp_full_match(label, '0|[1-9]\d{0,17}')"  # 007 is text, or it would become 7
-# Format 1 kept the marks that hide a code from Excel, as in '600004. Files now lose them.
-_BARE = r"""regexp_replace(label, $$^(?:'|=")(\d\w*)"?\z$$, '\1')"""
 
 
 class Registry:
@@ -37,7 +37,7 @@ class Registry:
         stored = self._stored()
         given = stored
         if self._path.exists():
-            given = f"({stored} union select stock_id, {_BARE} from {parquet(self._path)})"
+            given = f"({stored} union {_as_read_today(parquet(self._path))})"
         self._extended = numbers = workspace.keep(
             f"""from {given} union all
             select (select coalesce(max(stock_id), 0) from {given})
@@ -63,8 +63,7 @@ class Registry:
             replace_durably(copy, self._path)
 
     def _stored(self) -> str:
-        labels = self._draft.rows("stock_labels")
-        return f"(select stock_id, {_BARE} as label from {labels} where is_identifier)"
+        return _as_read_today(_stored_identifiers(self._draft))
 
     def _are_text(self, labels: str, file_name: str) -> bool:
         draft, stored = self._draft, self._stored()
@@ -89,6 +88,34 @@ class Registry:
         return bool(is_stored_text)
 
 
+def _stored_identifiers(draft: Draft) -> str:
+    return f"(select stock_id, label from {draft.rows('stock_labels')} where is_identifier)"
+
+
+def _as_read_today(identifiers: str) -> str:
+    """Format 1 stored `'600004` as it stood. It is 600004 now, unless another stock is that."""
+    bare = without_excel_marks("label")
+    return f"""(
+        select stock_id, if(count(*) over (partition by {bare}) = 1, {bare}, label) as label
+        from {identifiers}
+    )"""
+
+
+def with_stored_spelling(draft: Draft, batch: Batch) -> Batch:
+    """A characteristic whose identifiers have the marks that format 1 stored with its stocks'."""
+    stored = _stored_identifiers(draft)
+    spellings = draft.workspace.keep(
+        f"""select today.label as identifier, stored.label as spelling
+        from {stored} as stored join {_as_read_today(stored)} as today using (stock_id)
+        where today.label <> stored.label"""
+    )
+    rows = f"""(
+        select axis, coalesce(spelling, identifier) as identifier, date, value
+        from {batch.rows} left join {spellings} using (identifier)
+    )"""
+    return replace(batch, rows=rows)
+
+
 def _check_spelling(identifiers: Sequence[str], file_name: str, journal: Journal) -> None:
     texts = [text for text in identifiers if not text.isdecimal()]
     if texts and len(texts) < len(identifiers) / 2 and all(map(is_missing, texts)):
@@ -107,7 +134,7 @@ def require_known_stocks(draft: Draft, batch: Batch, journal: Journal) -> None:
     known = draft.workspace.keep(
         f"""select coalesce(label, stock::varchar) as identifier
         from (select distinct stock from {draft.days()})
-        left join (from {draft.rows("stock_labels")} where is_identifier) on stock_id = stock"""
+        left join {_stored_identifiers(draft)} on stock_id = stock"""
     )
     examples = draft.workspace.values(f"from {known} order by all limit 3")
     if not examples:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from capaxis._ingest.staging import Batch
+from capaxis._ingest.vintages.removal import MOST_STRAY_STOCKS
 from capaxis._ingest.vintages.series_tables import SeriesTable
 from capaxis._ingest.workspace import Workspace, union
 
@@ -75,6 +76,7 @@ def same_series(table: SeriesTable) -> str:
 def _coverage(table: SeriesTable, stored: str, new: str, in_span: str) -> str:
     series = table.series_key
     member = f"hash({', '.join(table.members) or 0})"
+    may_lack = f"greatest({MOST_STRAY_STOCKS} * n_members, least(1, n_members / 5))"
     return f"""
         with counts as (
             select {series},
@@ -82,8 +84,8 @@ def _coverage(table: SeriesTable, stored: str, new: str, in_span: str) -> str:
                 count(distinct date) filter (has_date or not is_weekend) as n_trading_dates,
                 count(distinct date) filter (has_date) as n_held_dates,
                 bool_or(has_date and is_weekend) as holds_weekends,
-                count(distinct {member}) filter (has_member) / count(distinct {member})
-                    as member_share,
+                count(distinct {member}) as n_members,
+                count(distinct {member}) filter (has_member) as n_held_members,
                 count(*) filter (is_held) as n_held,
                 avg(is_held::int) filter (has_date) as value_share,
                 sum({table.weight}) filter (has_date) as stored_weight
@@ -100,7 +102,8 @@ def _coverage(table: SeriesTable, stored: str, new: str, in_span: str) -> str:
             is_long and is_unbroken and n_held >= {ENOUGH_TO_JUDGE}
                 and greatest(value_share, new_weight / stored_weight) > 0.5 as is_whole,
             is_long and n_held_dates >= {_MOST_DATES} * n_trading_dates
-                and value_share >= {_MOST_VALUES} and member_share >= {1 - table.may_lack}
+                and value_share >= {_MOST_VALUES}
+                and n_members - n_held_members <= {may_lack if table.has_stocks else 0}
                 as is_vintage,
             not holds_weekends and n_held_dates >= {_MOST_DATES} * n_dates as has_stray_weekends
         from counts join lengths using ({series}) left join weights using ({series})"""

@@ -8,16 +8,18 @@ So a stored return is never recomputed from two prices that may have different b
   returns at the edges of the overlap stay.
 - Where one price alone differs, it is a correction, and the returns on both sides of it change.
 - With no overlap there is no telling. The prices are taken to have one base, and the market caps
-  are asked whether that is so.
+  are checked for a sign that they do not. The same holds where two files of one call meet.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 
 from capaxis._ingest.account import Journal, counted, listed
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.calendar import Calendar, trading_dates
+from capaxis._ingest.vintages.cover import Span
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.losses import holes
 from capaxis._ingest.vintages.removal import Removal
@@ -50,12 +52,10 @@ def with_returns(
     shape, new, old = STOCK_SHAPES[table], parquet(*files.values()), draft.rows(table)
     dates = {*trading_dates(stored), *workspace.values(f"select distinct date from {new}")}
     # Across a hole in the calendar, a stock's move belongs to no single day.
-    crosses_hole = " or ".join(
-        f"(earlier.date <= '{before}' and date >= '{after}')"
-        for before, after in holes(dates, shape.longest_gap)
-    )
+    crosses_hole = _crosses(holes(dates, shape.longest_gap))
+    crosses_files = _crosses(_joins(batches, shape.longest_gap))
     chain = _chain(new, old, removal.removes("date", shape.is_delisting_row))
-    returns = workspace.keep(_returns(chain, crosses_hole or "false"))
+    returns = workspace.keep(_returns(chain, crosses_hole, crosses_files))
     _report(draft, returns, batches[0].source.name, journal)
 
     completed = {}
@@ -71,6 +71,21 @@ def with_returns(
                 using (stock_id, date))""",
         )
     return completed
+
+
+def _joins(batches: Sequence[Batch], longest_gap: int) -> set[Span]:
+    """Where one file ends and another soon begins. They may be downloads of different days."""
+    ends = {date.fromisoformat(batch.source.last_date or "") for batch in batches}
+    starts = {date.fromisoformat(batch.source.first_date or "") for batch in batches}
+    return {
+        (end, start) for end in ends for start in starts if 0 < (start - end).days <= longest_gap
+    }
+
+
+def _crosses(gaps: Iterable[Span]) -> str:
+    """SQL for whether a return runs across one of these pairs of dates."""
+    tests = (f"(earlier.date <= '{before}' and date >= '{after}')" for before, after in gaps)
+    return f"({' or '.join(tests) or 'false'})"
 
 
 def _chain(new: str, old: str, is_removed: str) -> str:
@@ -124,7 +139,7 @@ def _chain(new: str, old: str, is_removed: str) -> str:
     """
 
 
-def _returns(chain: str, crosses_hole: str) -> str:
+def _returns(chain: str, crosses_hole: str, crosses_files: str) -> str:
     """The returns of the new rows, and of the stored rows whose return changes."""
     return f"""
         with
@@ -138,6 +153,7 @@ def _returns(chain: str, crosses_hole: str) -> str:
                 old_ret is not null and old_earlier_date = earlier.date as was_linked,
                 is_new <> earlier.is_new and (base is null or earlier.base is null) as is_unchecked,
                 is_new <> earlier.is_new and correction <> earlier.correction as is_corrected,
+                is_new and earlier.is_new and {crosses_files} as is_between_files,
                 case
                     when earlier.date is null then old_ret
                     -- It came with its own return.
@@ -153,7 +169,7 @@ def _returns(chain: str, crosses_hole: str) -> str:
                 end as ret
             from linked
         )
-        select stock_id, date, is_new, ret, is_unchecked, is_corrected,
+        select stock_id, date, is_new, ret, is_unchecked, is_corrected, is_between_files,
             is_new and base <> 1 as is_rescaled, cap / nullif(earlier.cap, 0) - 1 as cap_change
         from computed where is_new or ret is distinct from old_ret
     """
@@ -179,15 +195,16 @@ def _report(draft: Draft, returns: str, file_name: str, journal: Journal) -> Non
         for label, day, ret, cap_change in draft.workspace.rows(
             f"""select coalesce(label, stock_id::varchar), date, ret, cap_change
             from {returns} left join {draft.rows("stock_labels")} using (stock_id)
-            where (is_unchecked or is_corrected) and abs(ret) > abs(cap_change)
-                and abs(ret - cap_change) > {_UNEXPLAINED_MOVE}
+            where (is_unchecked or is_corrected or is_between_files)
+                and abs(ret) > abs(cap_change) and abs(ret - cap_change) > {_UNEXPLAINED_MOVE}
             order by abs(ret - cap_change) desc, stock_id"""
         )
     ]
     if doubtful:
         journal.doubt(
             file_name,
-            "where its prices meet the stored ones, some move much more than their market caps: "
-            f"{listed(doubtful, 3)}. If a split or dividend has rescaled them, those returns are "
-            "false. Load prices that include at least two dates on each side.",
+            "where its prices meet stored ones or another file's, some move much more than their "
+            f"market caps: {listed(doubtful, 3)}. If a split or dividend has rescaled them, those "
+            "returns are false. Download all the prices again at one time, or load in a call of "
+            "its own a file that includes at least two dates on each side.",
         )

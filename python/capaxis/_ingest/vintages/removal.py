@@ -1,8 +1,8 @@
 """Decide which of the stored stock rows that a load lacks are removed.
 
 A load always stores its own rows. As a correction it removes nothing. Only a new export does: a
-stretch of some length in which the load has nearly all the stored dates, and in every month most
-of the stored stocks. There the stocks that it lacks go.
+stretch of some length in which the load has nearly all the stored dates, and in every month nearly
+all the stored stocks. There the stocks that it lacks go.
 
 A date that it lacks needs more, because every day but one may also be a correction. Either the date
 looks stray (thin, on a weekend, or without returns of its own), or the load brings new dates, which
@@ -27,6 +27,7 @@ from capaxis._ingest.vintages.draft import Draft
 
 PERCENT_OF_STOCKS = 80
 _PERCENT_OF_DATES = 90
+MOST_STRAY_STOCKS = 0.1  # the share that a new export may drop; or one stock, of five or more
 FEWEST_DATES = {"daily": 15, "monthly": 6}
 
 
@@ -101,7 +102,11 @@ class StockOverlap:
         for day in days:
             stored[day.replace(day=1)] += self.stored[day].with_cap
             lacking[day.replace(day=1)] += self.differences[day].lacking_with_cap
-        return all(100 * (n - lacking[m]) >= PERCENT_OF_STOCKS * n for m, n in stored.items())
+        dates = Counter(day.replace(day=1) for day in days)
+        return all(
+            lacking[month] <= max(MOST_STRAY_STOCKS * rows, min(dates[month], rows / 5))
+            for month, rows in stored.items()
+        )
 
     def _has_other_stocks(self, days: Collection[date]) -> bool:
         """Identifiers that are spelled anew would double the market, if both kinds were kept."""

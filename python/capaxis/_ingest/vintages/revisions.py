@@ -10,7 +10,8 @@ from capaxis._ingest.vintages.overlap import ENOUGH_TO_JUDGE, Overlap
 from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
-# A value is far from the stored one beyond this share of the series' median absolute deviation.
+# A value is far from the stored one beyond this share of the series' median absolute deviation, or
+# that of the compared dates if it is larger: wild years, such as 1932, are also revised the most.
 # Between French's vintages, 3% of the values are that far at most. Between his US and developed
 # factors, 59% to 81% are.
 _FAR = 0.25
@@ -87,13 +88,18 @@ def _clashes(workspace: Workspace, overlap: Overlap, column: str) -> list[_Clash
         is_far = f"abs(new_value - old_value) > greatest({_FAR} * spread, {least})"
     member = f"{table.members[0]}::varchar" if table.members else "null"
     rows = workspace.rows(
-        f"""with spreads as (
-            select {series}, mad({column}) as spread
-            from {overlap.stored} semi join {overlap.coverage} using ({series}) group by all
-        ),
-        pairs as (
+        f"""with pairs as (
             select {table.key}, old.{column} as old_value, new.{column} as new_value
             from {overlap.in_span} as old join {overlap.new} as new using ({table.key})
+        ),
+        spreads as (
+            select {series}, max(spread) as spread from (
+                select {series}, mad({column}) as spread
+                from {overlap.stored} semi join {overlap.coverage} using ({series}) group by all
+                union all
+                select {series}, mad(old_value) from pairs
+                group by all having count(*) >= {ENOUGH_TO_JUDGE}
+            ) group by all
         )
         select {table.family}, {table.title}, is_whole, is_unbroken,
             count(*) filter ({is_far}) as n_far, count(*) as n_compared,

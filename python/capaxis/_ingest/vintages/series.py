@@ -10,11 +10,11 @@ from capaxis._ingest.account import Changes, Journal, counted, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._ingest.vintages.draft import WHOLE, Draft
-from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.vintages.duplicates import collapse_batches
 from capaxis._ingest.vintages.losses import require_no_hole
 from capaxis._ingest.vintages.overlap import Overlap, find_overlap, same_series
 from capaxis._ingest.vintages.portfolios import explain_portfolios
+from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.vintages.revisions import require_revisions
 from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.workspace import Workspace
@@ -125,13 +125,15 @@ def _count_changes(
         losses as (
             select family, count(*) filter (is_removed) as removed,
                 count(*) filter (not is_removed) as kept,
-                min(date || {member}) filter (is_removed) as example
+                min(date || {member}) filter (is_removed) as example,
+                min(date || {member}) filter (not is_removed) as kept_example
             from {lacking} group by all
         )
-        select family, added, changed, coalesce(removed, 0), coalesce(stored, 0), kept, example
+        select family, added, changed, coalesce(removed, 0), coalesce(stored, 0), kept, example,
+            kept_example
         from {news} left join spans using (family) left join losses using (family) order by all"""
     )
-    for family, *counts, kept, example in families:
+    for family, *counts, kept, example, kept_example in families:
         journal.count(
             table.noun,
             Changes(*counts),
@@ -142,7 +144,8 @@ def _count_changes(
         if kept:
             journal.lines.append(
                 f"Kept {counted(kept, 'stored value')} of {quoted(family)} that this load lacks "
-                "between its first and last date. --allow-gaps would remove them."
+                f"between its first and last date, such as {quoted(kept_example)}. To remove "
+                "such values, load it again with --allow-gaps."
             )
 
 

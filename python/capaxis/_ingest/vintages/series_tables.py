@@ -18,7 +18,7 @@ class SeriesTable:
     family: str
     title: str
     weight: str = "1"  # a member's part in its date
-    may_lack: float = 0  # the share of the members that a new vintage may drop
+    has_stocks: bool = False  # as its members, of which a new vintage may drop a few
     has_frequency: bool = True
 
     @property
@@ -63,7 +63,7 @@ SERIES_TABLES = {
         "value",
         family="'axis ' || axis",
         title="'axis ' || axis",
-        may_lack=0.2,
+        has_stocks=True,
         has_frequency=False,
     ),
 }

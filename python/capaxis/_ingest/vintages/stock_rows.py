@@ -189,8 +189,9 @@ def _report_what_is_kept(overlap: StockOverlap, removal: Removal, journal: Journ
         is_most = 2 * kept < sum(overlap.stored[day].with_cap for day in partial)
         could_be_export = is_most and len(partial) >= FEWEST_DATES[overlap.shape.frequency]
         (journal.warnings if could_be_export else journal.lines).append(
-            f"Took this load for a correction, and kept {counted(kept, 'stored row')} of other "
-            "stocks on its dates. To remove those, load again with --allow-gaps."
+            f"This load has only some of the stocks, so it was treated as a correction, which kept "
+            f"{counted(kept, 'stored row')} of other stocks on its dates. To remove those, load it "
+            "again with --allow-gaps."
         )
 
 

@@ -39,7 +39,9 @@ def test_each_mark_is_drawn_with_its_text_as_text(mark, tmp_path):
     chart = chart_of(mark)
     figure = draw(chart, is_synthetic=True)
     save(figure, tmp_path / "figure.svg")  # read as mathematics, the label would raise here
-    plot = json.dumps(panel_json(chart.panels[0], chart, Palette(), True), allow_nan=False)
+    drawn = panel_json(chart.panels[0], chart, Palette(), True)
+    assert drawn["data"][0].pop("meta")["label"] == AWKWARD  # for downloads, and never drawn
+    plot = json.dumps(drawn, allow_nan=False)
 
     texts = [text.get_text().strip() for text in figure.findobj(Text)]
     assert texts.count(AWKWARD.replace("$", r"\$")) >= 2  # the axis, and the legend or colour bar

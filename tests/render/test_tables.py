@@ -175,7 +175,7 @@ def test_a_notebook_gets_a_table_in_which_tags_are_text():
     assert "<table>" in html
     assert "<script>" not in html
     assert "&lt;script&gt;alert(1)" in html
-    assert "Mind this." in html
+    assert html.index("Found it.") < html.index("<table>") < html.index("Mind this.")
 
 
 @pytest.mark.parametrize("is_synthetic", [True, False])

@@ -18,9 +18,10 @@ def report_options(tmp_path_factory, awkward_model):
     months = pd.date_range("2000", "2006-12", freq="MS", name="date")
     names = ["<script>alert(1)</script>", *(f"own_{number}" for number in range(25))]
     file = tmp_path_factory.mktemp("factors") / "own factors.csv"
-    pd.DataFrame(rng.normal(0, 0.03, (len(months), len(names))), months, names).to_csv(file)
+    factors = pd.DataFrame(rng.normal(0, 0.03, (len(months), len(names))), months, names)
+    factors.assign(late=factors["own_0"]["2004":] + 0.01).to_csv(file)  # too short for the scan
     return {
-        "models": ["CAPM", f"{awkward_model}=ff3.mkt_rf+mom.mom"],
+        "models": ["CAPM", "q5", f"{awkward_model}=ff3.mkt_rf+mom.mom"],
         "factors": file,
         "units": "fraction",
         "draws": 1000,

@@ -14,7 +14,7 @@ import capaxis
 from capaxis._render import Chart, Column, Line, Panel, Table
 from capaxis._render.latex import latex_table
 from capaxis._report.manuscript import write_manuscript
-from capaxis._report.outline import Block, Outline, Section
+from capaxis._report.outline import Block, Opening, Outline, Section
 from capaxis.errors import InputError
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -76,6 +76,29 @@ def test_a_figures_numbers_are_the_results(report, report_options, synthetic_war
     np.testing.assert_allclose(heat_map["y=0.25"], windows["alpha_bp"])
 
 
+def test_each_table_with_numbered_columns_has_a_tidy_one_beside_it(report):
+    frames = {path.stem: pd.read_csv(path) for path in report.glob("tables/*.csv")}
+    numbered = {name for name, frame in frames.items() if frame.columns.str.endswith("_0").any()}
+    assert len(numbered) >= 9
+    assert {name for name in frames if name.endswith("-tidy")} == {f"{n}-tidy" for n in numbered}
+    assert not any(frames[f"{n}-tidy"].columns.str.contains(r"_\d+$").any() for n in numbered)
+
+    wide, tidy = frames["lead_lag"], frames["lead_lag-tidy"].query("k == 8")  # the fifth window
+    assert list(wide)[:3] == ["model", "rank_alpha_bp_0", "p_verdict_0"]
+    assert tidy["model"].tolist() == wide["model"].tolist()
+    for name in ("rank_alpha_bp", "p_verdict"):
+        np.testing.assert_array_equal(tidy[name], wide[f"{name}_4"])
+    stocks = frames["locate-stocks-tidy"].query("model == 'q5'")
+    np.testing.assert_array_equal(stocks["alpha_bp"], frames["locate-stocks"]["model_1"])
+
+
+def test_report_tex_opens_with_the_question_the_verdicts_and_the_curves(report):
+    document = (report / "report.tex").read_text(encoding="utf-8")
+    opening = document.partition(r"\begin{document}")[2].partition(r"\section")[0]
+    order = "This report tests.*Daily returns.*reject.*Monthly returns.*figures/diagnose-curves"
+    assert re.search(order, opening, re.DOTALL)
+
+
 @needs_latex
 def test_report_tex_compiles_with_nothing_off_the_page(report, tmp_path):
     shutil.copytree(report, tmp_path, dirs_exist_ok=True)
@@ -119,8 +142,8 @@ def test_a_report_with_names_in_other_scripts_says_to_use_xelatex(tmp_path, capl
     table = Table("t", "Title", pd.DataFrame({"name": ["Газпром"] * 50}), (Column("name", "Name"),))
     chart = Chart("c", "Τράπεζα", (Panel("x", "y", (Line("", [0, 1], [0, 1]),)),))
     section = Section("a", "Title", "Lead", (Block("b", (table, chart)),))
-    summary = (("a", "Topic", "Сбербанк stands out."),)
-    outline = Outline("Subject", summary, (), (section,), (), None, {"is_synthetic": False})
+    opening = Opening("Сбербанк stands out.")
+    outline = Outline(opening, (), (section,), (), None, {"is_synthetic": False})
     write_manuscript(outline, tmp_path)
     [warning] = caplog.messages
 

@@ -15,7 +15,7 @@ def test_without_stock_data_it_is_about_public_deciles_and_says_what_to_load(tmp
 
     page = warehouse.report(tmp_path / "report", draws=1000).read_text(encoding="utf-8")
 
-    assert "The nine-boundary bridge of French&#39;s size deciles" in page
+    assert "Data: French&#39;s size deciles." in page
     assert "There is no daily test." in page
     assert "Get Portfolios_Formed_on_ME_daily" in page
     assert "For others, load CRSP" in page

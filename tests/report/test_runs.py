@@ -1,33 +1,66 @@
-"""The analyses behind one report agree with each other."""
+"""The analyses behind one report are all there, and agree with each other."""
+
+import os
+import re
+import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import capaxis
-from capaxis._analyses.inputs.options import select
-from capaxis._report import plan
-from capaxis._report.runs import Call, Runner
-from capaxis.errors import BusyError
+from capaxis._analyses.inputs.options import Inference, select
+from capaxis._report import gathering
+from capaxis._report.runs import Runner
+from capaxis._report.scope import open_scope
+from capaxis._report.topics import TOPICS
+from capaxis._store.database import reading
+from capaxis._store.folder import Folder
+
+BY_ANCHOR = {topic.anchor: topic for topic in TOPICS}
+
+
+def test_every_topic_is_a_section_with_something_to_show(report):
+    page = (report / "index.html").read_text(encoding="utf-8")
+    sections = dict(re.findall(r'<section id="([\w-]+)"(.*?)</section>', page, re.DOTALL))
+    document = (report / "report.tex").read_text(encoding="utf-8")
+
+    assert list(sections) == ["opening", "summary", *BY_ANCHOR, "provenance"]
+    for topic in TOPICS:
+        assert "<figure" in sections[topic.anchor], topic.anchor
+        assert rf"\section{{{topic.title}}}" in document
 
 
 def test_a_comparison_keeps_to_the_main_tables_dates(synthetic_warehouse, tmp_path):
-    months = pd.date_range("2001", "2006-12", freq="MS", name="date")
+    months = pd.date_range("2002", "2006-12", freq="MS", name="date")
     late = pd.Series(np.random.default_rng(0).normal(0, 0.03, len(months)), months, name="late")
     late.to_csv(file := tmp_path / "late.csv")
     models = ("CAPM", "FF3", "late=CAPM+file.late")
-    options = {"models": models, "factors": file, "units": "fraction", "draws": 1000}
-    runner = Runner(capaxis.open(synthetic_warehouse), options, lambda step: None)
-    scope = plan.Scope("stocks", "annual_jul", ("annual_jul",), select(models))
-    baseline = list(plan.run_diagnoses(runner, scope.schedules).values())
+    asked = select(models=models, factors=file, units="fraction")
+    with reading(Folder(synthetic_warehouse)) as database:
+        runner = Runner(database, announce=lambda step: None)
+        scope = open_scope(runner, asked, Inference(draws=1000), is_default=False)
+        [capm_with_ff3] = runner.run(BY_ANCHOR["compare"].jobs(scope)[:1])
 
-    capm_with_ff3 = runner.run(plan.comparisons(scope, baseline)[:1])[0].result
-
-    assert capm_with_ff3.table["n_obs"].item() == len(months)
+    assert set(capm_with_ff3.outcome.table["n_obs"]) == {len(months)}
 
 
-def test_a_build_in_mid_report_stops_it(synthetic_warehouse):
-    runner = Runner(capaxis.open(synthetic_warehouse), {"models": "CAPM"}, lambda step: None)
-    runner.run([Call("market")])[0].result.provenance["input_checksums"] = {"an earlier": "build"}
-    with pytest.raises(BusyError, match="again"):
-        runner.run([Call("market")])
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot replace an open file")
+def test_a_report_reads_one_build_throughout(synthetic_warehouse, tmp_path, monkeypatch):
+    """A build ends by moving a new database over the old one, here after the main tables."""
+    folder = Folder(shutil.copytree(synthetic_warehouse, tmp_path / "warehouse"))
+    market = BY_ANCHOR["market"]
+
+    def replace_and_plan(scope):
+        (tmp_path / "new").write_text("Any query on this would fail.")
+        (tmp_path / "new").replace(folder.database)
+        return market.jobs(scope)
+
+    monkeypatch.setattr(gathering, "TOPICS", [replace(market, jobs=replace_and_plan)])
+    options = {"models": "CAPM", "draws": 1000}
+    out = capaxis.open(folder.root).report(tmp_path / "report", **options).parent
+
+    expected = capaxis.open(synthetic_warehouse).market(models="CAPM").table
+    written = pd.read_csv(out / "tables/market-gate.csv")
+    np.testing.assert_allclose(written["alpha_bp"], expected["alpha_bp"])

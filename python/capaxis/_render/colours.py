@@ -15,7 +15,8 @@ from capaxis._render.charts import Bars, Chart, Line, Points
 INK = "#222222"
 RULE = "#888888"
 GRID = "#e6e6e6"
-DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+# From dark to light, so that a heat map's sign survives in greyscale.
+DIVERGING = ("#08224f", "#3f6fae", "#b4b4b4", "#f2c46b", "#fff6c2")
 
 _BUILT_IN = {
     "CAPM": "#555555",

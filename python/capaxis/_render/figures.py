@@ -37,6 +37,7 @@ _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",  # ships with matplotlib, and sits well beside TeX
     "font.size": 9,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # or matplotlib measures every tick again to place each title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -46,6 +47,8 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.3,
     "legend.frameon": False,
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _DENSE_STYLE: dict[Any, Any] = {
     "axes.titlesize": 9,
@@ -75,11 +78,12 @@ def draw(
     """Draw ``chart``. Leave the title out where a caption will give it."""
     heading = [SYNTHETIC] if is_synthetic else []
     heading += _title_lines(chart.title) if has_title else []
-    is_dense = chart.columns > 3
-    with matplotlib.rc_context(_STYLE | (_DENSE_STYLE if is_dense else {})):
-        heights = _row_inches(chart)
-        height = sum(heights) + 0.5 + 0.2 * len(heading)
-        figure = new_figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
+    heights = _row_inches(chart)
+    # A notebook's first figure turns on the setting that shows figures. Made inside the block
+    # below, it would lose that setting again, and no later figure would show.
+    size = (_WIDTH_INCHES, sum(heights) + 0.5 + 0.2 * len(heading))
+    figure = new_figure(figsize=size, layout="constrained")
+    with matplotlib.rc_context(_STYLE | (_DENSE_STYLE if chart.columns > 3 else {})):
         cells = figure.add_gridspec(chart.rows, chart.columns, height_ratios=heights)
         grid = _subplots(cells, chart)
         legend = _draw_panels(grid, chart, palette or Palette())
@@ -118,6 +122,9 @@ def save(figure: Figure, path: Path) -> None:
     style = _STYLE | {"pdf.fonttype": pdf_font_type(figure)}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `draw` has said so, with the fix
+        if layout := figure.get_layout_engine():  # left on, it makes savefig draw everything twice
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(path, dpi=200)
 
 
@@ -165,7 +172,7 @@ def _draw_panels(grid: list[Axes], chart: Chart, palette: Palette) -> dict[str, 
 def _draw_panel(axes: Axes, panel: Panel, chart: Chart, palette: Palette) -> dict[str, Artist]:
     """Draw the marks, and return an artist for each label."""
     artists = {}
-    markers = cycle("os^D")
+    markers = cycle("os^DvP")
     for mark in panel.marks:
         if isinstance(mark, Line):
             artists[mark.label] = _line(axes, mark, palette.stroke(mark, chart), panel)

@@ -8,7 +8,8 @@ from markupsafe import Markup, escape
 from capaxis._render.tables import Cell, Column, Row, Table
 from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, split_code
 
-_UNBROKEN = re.compile(r"\b\d{4}-\d\d(?:-\d\d)?\b|\b\w = -?\d+(?:\.\d+)?")  # a date, or "p = 0.05"
+# A date, or "p = 0.05".
+_UNBROKEN = re.compile(r"\b\d{4}-\d\d(?:-\d\d)?\b|\b\w (?:=|&lt;) -?\d+(?:\.\d+)?")
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]+(?:[ \u200c\u200d]+[\u0590-\u08ff]+)*")
 
 
@@ -56,7 +57,8 @@ def _body(heading: str, rows: list[Row], columns: Sequence[Column]) -> Markup:
     lines = [Markup("<tr>{}</tr>").format(Markup().join(map(_cell, row, columns))) for row in rows]
     if heading:
         group = Markup(  # a page pins the span, so that it stays in sight as the table scrolls
-            '<tr><th scope="rowgroup" colspan="{}" style="text-align:left"><span>{}</span></th></tr>'
+            '<tr><th scope="rowgroup" colspan="{}" style="text-align:left">'
+            "<span>{}</span></th></tr>"
         )
         lines.insert(0, group.format(len(columns), heading))
     return Markup("<tbody>{}</tbody>").format(Markup().join(lines))

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, isfinite
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,12 @@ from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Mark, Panel, Points
 from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.placement import placed_names
-from capaxis._render.text import SYNTHETIC, wrapped
+from capaxis._render.text import SYNTHETIC, printable, wrapped
 
 Json = dict[str, Any]
 
 _HEAT_CELLS = 120  # along each axis; a screen shows no more, and the page stays small
-_SYMBOLS = ("circle", "square", "triangle-up", "diamond")
+_SYMBOLS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 _OUTLINES = {  # of each symbol, as an SVG path around the origin
     "circle": "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0Z",
     "square": "M-3.3-3.3H3.3V3.3H-3.3Z",
@@ -32,29 +32,20 @@ _TICKS: dict[type, Json] = {
     Bars: {"type": "category", "showgrid": False},
     HeatMap: {"nticks": 4, "tickangle": 0},
 }
-_HOVER_NAME = "<extra>%{fullData.name}</extra>"
+_HOVER_NAME = "%{fullData.name}<br>"
+_NO_SIDE_BOX = "<extra></extra>"  # which a small panel would cut off
 
 
 def panel_json(
     panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool, beside: Sequence[Panel] = ()
 ) -> Json:
-    """``data`` and ``layout``. A trace's ``meta`` is its model, so that a page can hide it.
+    """``data`` and ``layout``. There is one trace for each mark.
 
+    A trace's ``meta`` has the mark's model, label and names as they are, to hide, find and export
+    it by. Its ``customdata`` has the bounds of any band, which the page shades.
     ``beside`` holds other charts' panels, with which this one shares its vertical scale.
     """
-    traces: list[Json] = []
-    for mark in panel.marks:
-        if isinstance(mark, HeatMap):
-            traces.append(_heat_map(mark, chart.heat_limit))
-            continue
-        colour = palette.of(mark)
-        if isinstance(mark, Line):
-            own = [*_band(mark, colour), _line(mark, palette.stroke(mark, chart), panel)]
-        elif isinstance(mark, Points):
-            own = [_points(mark, colour, symbol_of(mark, panel))]
-        else:
-            own = [_bars(mark, colour)]
-        traces += [{**trace, "name": _plain(mark.label), "meta": mark.model} for trace in own]
+    traces = [_trace(mark, panel, chart, palette) | {"meta": _meta(mark)} for mark in panel.marks]
     on_one_scale = [*chart.panels, *beside] if chart.shares_y else [panel]
     return {"data": traces, "layout": _layout(panel, chart, on_one_scale, is_synthetic)}
 
@@ -89,14 +80,46 @@ def legend_key(mark: Line | Points | Bars, panel: Panel, chart: Chart, palette: 
     )
 
 
+def _trace(mark: Mark, panel: Panel, chart: Chart, palette: Palette) -> Json:
+    if isinstance(mark, HeatMap):
+        return _heat_map(mark, chart.heat_limit)
+    if isinstance(mark, Points):
+        trace = _points(mark, palette.of(mark), symbol_of(mark, panel))
+    elif isinstance(mark, Line):
+        trace = _line(mark, palette.stroke(mark, chart), panel) | _hover(mark, "Band")
+    else:
+        trace = _bars(mark, palette.of(mark)) | _hover(mark, "Interval")
+    return trace | {"name": _plain(mark.label)}
+
+
+def _meta(mark: Mark) -> Json:
+    meta: Json = {"label": printable(mark.label)}
+    if not isinstance(mark, HeatMap):
+        meta["model"] = mark.model
+    if isinstance(mark, Points | Bars):
+        names = mark.names if isinstance(mark, Points) else mark.categories
+        meta["names"] = list(map(printable, names))
+    return meta
+
+
+def _hover(mark: Line | Bars, bounds_name: str) -> Json:
+    value = _HOVER_NAME * bool(mark.label) + "%{x}: %{y:,.4~r}"
+    if mark.lower is None or mark.upper is None:
+        return {"hovertemplate": value + _NO_SIDE_BOX}
+    bounds = f"<br>{bounds_name}: %{{customdata[0]:,.4~r}} to %{{customdata[1]:,.4~r}}"
+    return {
+        "customdata": list(zip(_values(mark.lower), _values(mark.upper), strict=True)),
+        "hovertemplate": value + bounds + _NO_SIDE_BOX,
+    }
+
+
 def _line(mark: Line, stroke: Stroke, panel: Panel) -> Json:
     line = {"color": stroke.colour, "width": _LINE_PIXELS, "dash": _dash_pixels(stroke)}
     trace: Json = {
         "x": _values(mark.x),
         "y": _values(mark.y),
         "mode": "lines+markers" if stroke.marker else "lines",
-        "line": line | _shape(mark),
-        "hovertemplate": "%{x}: %{y:,.4~r}" + _HOVER_NAME,
+        "line": line | {"shape": "hv" if mark.style == "steps" else "linear"},
     }
     if stroke.marker:
         marked = marked_points(mark, panel.lines)
@@ -118,23 +141,8 @@ def _fill(stroke: Stroke) -> str:
     return "#ffffff" if stroke.is_hollow else stroke.colour
 
 
-def _band(mark: Line, colour: str) -> list[Json]:
-    if mark.lower is None or mark.upper is None:
-        return []
-    edge = {"x": _values(mark.x), "mode": "lines", "line": {"width": 0, **_shape(mark)}}
-    edge["hoverinfo"] = "skip"
-    return [
-        {**edge, "y": _values(mark.lower)},
-        {**edge, "y": _values(mark.upper), "fill": "tonexty", "fillcolor": f"{colour}29"},
-    ]
-
-
-def _shape(mark: Line) -> Json:
-    return {"shape": "hv" if mark.style == "steps" else "linear"}
-
-
 def _points(mark: Points, colour: str, symbol: str) -> Json:
-    name = "%{text}<br>" if mark.names else ""
+    name = _HOVER_NAME * bool(mark.label) + "%{text}<br>" * bool(mark.names)
     return {
         "x": _values(mark.x),
         "y": _values(mark.y),
@@ -142,7 +150,7 @@ def _points(mark: Points, colour: str, symbol: str) -> Json:
         "mode": "markers",
         "marker": {"color": colour, "symbol": symbol, "size": 3 if mark.is_cloud else 8},
         "opacity": 0.8,
-        "hovertemplate": name + "%{x:,.4~r}, %{y:,.4~r}" + _HOVER_NAME,
+        "hovertemplate": name + "%{x:,.4~r}, %{y:,.4~r}" + _NO_SIDE_BOX,
     }
 
 
@@ -152,7 +160,6 @@ def _bars(mark: Bars, colour: str) -> Json:
         "x": [_plain(category, 24) for category in mark.categories],
         "y": _values(mark.y),
         "marker": {"color": colour},
-        "hovertemplate": "%{x}: %{y:,.4~r}" + _HOVER_NAME,
     }
     if mark.lower is not None and mark.upper is not None:
         trace["error_y"] = {
@@ -177,7 +184,7 @@ def _heat_map(mark: HeatMap, limit: float) -> Json:
         "zmin": -limit,
         "zmax": limit,
         "colorbar": {"title": {"text": _plain(mark.label, 36), "side": "right"}, "thickness": 8},
-        "hovertemplate": "%{x}, %{y}: %{z}<extra></extra>",
+        "hovertemplate": "%{x}, %{y}: %{z}" + _NO_SIDE_BOX,
     }
 
 
@@ -278,7 +285,7 @@ def _values(values: ArrayLike, digits: int = 5) -> list[Any]:
     array = np.asarray(values)
     if array.dtype.kind in "MO":
         return list(array.astype("datetime64[D]").astype(str).tolist())
-    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in array]
+    return [float(f"{value:.{digits}g}") if isfinite(value) else None for value in array.tolist()]
 
 
 def _plain(text: str, width: int = 60) -> str:

@@ -58,6 +58,14 @@ def latex_comments(sentences: Iterable[str]) -> str:
 
 def latex_table(table: Table, is_synthetic: bool, label: str | None = None) -> str:
     """A float that shrinks to the line's width if it must, or a longtable if it needs pages."""
+    before, rows, after = latex_table_parts(table, is_synthetic, label)
+    return "\n".join([before, *rows, after])
+
+
+def latex_table_parts(
+    table: Table, is_synthetic: bool, label: str | None = None
+) -> tuple[str, list[str], str]:
+    """The source before the rows, that of each row or group heading, and the source after."""
     if label and not re.fullmatch(r"[\w:./+ -]+", label):
         raise InputError(
             f"LaTeX cannot take {label!r} as a label. Use letters, digits and : . - _, "
@@ -66,7 +74,9 @@ def latex_table(table: Table, is_synthetic: bool, label: str | None = None) -> s
     caption = _caption(table.title, label or f"tab:{table.name}", is_synthetic)
     notes = _notes(table.notes, is_synthetic)
     layout = _longtable if len(table.frame) > _ROWS_ON_A_PAGE else _float
-    return _source(layout(table, caption, notes))
+    (before, after), rows = layout(table, caption, notes), _body(table)
+    scripts = script_definitions("\n".join([*before, *rows, *after]))
+    return scripts + "\n".join(before), rows, "\n".join(after) + "\n"
 
 
 def latex_figure(chart: Chart, path: str, is_synthetic: bool) -> str:
@@ -79,10 +89,6 @@ def latex_figure(chart: Chart, path: str, is_synthetic: bool) -> str:
         *_notes(chart.notes, is_synthetic),
         r"\end{figure}",
     ]
-    return _source(lines)
-
-
-def _source(lines: list[str]) -> str:
     body = "\n".join(lines) + "\n"
     return script_definitions(body) + body
 
@@ -98,8 +104,8 @@ def _notes(notes: tuple[str, ...], is_synthetic: bool) -> list[str]:
     return [rf"\par\medskip\parbox{{\linewidth}}{{\footnotesize\emph{{Note:}} {escape(text)}}}"]
 
 
-def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
-    return [
+def _float(table: Table, caption: str, notes: list[str]) -> tuple[list[str], list[str]]:
+    before = [
         r"% Needs \usepackage{booktabs,graphicx}",
         r"\begin{table}[!htbp]",
         r"\centering",
@@ -107,7 +113,8 @@ def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
         r"\smallskip\footnotesize\setlength{\tabcolsep}{5pt}",
         rf"\sbox0{{\begin{{tabular}}{{{_alignment(table)}}}",
         *_head(table),
-        *_body(table),
+    ]
+    return before, [
         r"\bottomrule",
         r"\end{tabular}}",
         r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
@@ -116,8 +123,8 @@ def _float(table: Table, caption: str, notes: list[str]) -> list[str]:
     ]
 
 
-def _longtable(table: Table, caption: str, notes: list[str]) -> list[str]:
-    return [
+def _longtable(table: Table, caption: str, notes: list[str]) -> tuple[list[str], list[str]]:
+    before = [
         r"% Needs \usepackage{booktabs,longtable}",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{5pt}",
         rf"\begin{{longtable}}{{{_folding_alignment(table)}}}",
@@ -130,7 +137,8 @@ def _longtable(table: Table, caption: str, notes: list[str]) -> list[str]:
         r"\endhead",
         r"\bottomrule",
         r"\endfoot",
-        *_body(table),
+    ]
+    return before, [
         r"\end{longtable}",
         *(note.replace(r"\medskip", r"\noindent", 1) for note in notes),
         r"\par\endgroup",
@@ -163,9 +171,8 @@ def _body(table: Table) -> list[str]:
     lines: list[str] = []
     for heading, rows in table.groups():
         if heading:
-            lines += [r"\addlinespace"] if lines else []
-            width = len(table.columns)
-            lines.append(rf"\multicolumn{{{width}}}{{l}}{{\emph{{{escape(heading)}}}}} \\")
+            gap, width = "\\addlinespace\n" if lines else "", len(table.columns)
+            lines.append(rf"{gap}\multicolumn{{{width}}}{{l}}{{\emph{{{escape(heading)}}}}} \\")
         lines += [_row(map(_cell, row, table.columns)) for row in rows]
     return lines
 

@@ -26,7 +26,7 @@ def records_of(frame: pd.DataFrame, is_synthetic: bool) -> tuple[list[str], Rows
     """A frame's fields and rows. Simulated ones say so in a field of their own."""
     if is_synthetic:
         frame = frame.assign(is_synthetic=True)
-    return list(map(str, frame.columns)), frame.itertuples(index=False, name=None)
+    return list(map(str, frame.columns)), frame.to_numpy(dtype=object).tolist()
 
 
 def write_csv(fields: Sequence[str], rows: Rows, out: TextIO) -> None:

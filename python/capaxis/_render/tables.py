@@ -83,9 +83,9 @@ class Table:
 
     def groups(self) -> list[tuple[str, list[Row]]]:
         """Each run of rounded rows under its heading, which is empty without a ``group``."""
-        records = self.frame.to_dict("records")
-        rows = zip(*(_cells(records, column) for column in self.columns), strict=True)
-        headings = [printable(str(record[self.group])) if self.group else "" for record in records]
+        rows = zip(*(_cells(self.frame, column) for column in self.columns), strict=True)
+        names = self.frame[self.group] if self.group else [""] * len(self.frame)
+        headings = [printable(str(name)) for name in names]
         runs = groupby(zip(headings, rows, strict=True), key=lambda pair: pair[0])
         return [(heading, [row for _, row in pairs]) for heading, pairs in runs]
 
@@ -101,12 +101,12 @@ def as_text(value: object) -> str:
     return str(value)
 
 
-def _cells(records: list[dict[str, object]], column: Column) -> list[Cell]:
-    stars = [_stars(record[column.stars]) if column.stars else "" for record in records]
+def _cells(frame: pd.DataFrame, column: Column) -> list[Cell]:
+    stars = list(map(_stars, frame[column.stars].tolist())) if column.stars else [""] * len(frame)
     room = max(map(len, stars), default=0)
     return [
-        Cell(_rounded(record[column.field], column.format), own.ljust(room))
-        for record, own in zip(records, stars, strict=True)
+        Cell(_rounded(value, column.format), own.ljust(room))
+        for value, own in zip(frame[column.field].tolist(), stars, strict=True)
     ]
 
 

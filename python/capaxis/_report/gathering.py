@@ -1,11 +1,12 @@
-"""Run every topic, and arrange what comes of it into the report's sections and its summary."""
+"""Run every topic, and arrange what comes of it into the report's sections."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from capaxis._analyses.diagnose import present
 from capaxis._render import Result
+from capaxis._report.opening import opening
 from capaxis._report.outline import Block, Outline, Section
 from capaxis._report.provenance import provenance_section
 from capaxis._report.runs import Run, Runner
@@ -19,26 +20,15 @@ def gather(runner: Runner, scope: Scope) -> Outline:
     first = scope.main or next(iter(results), None)
     if first is None:
         raise scope.failure
-    blocks = {topic: [*topic.blocks(scope), *map(_block, runs[topic])] for topic in TOPICS}
-    quoted = _quoted(scope, blocks)
-    warnings = _opening_warnings(quoted)
-    sections = [
-        Section(
-            topic.anchor,
-            topic.title,
-            topic.lead,
-            tuple(
-                replace(b, warnings=tuple(w for w in b.warnings if w not in warnings)) for b in own
-            ),
-            topic.is_by_model,
-        )
-        for topic, own in blocks.items()
-        if own
-    ]
+    blocks = {
+        topic: [*topic.blocks(scope), *(_block(topic, run) for run in runs[topic])]
+        for topic in TOPICS
+    }
+    warnings = _general_warnings(scope, blocks.values())
+    sections = [_section(topic, own, warnings) for topic, own in blocks.items() if own]
     provenance = _with_all_models(first.provenance, scope)
     return Outline(
-        subject=_subject(scope),
-        summary=tuple((anchor, title, block.findings[0]) for anchor, title, block in quoted),
+        opening=opening(scope),
         warnings=tuple(warnings.values()),
         sections=(*sections, provenance_section(provenance)),
         models=scope.models,
@@ -53,36 +43,36 @@ def _run_topics(runner: Runner, scope: Scope) -> dict[Topic, list[Run[Result]]]:
     return {topic: [next(runs) for _ in own] for topic, own in jobs.items()}
 
 
-def _block(run: Run[Result]) -> Block:
-    return Block.of(run.name, run.outcome) if run.outcome else Block(run.name, absence=run.absence)
+def _block(topic: Topic, run: Run[Result]) -> Block:
+    if run.outcome:
+        return topic.arrange(Block.of(run.name, run.outcome))
+    return Block(run.name, absence=run.absence)
 
 
-def _quoted(scope: Scope, blocks: Mapping[Topic, Sequence[Block]]) -> list[tuple[str, str, Block]]:
-    """What the summary quotes: a section's anchor, a heading, and the block whose finding it is."""
-    tests = [
-        (
-            "tables",
-            f"{frequency.capitalize()} test",
-            Block.of(run.name, present.result(run.outcome))
-            if run.outcome
-            else Block(run.name, findings=(f"Not run. {run.absence}",)),
-        )
-        for frequency, run in sorted(scope.baseline.items(), key=lambda pair: not pair[1].outcome)
-    ]
-    return tests + [
-        (topic.anchor, topic.title, own[0])
-        for topic, own in blocks.items()
-        if topic.is_in_summary and own and own[0].findings
-    ]
+def _section(topic: Topic, blocks: Sequence[Block], said: dict[str, str]) -> Section:
+    own = tuple(replace(b, warnings=tuple(w for w in b.warnings if w not in said)) for b in blocks)
+    return Section(
+        topic.anchor, topic.title, topic.lead, own, topic.is_by_model, topic.is_in_summary
+    )
 
 
-def _opening_warnings(quoted: Sequence[tuple[str, str, Block]]) -> dict[str, str]:
-    """Each warning of the results that the summary quotes, under its heading if it has only one."""
-    headings: dict[str, list[str]] = {}
-    for _, heading, block in quoted:
-        for warning in block.warnings:
-            headings.setdefault(warning, []).append(heading)
-    return {text: f"{own[0]}: {text}" if len(own) == 1 else text for text, own in headings.items()}
+def _general_warnings(scope: Scope, sections: Iterable[Sequence[Block]]) -> dict[str, str]:
+    """The verdicts' warnings, and those that several sections share, each as the opening words it.
+
+    Any other stays in its own section.
+    """
+    by_frequency = {key: run.outcome.warnings for key, run in scope.baseline.items() if run.outcome}
+    worded = {}
+    for frequency, own in by_frequency.items():
+        for text in own:
+            is_shared = all(text in other for other in by_frequency.values())
+            worded[text] = text if is_shared else f"On {frequency} returns: {text}"
+    counts = Counter(
+        text
+        for blocks in sections
+        for text in dict.fromkeys(text for block in blocks for text in block.warnings)
+    )
+    return worded | {text: text for text, n in counts.items() if n > 1 and text not in worded}
 
 
 def _with_all_models(provenance: dict[str, Any], scope: Scope) -> dict[str, Any]:
@@ -91,11 +81,3 @@ def _with_all_models(provenance: dict[str, Any], scope: Scope) -> dict[str, Any]
     for run in scope.baseline.values():
         models |= run.outcome.provenance["models"] if run.outcome else {}
     return provenance | {"models": models}
-
-
-def _subject(scope: Scope) -> str:
-    if not scope.main:
-        return "No model could be tested."
-    dates = scope.main.sample.dates
-    source = scope.source.at(scope.main.sample.source.frequency)
-    return f"{source.subject}, {dates[0]:%B %Y} to {dates[-1]:%B %Y}."

@@ -5,25 +5,37 @@ from dataclasses import replace
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import stacked
+from capaxis._analyses.curves import groups, stacked
 from capaxis._analyses.diagnose import present
 from capaxis._analyses.diagnose.compute import Diagnoses
 from capaxis._analyses.inputs.options import FREQUENCIES
 from capaxis._analyses.wording import capitalized, listed
 from capaxis._render import Chart, Table
-from capaxis._report.outline import Block
+from capaxis._render.result import charts_of, exhibits_of
+from capaxis._report.outline import Block, Setting
+from capaxis._report.runs import Run
 from capaxis._report.scope import Scope
 from capaxis._store.schedules import SCHEDULES
 
 SCHEDULE_NAMES = {key: name.removesuffix(" formation") for key, name in SCHEDULES.items()}
 
 
-def curves(scope: Scope) -> list[Block]:
-    return [replace(block, findings=()) for block in _diagnoses(scope, Chart)]
+def main_charts(scope: Scope) -> list[tuple[Block, list[Chart]]]:
+    """An empty block for each main table, with its charts. The opening shows the first."""
+    return [
+        (_empty(run, *key), charts_of(present.result(run.outcome)))
+        for key, run in scope.diagnoses.items()
+        if run.outcome
+    ]
+
+
+def bands(scope: Scope) -> list[Block]:
+    return [replace(own, exhibits=tuple(rest)) for own, (_, *rest) in main_charts(scope) if rest]
 
 
 def tables(scope: Scope) -> list[Block]:
-    return _diagnoses(scope, Table)
+    blocks = [_tables(run, *key) for key, run in scope.diagnoses.items()]
+    return sorted(blocks, key=lambda block: bool(block.absence))
 
 
 def schedules(scope: Scope) -> list[Block]:
@@ -37,16 +49,28 @@ def schedules(scope: Scope) -> list[Block]:
     return blocks or [Block("schedules", absence=absence)]
 
 
-def _diagnoses(scope: Scope, kind: type) -> list[Block]:
-    """Their charts or their tables."""
-    blocks = []
-    for (schedule, frequency), run in scope.diagnoses.items():
-        block = Block(run.name, absence=f"There is no {frequency} test. {run.absence}")
-        if run.outcome:
-            block = Block.of(run.name, present.result(run.outcome))
-        shown = tuple(exhibit for exhibit in block.exhibits if isinstance(exhibit, kind))
-        blocks.append(replace(block, exhibits=shown, frequency=frequency, schedule=schedule))
-    return sorted(blocks, key=lambda block: bool(block.absence))
+def _empty(run: Run[Diagnoses], schedule: str | None, frequency: str) -> Block:
+    setting = Setting.of(run.outcome.table) if run.outcome else Setting()
+    return Block(run.name, frequency=frequency, schedule=schedule, setting=setting)
+
+
+def _tables(run: Run[Diagnoses], schedule: str | None, frequency: str) -> Block:
+    block = _empty(run, schedule, frequency)
+    if not (numbers := run.outcome):
+        return replace(block, absence=f"There is no {frequency} test. {run.absence}")
+    result = present.result(numbers)
+    return replace(
+        block,
+        exhibits=tuple(shown for shown in exhibits_of(result) if isinstance(shown, Table)),
+        findings=result.findings,
+        warnings=result.warnings,
+        findings_by_model={
+            model: present.result(
+                replace(numbers, table=own, gate=numbers.gate.of([model]))
+            ).findings
+            for model, own in groups(numbers.table, "model")
+        },
+    )
 
 
 def _side_by_side(frequency: str, parts: list[Diagnoses]) -> Block:
@@ -58,6 +82,7 @@ def _side_by_side(frequency: str, parts: list[Diagnoses]) -> Block:
         exhibits=(chart, _schedule_table(frequency, records)),
         findings=(_schedule_finding(frequency, records),),
         frequency=frequency,
+        setting=Setting.of(records),
     )
 
 

@@ -15,6 +15,7 @@ from capaxis._render.latex import escape, latex_figure, latex_table
 from capaxis._render.latex_scripts import script_definitions, warn_of_scripts
 from capaxis._render.records import records_of, write_csv
 from capaxis._render.text import SYNTHETIC_NOTICE
+from capaxis._render.tidy import tidy_frame
 from capaxis._report.outline import Outline
 
 
@@ -41,6 +42,8 @@ def _write_table(table: Table, outline: Outline, directory: Path) -> None:
     source = latex_table(table, outline.is_synthetic)
     (directory / f"{table.name}.tex").write_text(source, encoding="utf-8")
     _write_numbers(table.frame, outline, directory / f"{table.name}.csv")
+    if (tidy := tidy_frame(table)) is not None:
+        _write_numbers(tidy, outline, directory / f"{table.name}-tidy.csv")
 
 
 def _write_chart(chart: Chart, outline: Outline, directory: Path) -> None:

@@ -1,10 +1,47 @@
 """The shape of a report, which the page and the manuscript both follow."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
+from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Result, Table
 from capaxis._render.result import exhibits_of
+from capaxis._store.schedules import SCHEDULES
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The returns and the formation schedules that some numbers are from."""
+
+    frequencies: tuple[str, ...] = ()
+    schedules: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, *frames: pd.DataFrame) -> "Setting":
+        fields = ["frequency", "schedule"]
+        known = pd.concat([frame.reindex(columns=fields).astype(object) for frame in frames])
+        return cls(*(tuple(known[name].dropna().unique()) for name in known))
+
+    def __str__(self) -> str:
+        """Such as "daily and monthly returns, annual July formation"."""
+        returns = [f"{listed(sorted(self.frequencies))} returns"] if self.frequencies else []
+        if len(self.schedules) > 1:
+            return ", ".join([*returns, f"{len(self.schedules)} formation schedules"])
+        return ", ".join([*returns, *(SCHEDULES[name] for name in self.schedules)])
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """A table that the page searches by name, marking what it finds in the block's figure."""
+
+    table: str
+    left_out: Mapping[str, str]
+    """Why each of these names is not in the table."""
+    otherwise: str
+    """Why any other name may be missing."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +59,18 @@ class Block:
     frequency: str | None = None
     schedule: str | None = None
     """Set where another block holds the same for another frequency or schedule."""
+    setting: Setting = Setting()
+    heading: str = ""
+    """Words that lead into the findings."""
+    findings_by_model: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """What the page says in place of the findings, once a model is chosen."""
+    lookup: Lookup | None = None
 
     @classmethod
     def of(cls, name: str, result: Result) -> "Block":
-        return cls(name, exhibits_of(result), result.findings, result.warnings)
+        shown = exhibits_of(result)
+        setting = Setting.of(result.table, *(own.frame for own in shown if isinstance(own, Table)))
+        return cls(name, shown, result.findings, result.warnings, setting=setting)
 
     def stem(self, shown: Table | Chart) -> str:
         """A name for one of its exhibits' files, such as diagnose-bands-public_deciles."""
@@ -43,15 +88,31 @@ class Section:
     blocks: tuple[Block, ...]
     is_by_model: bool = True
     """Whether choosing a model on the page hides the other models here."""
+    is_in_summary: bool = False
+    """Whether the summary quotes its first finding."""
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The first screen, in order. Each part has a block for every schedule."""
+
+    question: str
+    """What is tested, in one sentence."""
+    subjects: Mapping[str | None, str] = field(default_factory=dict)
+    """What it is tested on, under each schedule."""
+    alarms: tuple[Block, ...] = ()
+    """What must be read before any verdict. Usually nothing."""
+    verdicts: tuple[Block, ...] = ()
+    curves: tuple[Block, ...] = ()
+    key: str = ""
+    """How to read the curves."""
 
 
 @dataclass(frozen=True)
 class Outline:
-    subject: str
-    """The bridge and the sample, in a line."""
-    summary: tuple[tuple[str, str, str], ...]
-    """What was found: a section's anchor, a topic and a sentence."""
+    opening: Opening
     warnings: tuple[str, ...]
+    """Those that bear on the verdicts, or on several sections."""
     sections: tuple[Section, ...]
     models: tuple[str, ...]
     schedule: str | None
@@ -63,8 +124,13 @@ class Outline:
         return bool(self.provenance["is_synthetic"])
 
     @property
+    def summary(self) -> list[Section]:
+        return [own for own in self.sections if own.is_in_summary and own.blocks[0].findings]
+
+    @property
     def blocks(self) -> list[Block]:
-        return [block for section in self.sections for block in section.blocks]
+        """All that have exhibits."""
+        return [*self.opening.curves, *(b for section in self.sections for b in section.blocks)]
 
     def is_baseline(self, block: Block) -> bool:
         return block.schedule in (None, self.schedule)

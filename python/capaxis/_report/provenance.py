@@ -13,7 +13,7 @@ _SHOWN_DIGITS = 12
 def provenance_section(provenance: dict[str, Any]) -> Section:
     block = Block("provenance", exhibits=(_settings(provenance), _sources(provenance)))
     lead = "The same inputs and settings give the same numbers."
-    return Section("provenance", "Provenance", lead, (block,), is_by_model=False)
+    return Section("provenance", "Inputs and settings", lead, (block,), is_by_model=False)
 
 
 def _settings(provenance: dict[str, Any]) -> Table:

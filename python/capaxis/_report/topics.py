@@ -22,9 +22,9 @@ from capaxis._analyses import (
 )
 from capaxis._analyses.inputs.options import Inference, Selection
 from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes
-from capaxis._render import Result
+from capaxis._render import Result, Table
 from capaxis._report import main_blocks
-from capaxis._report.outline import Block
+from capaxis._report.outline import Block, Lookup
 from capaxis._report.runs import Job
 from capaxis._report.scope import Scope
 from capaxis._store.database import Database
@@ -59,6 +59,8 @@ class Topic:
     is_by_model: bool = True
     """Whether choosing a model on the page hides the other models here."""
     is_in_summary: bool = True
+    arrange: Callable[[Block], Block] = lambda block: block
+    """Any change to how a job's result is shown."""
 
 
 def _job(name: str, run: _Analysis, scope: Scope, selection: Selection) -> Job[Result]:
@@ -93,6 +95,20 @@ def _scan(scope: Scope) -> _Jobs:
     is_papers = "monthly" in scope.source.schedules() and not scope.asked.schedule
     selection = replace(scope.selection, schedule="monthly") if is_papers else scope.selection
     return [_job("scan", scan.run, scope, selection)]
+
+
+def _searchable_scan(block: Block) -> Block:
+    """The full list goes just under the figure, so that a search is seen to mark it."""
+    exhibits = sorted(block.exhibits, key=lambda own: (isinstance(own, Table), own.name != "scan"))
+    skipped = [own for own in exhibits if isinstance(own, Table) and own.name == "scan_left_out"]
+    lookup = Lookup(
+        "scan",
+        {row.name: row.reason for table in skipped for row in table.frame.itertuples()},
+        "Either no such factor is loaded, or it is not a candidate: by default the scan skips "
+        "markets, risk-free rates, themes, duplicates and some providers. "
+        "See capaxis scan --help.",
+    )
+    return replace(block, exhibits=tuple(exhibits), lookup=lookup)
 
 
 def _public_deciles(scope: Scope) -> _Jobs:
@@ -135,37 +151,38 @@ def _needs_two_models(database: Database) -> Result:
 TOPICS = (
     Topic(
         "curves",
-        "The curves",
-        "The bridge at p buys stocks in order along the axis until it holds a share p of the "
-        "market's cap, and sells the same amount of the whole market. If a model prices the "
-        "market's parts, the bridge's alpha is zero at every p.",
-        blocks=main_blocks.curves,
+        "Confidence bands",
+        "The curve at p is the alpha of a portfolio that the paper calls the bridge. It buys "
+        "stocks in order until it holds a share p of the market's value, and sells the same amount "
+        "of the whole market. Where a band excludes zero, the error is more than chance.",
+        blocks=main_blocks.bands,
         is_in_summary=False,
     ),
     Topic(
         "tables",
         "The main tables",
-        "Four numbers measure a curve: its signed area (SA), its absolute area (IAE), its squared "
-        "area (ISE) and its largest distance from zero (SUP).",
+        "How large is each model's pricing error, and is it more than chance?",
         blocks=main_blocks.tables,
         is_in_summary=False,
     ),
     Topic(
         "market",
-        "The market gate",
-        "A curve shows errors inside the market only if the model prices the whole of it.",
+        "The whole market",
+        "The curves show only errors inside the market. Does each model also price the market as "
+        "a whole? The paper calls this check the market gate.",
         _once("market", market.run),
     ),
     Topic(
         "atlas",
         "Every axis",
-        f"Along which of the loaded axes does each model leave pricing errors? {_BEYOND}",
+        "An axis is an order of the stocks, such as by size. Along which of the loaded axes does "
+        f"each model leave pricing errors? {_BEYOND}",
         _atlas,
     ),
     Topic(
         "schedules",
-        "Schedules",
-        "Does the result depend on how often the order and the weights are renewed?",
+        "Formation schedules",
+        "Does the result depend on how often the stocks are sorted and weighted again?",
         blocks=main_blocks.schedules,
     ),
     Topic(
@@ -184,8 +201,9 @@ TOPICS = (
     ),
     Topic(
         "calibration",
-        "Calibration",
-        "How often do the tests reject a true zero curve, and how often the estimated one?",
+        "Size and power",
+        "How often does the test reject a model that is true, and how often does it detect errors "
+        "as large as those estimated?",
         _once("calibrate", calibrate.run),
     ),
     Topic(
@@ -194,6 +212,7 @@ TOPICS = (
         "Does a factor that raises the market's Sharpe ratio also flatten the curve?",
         _scan,
         is_by_model=False,
+        arrange=_searchable_scan,
     ),
     Topic(
         "deciles",
@@ -229,7 +248,7 @@ TOPICS = (
     Topic(
         "rolling",
         "Through time",
-        f"Is the curve the work of one episode? {_BEYOND}",
+        f"Does the error come from one period, or does it last? {_BEYOND}",
         _once("rolling", rolling.run),
     ),
 )

@@ -1,0 +1,101 @@
+"""The report's first screen: what is tested, the verdicts and the curves, in plain words."""
+
+from dataclasses import replace
+
+from capaxis._analyses import exhibits as show
+from capaxis._analyses.curves import groups, stacked
+from capaxis._analyses.gate import Gate
+from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.sources.portfolios import PortfolioSource
+from capaxis._render import Chart
+from capaxis._report.main_blocks import main_charts
+from capaxis._report.outline import Block, Opening
+from capaxis._report.scope import Scope
+from capaxis._store.schedules import SCHEDULES
+from capaxis._store.sorts import REGIONS, SIZE, US
+
+_KEY = (
+    "Each curve adds up a model's pricing error (alpha) from one end of the market to the other, "
+    "in basis points a year (100 make 1%). A model that explains returns has a flat curve at zero. "
+    "It is rejected if its curve is further from zero than chance would leave it (p under 0.05)."
+)
+
+
+def opening(scope: Scope) -> Opening:
+    schedules = list(dict.fromkeys(schedule for schedule, _ in scope.diagnoses))
+    return Opening(
+        question=_question(scope),
+        subjects={schedule: _subject(scope.source, schedule) for schedule in schedules},
+        alarms=tuple(filter(None, (_alarm(scope, schedule) for schedule in schedules))),
+        verdicts=tuple(
+            _verdict(scope, *key)
+            for key in sorted(scope.diagnoses, key=lambda key: not scope.diagnoses[key].outcome)
+        ),
+        curves=tuple(
+            replace(block, exhibits=(_in_plain_words(first, scope.source, block),))
+            for block, (first, *_) in main_charts(scope)
+        ),
+        key=_KEY if scope.main else "",
+    )
+
+
+def _question(scope: Scope) -> str:
+    models, source = scope.models, scope.source
+    subject = f"{models[0]} explains" if len(models) == 1 else "factor models explain"
+    order = f"the stocks with the highest {source.axis_name} to those with the lowest"
+    if source.axis == SIZE:
+        order = "the largest stocks to the smallest"
+    return (
+        f"This report tests whether {subject} the returns of every part of the stock market, "
+        f"from {order}."
+    )
+
+
+def _subject(source: StoredSource, schedule: str | None) -> str:
+    if isinstance(source, PortfolioSource):
+        return f"Data: {source.buckets_name}."
+    formation = [SCHEDULES[schedule]] if schedule else []
+    region = [] if source.region == US else [f"factors of {REGIONS[source.region]}"]
+    return f"Data: {', '.join([source.made_of, *formation, *region])}."
+
+
+def _alarm(scope: Scope, schedule: str | None) -> Block | None:
+    runs = (run for (own, _), run in scope.diagnoses.items() if own == schedule)
+    gates = [run.outcome.gate for run in runs if run.outcome and run.outcome.gate.alarm]
+    if not gates:
+        return None
+    gate = Gate(stacked([own.records for own in gates]))
+    by_model = {model: gate.of([model]).alarm for model in scope.models}
+    return Block(
+        "alarm",
+        findings=(gate.alarm,),
+        findings_by_model={model: (text,) * bool(text) for model, text in by_model.items()},
+        schedule=schedule,
+    )
+
+
+def _verdict(scope: Scope, schedule: str | None, frequency: str) -> Block:
+    run = scope.diagnoses[schedule, frequency]
+    block = Block("verdict", frequency=frequency, schedule=schedule)
+    returns = f"{frequency.capitalize()} returns"
+    if not run.outcome:
+        reason = "The main tables say why." if scope.main else run.absence
+        return replace(block, heading=f"{returns}:", findings=(f"not tested. {reason}",))
+    table, dates = run.outcome.table, run.outcome.sample.dates
+    by_model = {model: (f"{model} is not tested.",) for model in scope.models}
+    by_model |= {m: (f"{show.verdict_clause(own)}.",) for m, own in groups(table, "model")}
+    return replace(
+        block,
+        heading=f"{returns}, {dates[0]:%b %Y} to {dates[-1]:%b %Y}:",
+        findings=(f"{show.verdict_clause(table)}.",),
+        findings_by_model=by_model,
+    )
+
+
+def _in_plain_words(chart: Chart, source: StoredSource, block: Block) -> Chart:
+    first = "largest stocks" if source.axis == SIZE else f"highest {source.axis_name}"
+    labels = (f"Share of market value, {first} first", "Alpha (basis points a year)")
+    panels = tuple(replace(own, x_label=labels[0], y_label=labels[1]) for own in chart.panels)
+    title = f"Cumulative pricing error: {block.frequency} returns"
+    subject = _subject(source, block.schedule)
+    return replace(chart, title=title, panels=panels, notes=(subject, *chart.notes))

@@ -317,3 +317,14 @@ def test_monthly_returns_are_no_correction_of_month_ends(store):
     store.refuses(
         "dates are monthly.*--frequency monthly", legacy(ends.assign(ret=ends["ret"] * 4))
     )
+
+
+@pytest.mark.parametrize(("period", "spacing"), [("W", "weekly"), ("M", "monthly")])
+def test_some_stocks_of_another_frequency_are_doubted_and_the_advice_works(store, period, spacing):
+    rows = market("1999-01-01", "1999-09-30", TWENTY)
+    ends = rows.groupby(rows["date"].dt.to_period(period))["date"].transform("max")
+    frame = panel(rows[(rows["id"] > 10005) | (rows["date"] == ends)])
+    (warning,) = store.load(frame).warnings
+    assert f"5 stocks have returns only on dates that are {spacing}" in warning
+    store.load(frame, where="stock_id > 10005", allow_gaps=True)
+    assert store.inputs.warnings == ()

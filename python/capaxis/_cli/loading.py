@@ -64,12 +64,7 @@ if TYPE_CHECKING:
     is_flag=True,
     help="Store a series or a panel although it disagrees with the stored one of the same name.",
 )
-@click.option(
-    "--allow-gaps",
-    is_flag=True,
-    help="Accept a hole in the calendar, and let the load remove the stored stocks and dates "
-    "that it lacks.",
-)
+@options.allow_gaps
 @click.option("--sheet", metavar="NAME", help="The sheet to read from an Excel workbook.")
 @click.option(
     "--encoding",

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from capaxis._ingest.account import Journal, counted, listed
 from capaxis._ingest.cells.dates import is_weekend
-from capaxis._ingest.frequency import odd_stretches
+from capaxis._ingest.frequency import even_spacing, odd_stretches
 from capaxis._ingest.shapes import DELISTING_TABLES, StockShape
 from capaxis._ingest.vintages import losses
 from capaxis._ingest.vintages.calendar import Calendar, thin_dates, trading_dates
@@ -19,6 +19,7 @@ from capaxis._store.raw import STOCK_TABLES
 from capaxis.errors import InputError
 
 _CAP_JUMP = 20
+_PEAK, _FEWEST_PEAKS = 1.2, 6  # a date with that many times its neighbours' returns stands out
 _SCATTERED_CAPS = 0.3  # the median stock's log change of cap, apart from the market's
 
 
@@ -92,6 +93,24 @@ class Continuity:
             journal.warnings.append(
                 f"Rows are dated on a weekend: {listed(weekends)}. If the market was closed then, "
                 f"they are stray or a time zone has moved them. {fix}"
+            )
+
+    def warn_of_sparse_stocks(self, journal: Journal) -> None:
+        """Weekly stocks among daily ones leave the calendar whole, but crowd every fifth date."""
+        counts = [self.after[day].with_return for day in self._days]
+        peaks = {
+            self._days[n]: counts[n] - usual
+            for n in range(2, len(counts) - 2)
+            if counts[n] > _PEAK * (usual := max(*counts[n - 2 : n], *counts[n + 1 : n + 3]))
+            and self._days[n] in self.held
+        }
+        if len(peaks) >= _FEWEST_PEAKS and (spacing := even_spacing(peaks)):
+            journal.doubt(
+                self.names[0],
+                f"from {min(peaks)} to {max(peaks)}, up to {counted(max(peaks.values()), 'stock')} "
+                f"have returns only on dates that are {spacing}. Results count each such return "
+                f"as one {self.shape.period}'s. Load {self.shape.frequency} rows for those stocks, "
+                "or leave them out with --where and --allow-gaps.",
             )
 
     def warn_of_cap_jumps(self, journal: Journal) -> None:

@@ -49,6 +49,15 @@ def odd_stretches(days: Collection[date], frequency: str) -> list[Stretch]:
     return stretches
 
 
+def even_spacing(dates: Collection[date]) -> str | None:
+    """Such as "monthly", for dates that are sparse throughout and not merely scattered."""
+    gaps = [(b - a).days for a, b in pairwise(sorted(dates))]
+    for stretch in odd_stretches(dates, "daily"):
+        if 10 * sum(0.5 < gap / stretch.typical_gap < 1.5 for gap in gaps) >= 9 * len(gaps):
+            return stretch.spacing
+    return None
+
+
 def _not_daily(days: Sequence[date]) -> list[bool]:
     """For each gap between two dates, whether it belongs to a stretch that is too sparse."""
     marks = _in_a_row([(b - a).days >= _DAYS_IN_A_LONG_GAP for a, b in pairwise(days)])

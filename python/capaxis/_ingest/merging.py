@@ -156,6 +156,7 @@ class Merger:
             continuity.require_no_gap(had_holes=self._stored.allows_gaps)
         self._has_holes = bool(continuity.holes)
         continuity.warn_of_stray_dates(self._journal)
+        continuity.warn_of_sparse_stocks(self._journal)
         continuity.warn_of_cap_jumps(self._journal)
         continuity.warn_of_other_stocks(self._journal)
         continuity.warn_of_missing_delistings(self._journal)

@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from itertools import pairwise
 
 from capaxis._ingest.account import listed
-from capaxis._ingest.frequency import odd_stretches
+from capaxis._ingest.frequency import even_spacing
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.calendar import Calendar
@@ -35,7 +34,7 @@ def require_same_data(
             sum(change.size_of_new_returns for change in changes),
             sum(change.size_of_old_returns for change in changes),
         )
-        if new > _LARGER * old > 0 and (spacing := _even_spacing(dates)):
+        if new > _LARGER * old > 0 and (spacing := even_spacing(dates)):
             raise InputError(
                 f"{names}: its dates are {spacing}, and its returns are {new / old:.1f} times as "
                 "large as the stored daily ones of those dates, so they cover more than a day. "
@@ -55,12 +54,3 @@ def require_same_data(
             f"{other_caps:.0%} a market cap that differs by over a quarter. Load it into another "
             "--warehouse, or give --overwrite to replace the stored rows."
         )
-
-
-def _even_spacing(dates: Collection[date]) -> str | None:
-    """Such as "monthly", for dates that are sparse throughout and not merely scattered."""
-    gaps = [(b - a).days for a, b in pairwise(sorted(dates))]
-    for stretch in odd_stretches(dates, "daily"):
-        if 10 * sum(0.5 < gap / stretch.typical_gap < 1.5 for gap in gaps) >= 9 * len(gaps):
-            return stretch.spacing
-    return None

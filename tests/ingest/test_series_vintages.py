@@ -205,3 +205,18 @@ def test_a_correction_of_most_stocks_of_an_axis_keeps_the_rest(store):
     store.load(scores(), axis="score")
     most = scores().query("stock_id > 3").assign(value=lambda rows: rows["value"] + 0.01)
     assert counts(store.load(most, axis="score")) == f"0 added, {17 * 24} changed, 0 removed."
+
+
+def test_an_index_level_among_factors_is_doubted_and_a_rate_is_not(store):
+    frame = factors(MONTH_ENDS).assign(b=lambda rows: (1 + rows["b"] / 100).cumprod(), tbill=0.3)
+    (warning,) = store.load(frame, **LAB).warnings
+    assert "every value of 'b' is above zero" in warning
+
+
+def test_columns_that_make_the_date_are_no_factors(store):
+    frame = factors(MONTH_ENDS)
+    parts = frame.drop(columns="date").assign(yr=MONTH_ENDS.year, mo=MONTH_ENDS.month)
+    store.load(frame, **LAB)
+    for columns in (["yr", "mo", "a", "b"], ["a", "b", "mo", "yr"]):
+        mapped = {"date": "make_date(yr, mo, 1)"}
+        assert not store.load(parts[columns], map=mapped, **LAB).has_changed

@@ -89,8 +89,9 @@ def _refuse_counters(texts: Collection[str], date_format: str | None, file_name:
     if is_many and min(numbers) + len(numbers) - 1 == max(numbers) < 2200:
         raise InputError(
             f"{file_name} is dated by the numbers {min(numbers)} to {max(numbers)}, which look "
-            "like years, or counts of months or rows. Write the dates as YYYY-MM-DD. For a "
-            "characteristic you can compute them, as in --map 'date=make_date(year + 1, 6, 30)'."
+            "like years, or counts of months or rows. Write the dates as YYYY-MM-DD, or compute "
+            "them from the file's columns, as in --map 'date=make_date(year, month, 1)'. For a "
+            "yearly characteristic, that may be --map 'date=make_date(year + 1, 6, 30)'."
         )
 
 

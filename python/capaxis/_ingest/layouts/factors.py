@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from capaxis._ingest.account import counted, listed, printable, quoted
-from capaxis._ingest.cells.expressions import compile_expression
+from capaxis._ingest.cells.expressions import column_names, compile_expression
 from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select, select_stacked
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import marks_that_fit
@@ -199,8 +199,10 @@ def _factor_columns(cells: CellReader) -> dict[str, FileColumn]:
     """A wide file's columns, less those that date or number its rows."""
     header, columns = cells.header, {}
     date_position = periods.date_position(header)
+    in_date = column_names(cells.options.map.get("date", "date"), "--map date")
+    left_out = {*periods.DATE_NAMES, *map(name_key, in_date), "synthetic"}
     for position, (name, key) in enumerate(zip(header.names, header.keys, strict=True)):
-        if not name or position == date_position or key in (*periods.DATE_NAMES, "synthetic"):
+        if not name or position == date_position or key in left_out:
             continue
         column = cells.find(name)  # which refuses a name that two columns have
         if column and not (key in periods.INDEX_KEYS and _holds_codes(cells, column)):
@@ -261,6 +263,7 @@ def _finish(
         *spacing.check_spacing(cells, returns, frequency),
         *scale.check_scale(cells, returns.new, frequency, field),
         *scale.doubt_extremes(cells, returns.new, frequency),
+        *scale.doubt_levels(cells, returns.new),
     )
     counts = cells.workspace.rows(
         f"select factor, count(ret) from {named} group by all order by all"

@@ -14,6 +14,8 @@ _USUAL_SIZE = {"daily": (0.0002, 0.06), "monthly": (0.0007, 0.2)}
 _USUAL_RISK_FREE = {"daily": 0.002, "monthly": 0.04}
 _ENOUGH_TO_JUDGE = 12
 _NEARLY_ALL_LOST = -0.95
+_TOO_LONG_WITHOUT_A_LOSS = 36
+_RATE_NAMES = "(^|_)r_?f|risk_?free|rate|bill|yield|bor($|_)"
 
 
 def series_return(cells: CellReader, units: str | None) -> Number:
@@ -52,7 +54,9 @@ def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> 
             )
         else:
             advice = "If it holds prices, index levels or counts, give returns in their place."
-            if not in_percent:
+            if in_percent:
+                advice += " If it is in basis points, divide it by 100."
+            else:
                 advice = f"If the file is in percent, give --units percent. {advice}"
         raise InputError(
             f"{file_name}: {quoted(name)} would move by {size:,.1%} in an average {frequency} "
@@ -77,6 +81,20 @@ def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> 
     if quiet := tiny if len(tiny) == len(risky) else sorted(judged.intersection(tiny)):
         return (f"{listed(map(quoted, quiet))} would barely move. {advice}",)
     return ()
+
+
+def doubt_levels(cells: CellReader, rows: str) -> tuple[str, ...]:
+    """An index that starts at 1, or a gross return, has the size of a return in percent."""
+    names = cells.workspace.values(
+        f"""select series from {rows} where not regexp_matches(series, '{_RATE_NAMES}') group by all
+        having min(ret) > 0 and count(ret) >= {_TOO_LONG_WITHOUT_A_LOSS} order by all"""
+    )
+    if not names:
+        return ()
+    return (
+        f"every value of {listed(map(quoted, names))} is above zero, as with an index level, a "
+        "gross return or a count. Give net returns. If it is a risk-free rate, name it rf.",
+    )
 
 
 def doubt_extremes(cells: CellReader, rows: str, frequency: str) -> tuple[str, ...]:

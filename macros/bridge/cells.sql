@@ -35,7 +35,7 @@
     portfolios as (
         select
             {{ keys }},
-            cast(row_number() over (order by {{ keys }}) as int) as portfolio_number,
+            cast(row_number() over (order by {{ keys }}) as {{ portfolio_number_type() }}) as portfolio_number,
             sum(holding) as total_holding,
             sum(holding_times_ret) / sum(holding) as market_return
         from {{ sums }}

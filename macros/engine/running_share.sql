@@ -31,3 +31,18 @@
     )
     where weight >= 0
 {% endmacro %}
+
+
+{# DuckDB sorts fastest on the first eight bytes of a key, so a short number leaves room for the rank.
+   On one axis, a batch of four years has under 6,000 portfolios. Many axes could pass 65,535. #}
+{% macro portfolio_number_type() -%}
+    {{ adapter.dispatch('portfolio_number_type', 'capaxis')() }}
+{%- endmacro %}
+
+{% macro duckdb__portfolio_number_type() -%}
+    {{ 'int' if capaxis.has_own_axes() else 'usmallint' }}
+{%- endmacro %}
+
+{% macro spark__portfolio_number_type() -%}
+    int
+{%- endmacro %}

@@ -57,6 +57,12 @@
 {% endmacro %}
 
 
+{# Whether the user has loaded an axis to sort on, besides market cap. #}
+{% macro has_own_axes() %}
+    {{ return(capaxis.has_raw_table('characteristics')) }}
+{% endmacro %}
+
+
 {% macro is_monthly_panel() %}
     {{ return(capaxis.has_raw_table('.*_monthly')) }}
 {% endmacro %}

@@ -3,10 +3,11 @@
 
 {{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
 
+-- On the market-cap axis the value is the holding, and sorting on it once takes half the time.
 -- noqa: disable=PRS
 {{ cut_into_cells(
     positions=ref('int_reformed_positions'),
     sums=ref('int_reformed_sums'),
     keys=['axis', 'date'],
-    order_by=axis_order('holding'),
+    order_by=axis_order('holding') if has_own_axes() else 'holding desc, identifier_rank',
 ) }}

@@ -38,6 +38,7 @@ class Ingredients:
             str(folder.root),  # the source views hold it
             # All that the models' macros read in the manifest.
             inputs.allows_gaps,
+            "characteristics" in tables,
             sorted(table for table in tables if table.startswith(("crsp_", "panel_"))),
         ]
         return cls(_checksum(recipe), sources | {"manifest": _checksum(asdict(inputs))})

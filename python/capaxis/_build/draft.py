@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 
+from capaxis._build.copying import copy_large_file
 from capaxis._build.own_relations import drop_own_relations
 from capaxis._store.database import BuildInfo, UnusableDatabaseError, reading
 from capaxis._store.engine import STORAGE_VERSION, connect, literal
@@ -119,7 +120,7 @@ def _copy(folder: Folder, original: Original, *, with_log: bool) -> str | None:
     """Returns the copy's storage version, or None, and leaves no copy, if it cannot be read."""
     draft, log = draft_path(folder), log_path(folder.database)
     with explaining_open_files(folder):
-        shutil.copyfile(folder.database, draft)
+        copy_large_file(folder.database, draft)
         if with_log:
             with suppress(FileNotFoundError):
                 shutil.copyfile(log, log_path(draft))

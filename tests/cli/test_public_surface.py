@@ -23,6 +23,15 @@ def pinned(kind):
     return [line.removeprefix(f"{kind} ") for line in lines if line.startswith(f"{kind} ")]
 
 
+def assert_pinned(lines, kind):
+    """An earlier line may since have gained choices, or a default for its last parameter."""
+    lines = list(lines)
+    assert set(lines) <= set(pinned(kind))
+    for earlier in set(pinned(kind)) - set(lines):
+        wider = (f"{earlier}|", f"{earlier.removesuffix(')')}=")
+        assert any(line.startswith(wider) for line in lines), earlier
+
+
 def public_names(thing):
     return [name for name in dir(thing) if not name.startswith("_")]
 
@@ -79,17 +88,17 @@ def with_a_previous_build(warehouse, directory):
 
 
 def test_commands_and_options(commands):
-    assert list(command_lines(commands)) == pinned("command")
+    assert_pinned(command_lines(commands), "command")
     assert question_names() == pinned("question")
 
 
 def test_python_names_and_signatures():
-    assert list(python_lines()) == pinned("python")
+    assert_pinned(python_lines(), "python")
 
 
 def test_each_results_frames_and_columns(synthetic_warehouse, tmp_path):
     warehouse = with_a_previous_build(synthetic_warehouse, tmp_path)
-    assert list(column_lines(warehouse)) == pinned("column")
+    assert_pinned(column_lines(warehouse), "column")
 
 
 def test_every_option_is_a_keyword_of_the_commands_method(commands):

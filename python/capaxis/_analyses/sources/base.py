@@ -181,11 +181,6 @@ class StoredSource(BridgeSource, ABC):
     # What it holds.
 
     @property
-    @abstractmethod
-    def subject(self) -> str:
-        """For the top of a report, such as "The stock-level bridge, annual July formation"."""
-
-    @property
     def buckets_name(self) -> str:
         """What `bucket_months` describes, such as "French's size deciles"."""
         return self.in_buckets().buckets_name

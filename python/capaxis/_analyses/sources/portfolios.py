@@ -139,10 +139,6 @@ class PortfolioSource(StoredSource):
         return {self.name: self}
 
     @property
-    def subject(self) -> str:
-        return f"The {self.describe(with_frequency=False)}"
-
-    @property
     def buckets_name(self) -> str:
         whose = "your" if self.schedule is None else "French's"
         where = "" if self.region == US else f" in {REGIONS[self.region]}"

@@ -121,10 +121,6 @@ class StockSource(StoredSource):
         own = self.schedule if self.axis == SIZE else f"{self.schedule} by {self.axis}"
         return markets if self == self._cmkt else markets | {own: self}
 
-    @property
-    def subject(self) -> str:
-        return ", ".join(["The stock-level bridge", *self._description(with_schedule=True)])
-
     def why_no_stock_rows(self) -> str | None:
         return self.database.why_no_stock_rows()
 
@@ -269,10 +265,6 @@ class StockDeciles(StockSource):
 
     def schedules(self) -> list[str]:
         return [schedule for schedule in super().schedules() if schedule != "daily"]
-
-    @property
-    def subject(self) -> str:
-        return f"The {self.describe(with_frequency=False)}"
 
     @property
     def buckets_name(self) -> str:

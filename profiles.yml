@@ -13,6 +13,7 @@ capaxis:
         threads: "{{ env_var('CAPAXIS_THREADS', '') or '2' }}"
         # A new file then opens in DuckDB 1.2 and later, which R has. `_store/engine.py` says the same.
         storage_compatibility_version: v1.2.0
+        parquet_metadata_cache: true  # every batch looks at every raw file, and none ever changes
         autoinstall_known_extensions: false
         # Grouping before a join hashes every stock-day, and blocks the join's date filter.
         disabled_optimizers: partial_aggregate_pushdown

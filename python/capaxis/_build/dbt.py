@@ -17,7 +17,7 @@ from capaxis._build.pace import Pace
 from capaxis._progress import progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.project import dbt_project_dir
-from capaxis._store.resources import exhaustion_message, memory_limit, thread_limit
+from capaxis._store.resources import build_memory_limit, exhaustion_message, thread_limit
 from capaxis.errors import BuildError, CapaxisError, InputError
 
 
@@ -89,7 +89,7 @@ def run_dbt(
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
     ours = {
         "CAPAXIS_WAREHOUSE": str(folder.root),
-        "CAPAXIS_MEMORY": memory_limit(),
+        "CAPAXIS_MEMORY": build_memory_limit(),
         "CAPAXIS_THREADS": str(thread_limit()),
         # Relative to dbt's working folder. A full path would tie dbt's parse to this warehouse.
         "_CAPAXIS_DRAFT": str(draft_path(folder).relative_to(folder.scratch)),

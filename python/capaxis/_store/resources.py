@@ -11,12 +11,17 @@ from capaxis.errors import BuildError, InputError
 _DEFAULT_MEMORY = "2GB"  # profiles.yml has the same default
 
 
-def memory_limit() -> str:
+def memory_limit(default: str = _DEFAULT_MEMORY) -> str:
     """``$CAPAXIS_MEMORY``, checked."""
-    value = os.environ.get("CAPAXIS_MEMORY", "").strip() or _DEFAULT_MEMORY
+    value = os.environ.get("CAPAXIS_MEMORY", "").strip() or default
     if not re.fullmatch(r"\d+(\.\d+)? ?[KMGT]i?B", value, flags=re.IGNORECASE):
         raise InputError(f"$CAPAXIS_MEMORY is {value!r}. Give a size with its unit, such as 2GB.")
     return value
+
+
+def build_memory_limit() -> str:
+    """A build's DuckDB fills whatever it is given, so by default it leaves room for dbt itself."""
+    return memory_limit(default="1.4GB")
 
 
 def thread_limit() -> int:

@@ -29,6 +29,20 @@
 {%- endmacro %}
 
 
+{# An aggregate: the sum of the `count` largest values, which needs no sort of the rest. #}
+{% macro sum_of_largest(value, count) -%}
+    {{ adapter.dispatch('sum_of_largest', 'capaxis')(value, count) }}
+{%- endmacro %}
+
+{% macro duckdb__sum_of_largest(value, count) -%}
+    list_sum(max({{ value }}, {{ count }}))
+{%- endmacro %}
+
+{% macro spark__sum_of_largest(value, count) -%}
+    aggregate(slice(sort_array(collect_list({{ value }}), false), 1, {{ count }}), 0e0, (total, one) -> total + one)
+{%- endmacro %}
+
+
 {# The latest value before this row that is not null. #}
 {% macro latest_earlier(value, over) -%}
     {{ adapter.dispatch('latest_earlier', 'capaxis')(value, over) }}

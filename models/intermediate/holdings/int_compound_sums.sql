@@ -3,15 +3,6 @@
 
 {{ config(meta={'dated_by': 'month', 'batch_rows': 10000000, 'batch_years': 15}) }}
 
-with
-ranked as (
-    select
-        *,
-        row_number() over (partition by axis, formation_month, month, decile order by holding desc) as rank_in_decile
-    from {{ ref('int_compound_positions') }}
-    where {{ in_batch('month') }}
-)
-
 select
     axis,
     formation_month,
@@ -21,6 +12,7 @@ select
     sum(holding * ret) as holding_times_ret,
     count(*) as n_stocks,
     sum(holding * holding) as squared_holding,
-    sum(case when rank_in_decile <= 5 then holding end) as top_five_holding
-from ranked
+    {{ sum_of_largest('holding', 5) }} as top_five_holding
+from {{ ref('int_compound_positions') }}
+where {{ in_batch('month') }}
 group by axis, formation_month, month, decile

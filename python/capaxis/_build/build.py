@@ -76,7 +76,7 @@ def build(
         record = LastBuild(ingredients, file_state(draft_path(folder)), contents, test_warnings)
         is_change = old is not None and old.is_finished and old != new
         warnings = [
-            old and dropped_vars_notice(old.one_off_vars, given, new.vars),
+            dropped_vars_notice(old.one_off_vars, given, new.vars) if old else None,
             *original.warnings,
             *publish(folder, original, keep_previous=is_change),
             *run.notices,

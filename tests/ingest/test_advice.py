@@ -41,7 +41,7 @@ def refusal(store, path, options):
             "a.csv",
             "stock_id,year,value\nA,1999,1\nA,2000,2\n",
             "--axis x --map date=year",
-            r"--map '.*'",
+            r"--map '[^']*6, 30.'",
         ),
         ("a.csv", "date,a\n2011-01-31T15:00Z,1\n2011-02-28T15:00Z,2\n", OWN, r"--date-format \S+"),
         (

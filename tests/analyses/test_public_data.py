@@ -14,7 +14,7 @@ PAPER = {"bridge": "public-deciles", "start": 1967, "end": 2024}
 def public(reference_data, tmp_path_factory):
     files = reference_data / "public"
     warehouse = capaxis.open(tmp_path_factory.mktemp("public"))
-    warehouse.load(
+    account = warehouse.load(
         [
             *(file for file in (files / "french").iterdir() if file.is_file()),
             files / "french" / "variants" / "Portfolios_Formed_on_ME_daily.csv",
@@ -23,6 +23,7 @@ def public(reference_data, tmp_path_factory):
             files / "jkp" / "US_factors_SAS.parquet",
         ]
     )
+    assert account.warnings == ()
     warehouse.build()
     return warehouse
 

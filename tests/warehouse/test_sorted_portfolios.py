@@ -1,6 +1,5 @@
 """The tables of sorted portfolios, against a literal loop and against independent answers."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -137,37 +136,3 @@ def test_a_two_way_bucket_counts_all_its_firms(warehouse):
     where = "region = 'japan' and axis = 'value' and frequency = 'monthly' and position = 1"
     firms = SETS["japan"][0].firms[["SMALL HiBM", "BIG HiBM"]].sum(axis=1)
     assert read(warehouse, "sorted_portfolios", where)["n_stocks"].tolist() == firms.tolist()
-
-
-def test_real_sorts_give_the_independent_answers(reference_data, tmp_path):
-    folder, public = Folder(tmp_path / "warehouse"), reference_data / "public"
-    three_factors = public / "french/F-F_Research_Data_Factors.csv"
-    assert load(folder, [public / "french_sorts", three_factors], LoadOptions()).warnings == ()
-    build(folder)
-    sample = "frequency = 'monthly' and year(date) between 1967 and 2024"
-    factors = read(folder, "factors", f"provider = 'ff3' and {sample}")
-    factors = factors.pivot(index="date", columns="factor", values="ret").assign(one=1)
-    regressors = {"CAPM": ["one", "mkt_rf"], "FF3": ["one", "mkt_rf", "smb", "hml"]}
-    answers = pd.read_csv(reference_data / "expected/public_axes_monthly.csv")
-    answers = answers[answers["model"].isin(list(regressors))]
-    assert len(answers) == 12
-    for answer in answers.itertuples():
-        where = f"region = 'us' and axis = '{answer.axis}' and {sample}"
-        wide = read(folder, "sorted_portfolio_bridge", where).pivot(
-            index="date", columns="n_buckets"
-        )
-        returns = np.column_stack([wide["bridge_return"], wide["rank_area_return"][0]]).astype(
-            float
-        )
-        alphas = np.linalg.lstsq(factors[regressors[answer.model]], returns)[0][0] * 12e4
-        curve, shares = alphas[:-1], wide["realized_share"].mean()
-        assert_allclose(
-            [
-                np.trapezoid(curve, shares),
-                np.trapezoid(curve**2, shares),
-                abs(curve).max(),
-                alphas[-1],
-            ],
-            [answer.sa_bp, answer.ise_bp2, answer.sup_bp, answer.rank_alpha_bp],
-            rtol=5e-6,  # the answers have six digits
-        )

@@ -142,11 +142,8 @@ class Browser:
         files = self.downloads.iterdir
         return self.wait(saved)
 
-    def printed(self, path, pages=None):
-        """The text of the page as it prints."""
-        from selenium.webdriver.common.print_page_options import PrintOptions
-
-        options = PrintOptions()
-        options.page_ranges = pages or []
-        path.write_bytes(base64.b64decode(self.driver.print_page(options)))
-        return " ".join(subprocess.check_output(["pdftotext", path, "-"], encoding="utf-8").split())
+    def printed(self, path):
+        """The text of each printed sheet."""
+        path.write_bytes(base64.b64decode(self.driver.print_page()))
+        text = subprocess.check_output(["pdftotext", "-raw", path, "-"], encoding="utf-8")
+        return [" ".join(page.split()) for page in text.split("\f")[:-1]]

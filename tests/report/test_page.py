@@ -187,12 +187,14 @@ def test_a_link_to_a_model_that_the_report_lacks_says_so(blank, address):
 def test_a_print_shows_the_choice_the_search_and_every_plot(page, tmp_path):
     page.choose(**CHOICE)
     page.search(SCAN, "own_1")
-    text = page.printed(tmp_path / "page.pdf")
+    sheets = page.printed(tmp_path / "page.pdf")
+    text = " ".join(sheets)
 
     assert "quarterly formation. Showing only q5, monthly returns." in text
     assert re.search(r"11 of \d+ rows match “own_1”", text)
     assert "This part does not follow your choice" in text
     assert "Download" not in text
+    assert all("SYNTHETIC" in sheet for sheet in sheets if len(sheet) > 1000)
     plots = page.each(".plot", "e => e.textContent")
     assert len(plots) > 15
     assert all("SYNTHETIC" in own for own in plots + page.each("figcaption", "e => e.textContent"))
@@ -249,7 +251,7 @@ def test_a_search_says_why_a_factor_is_not_in_the_scan(page):
 
 
 def test_a_download_holds_the_unrounded_numbers_that_are_shown(page, chosen_result, report):
-    buttons = page.run("() => all('figure').map(f => all('button', f).map(b => b.value).join())")
+    buttons = page.each("figure", "f => [...f.querySelectorAll('button')].map(b => b.value).join()")
     assert set(buttons) == {"csv,tex,png"}
     whole = page.download("[data-name=market-gate]", "tex").read_text(encoding="utf-8")
     assert whole == (report / "tables/market-gate.tex").read_text(encoding="utf-8")

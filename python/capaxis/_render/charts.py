@@ -38,8 +38,11 @@ class Points:
 
     @property
     def is_cloud(self) -> bool:
-        """Whether there are so many points that they must be drawn small."""
-        return np.size(self.x) > 400
+        """Whether there are so many points that they are drawn small, losing their shape.
+
+        Points with a label keep it: in grey, nothing else tells them from their neighbours.
+        """
+        return not self.label and np.size(self.x) > 400
 
 
 @dataclass(frozen=True, eq=False)

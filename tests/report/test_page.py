@@ -194,7 +194,7 @@ def test_a_print_shows_the_choice_the_search_and_every_plot(page, tmp_path):
     assert re.search(r"11 of \d+ rows match “own_1”", text)
     assert "This part does not follow your choice" in text
     assert "Download" not in text
-    assert all("SYNTHETIC" in sheet for sheet in sheets if len(sheet) > 1000)
+    assert all("SYNTHETIC" in sheet for sheet in sheets)
     plots = page.each(".plot", "e => e.textContent")
     assert len(plots) > 15
     assert all("SYNTHETIC" in own for own in plots + page.each("figcaption", "e => e.textContent"))

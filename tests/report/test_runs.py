@@ -12,6 +12,7 @@ import pytest
 import capaxis
 from capaxis._analyses.inputs.options import Inference, select
 from capaxis._report import gathering
+from capaxis._report.opening import opening
 from capaxis._report.runs import Runner
 from capaxis._report.scope import open_scope
 from capaxis._report.topics import TOPICS
@@ -30,6 +31,27 @@ def test_every_topic_is_a_section_with_something_to_show(report):
     for topic in TOPICS:
         assert "<figure" in sections[topic.anchor], topic.anchor
         assert rf"\section{{{topic.title}}}" in document
+
+
+def test_a_warning_is_given_once_and_opens_the_report_only_if_it_is_general(report):
+    document = (report / "report.tex").read_text(encoding="utf-8")
+    front, _, sections = document.partition(r"\section{")
+    for warning, counts in [("The sample starts within", [1, 0]), ("The scan leaves out", [0, 1])]:
+        assert [part.count(warning) for part in (front, sections)] == counts
+
+
+def test_factors_of_another_market_raise_an_alarm_for_their_model_alone(
+    synthetic_warehouse, report_options
+):
+    models = ("CAPM", "noise=file.own_0")
+    asked = select(models=models, factors=report_options["factors"], units="fraction")
+    with reading(Folder(synthetic_warehouse)) as database:
+        runner = Runner(database, announce=lambda step: None)
+        alarms = opening(open_scope(runner, asked, Inference(draws=1000), is_default=False)).alarms
+
+    assert len(alarms) == 5  # one for each schedule
+    assert alarms[0].findings[0].startswith("Do not rely on the result for noise")
+    assert alarms[0].findings_by_model == {"CAPM": (), "noise": alarms[0].findings}
 
 
 def test_a_comparison_keeps_to_the_main_tables_dates(synthetic_warehouse, tmp_path):

@@ -136,7 +136,7 @@ def _row_inches(chart: Chart) -> list[float]:
 
 
 def _subplots(cells: GridSpecBase, chart: Chart) -> list[Axes]:
-    grid = list(np.ravel(cells.subplots(sharex=chart.is_stacked, sharey=chart.shares_y)))
+    grid = list(cells.subplots(sharex=chart.is_stacked, sharey=chart.shares_y, squeeze=False).flat)
     for spare in grid[len(chart.panels) :]:
         spare.remove()
     return grid[: len(chart.panels)]

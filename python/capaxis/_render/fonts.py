@@ -22,7 +22,7 @@ def add_fallback_fonts(drawings: Iterable[Artist]) -> None:
         if text.get_text().isascii():
             continue
         families = list(text.get_fontfamily())
-        files = [font_manager.findfont(text.get_fontproperties())]
+        files: list[str] = [font_manager.findfont(text.get_fontproperties())]
         for char in text.get_text():
             if char in f"\n{JOINERS}" or any(_has(file, char) for file in files):
                 continue

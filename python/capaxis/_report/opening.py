@@ -16,8 +16,8 @@ from capaxis._store.sorts import REGIONS, SIZE, US
 
 _KEY = (
     "Each curve adds up a model's pricing error (alpha) from one end of the market to the other, "
-    "in basis points a year (100 make 1%). A model that explains returns has a flat curve at zero. "
-    "It is rejected if its curve is further from zero than chance would leave it (p under 0.05)."
+    "in basis points a year (100 bp is 1%). A model that explains returns has a flat curve at "
+    "zero. It is rejected if its curve is too far from zero to be chance (p under 0.05)."
 )
 
 
@@ -94,7 +94,7 @@ def _verdict(scope: Scope, schedule: str | None, frequency: str) -> Block:
 
 def _in_plain_words(chart: Chart, source: StoredSource, block: Block) -> Chart:
     first = "largest stocks" if source.axis == SIZE else f"highest {source.axis_name}"
-    labels = (f"Share of market value, {first} first", "Alpha (basis points a year)")
+    labels = (f"Share of market value, {first} first", "Alpha (bp a year)")
     panels = tuple(replace(own, x_label=labels[0], y_label=labels[1]) for own in chart.panels)
     title = f"Cumulative pricing error: {block.frequency} returns"
     subject = _subject(source, block.schedule)

@@ -18,7 +18,7 @@ def test_without_stock_data_it_is_about_public_deciles_and_says_what_to_load(tmp
     assert "Data: French&#39;s size deciles." in page
     assert "There is no daily test." in page
     assert "Get Portfolios_Formed_on_ME_daily" in page
-    assert "For others, load CRSP" in page
+    assert "Others need stock data." in page
     tables = {path.stem for path in (tmp_path / "report").glob("tables/*.tex")}
     assert "diagnose-annual_jul_formation-monthly" in tables
     assert "diagnose-annual_jul_formation-daily" not in tables

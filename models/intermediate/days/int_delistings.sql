@@ -2,10 +2,12 @@
 -- In daily data a delisting is a row of its own, on the first trading day after the last trade.
 
 with
-calendar as (
+trading_days as (
     select date, coalesce(previous_date, date - 1) as previous_date, previous_layout
     from {{ ref('int_calendar') }}
 ),
+
+calendar as ({{ next_trading_days('trading_days') }}),
 
 ciz_events as (select * from {{ ref('stg_crsp_ciz__delistings') }}),
 
@@ -17,15 +19,13 @@ flagged_rows as (
 from_rows as (
     select flagged_rows.stock_id, calendar.date, flagged_rows.ret, flagged_rows.retx
     from flagged_rows
-    inner join calendar
-        on flagged_rows.date > calendar.previous_date and flagged_rows.date <= calendar.date
+    inner join calendar on flagged_rows.date = calendar.any_day
 ),
 
 from_ciz_events as (
     select ciz_events.*, calendar.date
     from ciz_events
-    inner join calendar
-        on ciz_events.last_trade_date >= calendar.previous_date and ciz_events.last_trade_date < calendar.date
+    inner join calendar on ciz_events.last_trade_date + 1 = calendar.any_day
     where
         calendar.previous_layout = 'ciz'
         and ciz_events.stock_id in (

@@ -1,4 +1,6 @@
 with
+calendar as ({{ next_trading_days(ref('int_calendar')) }}),
+
 first_rows as (
     select stock_id, min(date) as first_date
     from {{ ref('stg_crsp_legacy__daily') }}
@@ -15,8 +17,7 @@ events as (
     from {{ ref('stg_crsp_legacy__delistings') }} as events
     inner join first_rows
         on events.stock_id = first_rows.stock_id and events.last_trade_date >= first_rows.first_date
-    inner join {{ ref('int_calendar') }} as calendar
-        on events.last_trade_date >= calendar.previous_date and events.last_trade_date < calendar.date
+    inner join calendar on events.last_trade_date + 1 = calendar.any_day
     where calendar.previous_layout = 'legacy' and {{ is_daily_panel() }}
 ),
 

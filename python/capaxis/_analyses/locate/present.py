@@ -33,7 +33,7 @@ def result(numbers: Increments) -> LocateResult:
     exhibits: list[Table | Chart]
     exhibits = [_bin_table(table, words, sample, numbers.lags), _bin_chart(table, words, sample)]
     if bins["last_rank"].notna().any():
-        exhibits.append(_edge_table(bins.merge(names), numbers))
+        exhibits.append(_edge_table(bins.merge(names[["bin", "label"]]), numbers))
     if numbers.by_stock is not None:
         exhibits.append(_stock_table(numbers.by_stock, sample))
     return LocateResult(

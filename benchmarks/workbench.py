@@ -106,7 +106,7 @@ class Workbench:
         [file] = self.market(self.size.market).glob("jkp*")
         factors = pd.read_csv(file)
         signal = factors[factors.name == "signal_01"]
-        count = _PAPERS_CANDIDATES - factors.name.str.startswith("signal").sum()
+        count = _PAPERS_CANDIDATES - factors.name[factors.name.str.startswith("signal")].nunique()
         noise = np.random.default_rng(0).normal(0, 0.02, (count, len(signal)))
         copies = [signal.assign(name=f"copy_{n}", ret=signal.ret + e) for n, e in enumerate(noise)]
         path = self.empty_folder("candidates") / "copies.csv"

@@ -108,4 +108,6 @@ def test_every_option_is_a_keyword_of_the_commands_method(commands):
         own -= (
             {"warehouse", "output_format", "plot", "details"} if name != "demo" else {"directory"}
         )
+        if name == "settings":  # NAME=VALUE is a dict or keywords in Python
+            own = own - {"assignments"} | {"values", "named"}
         assert own == set(inspect.signature(method).parameters) - {"self"}, name

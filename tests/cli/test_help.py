@@ -28,13 +28,12 @@ FUNCTIONS = {
 }
 
 
-@pytest.fixture
-def own_copy(synthetic_warehouse, tmp_path, monkeypatch):
-    """It has an earlier build for `diff`, and examples may write to it."""
-    monkeypatch.chdir(tmp_path)
-    folder = Folder(shutil.copytree(synthetic_warehouse, tmp_path / "warehouse"))
+@pytest.fixture(scope="module")
+def shared_copy(synthetic_warehouse, tmp_path_factory):
+    """It has an earlier build, for `diff`."""
+    folder = Folder(shutil.copytree(synthetic_warehouse, tmp_path_factory.mktemp("help") / "w"))
     shutil.copy(folder.database, folder.previous_database)
-    return capaxis.open(folder.root)
+    return folder.root
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -49,8 +48,11 @@ def test_a_function_documents_its_parameters_result_and_use(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_functions_examples_run(name, own_copy):
-    names = {"wh": own_copy, "capaxis": capaxis, "np": np, "pd": pd, "matplotlib": matplotlib}
+def test_a_functions_examples_run(name, shared_copy, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    is_writer = name in ("load", "build", "settings", "undo")
+    wh = capaxis.open(shutil.copytree(shared_copy, "warehouse") if is_writer else shared_copy)
+    names = {"wh": wh, "capaxis": capaxis, "np": np, "pd": pd, "matplotlib": matplotlib}
     (examples,) = doctest.DocTestFinder().find(FUNCTIONS[name], name, globs=names)
     assert examples.examples
     doctest.DebugRunner().run(examples)
@@ -71,9 +73,9 @@ def examples_of(command):
 
 
 @pytest.mark.parametrize("command", analyses.COMMANDS, ids=lambda command: command.name)
-def test_an_analysis_runs_its_example(command, own_copy, run):
+def test_an_analysis_runs_its_example(command, shared_copy, run):
     (example,) = examples_of(command)
-    outcome = run(*shlex.split(example)[1:])
+    outcome = run(*shlex.split(example)[1:], "--warehouse", shared_copy)
     assert outcome.code == 0, outcome.err
 
 

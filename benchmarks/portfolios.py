@@ -10,6 +10,7 @@ from benchmarks.measure import Row, timed, total
 from benchmarks.workbench import Workbench, capaxis
 
 _SORTS = ["BE/ME", "OP", "INV", "BETA", "NI", "AC/B", "VAR", "RESVAR", "E/P", "CF/P", "D/P"]
+_BELOW_THE_DECILES = {"NI": ["< 0", "ZERO"], "D/P": ["<= 0"]}
 _PRIOR_RETURNS = ["-12 to -2", "-1 to -1", "-60 to -13"]
 _MONTHS = pd.period_range("1926-07", "2024-12", freq="M").strftime("%Y%m")
 
@@ -19,7 +20,10 @@ def atlas(bench: Workbench) -> Iterator[Row]:
     files, warehouse = bench.empty_folder("sorts"), bench.empty_folder("atlas")
     deciles = ["Lo 10", *(f"Dec {n}" for n in range(2, 10)), "Hi 10"]
     priors = ["Lo PRIOR", *(f"PRIOR {n}" for n in range(2, 10)), "Hi PRIOR"]
-    sorts = [(f"It contains returns for portfolios formed on {sort}.", deciles) for sort in _SORTS]
+    sorts = [
+        (f"It holds portfolios formed on {sort}.", [*_BELOW_THE_DECILES.get(sort, []), *deciles])
+        for sort in _SORTS
+    ]
     sorts += [(f"PRIOR_RET is from {months}.", priors) for months in _PRIOR_RETURNS]
     for seed, (sentence, names) in enumerate(sorts):
         _write_sort(files / f"sort_{seed}.csv", sentence, names, seed)

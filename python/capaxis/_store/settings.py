@@ -77,8 +77,8 @@ def plain_values(given: Mapping[str, object], defaults: Settings, noun: str) -> 
                 else f"Give a value of the same kind as its default, {json.dumps(defaults[name])}."
             )
             raise InputError(f"The {noun} {name} cannot be {value!r}. {fix}") from None
-    if isinstance(values.get("risk_free"), str):
-        values["risk_free"] = values["risk_free"].lower()  # as `load` stores a provider's name
+    if isinstance(provider := values.get("risk_free"), str):
+        values["risk_free"] = provider.lower()  # as `load` stores a provider's name
     return values
 
 

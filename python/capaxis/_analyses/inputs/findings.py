@@ -121,7 +121,7 @@ def _heaviest_stocks(cases: list[_Case]) -> str:
         if case.label is not None and case.weight is not None:
             first_cases.setdefault(case.label, case)
             weights[case.label] = max(weights.get(case.label, 0.0), case.weight)
-    named = []
+    named: list[str] = []
     for label in sorted(weights, key=lambda label: -weights[label]):
         case = first_cases[label]
         what = _CONTRADICTIONS[case.finding][1].format(value=case.value, date=case.date)

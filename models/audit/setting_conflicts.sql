@@ -30,8 +30,11 @@ market_dates as (
 
 without_rate as (
     select
-        {{ 'max(market_dates.n_days) - count(case when rates.frequency = \'daily\' then 1 end)' if is_daily_panel() else 0 }}
-            as n_days,
+        {% if is_daily_panel() %}
+            max(market_dates.n_days) - count(case when rates.frequency = 'daily' then 1 end) as n_days,
+        {% else %}
+            0 as n_days,
+        {% endif %}
         max(market_dates.n_months) - count(case when rates.frequency = 'monthly' then 1 end) as n_months
     from market_dates
     left join {{ ref('int_panel_factors') }} as rates
@@ -44,8 +47,9 @@ without_rate as (
 select
     'days_per_year' as setting,
     concat(
-        'The stock data have ', rounded, ' trading days a year, but daily results are annualized with {{ days_per_year }}. ',
-        'To use their own number, run `capaxis settings days_per_year=', rounded, '` and then `capaxis build`.'
+        'The stock data have ', rounded, ' trading days a year, but daily results are annualized with ',
+        '{{ days_per_year }}. To use their own number, run `capaxis settings days_per_year=', rounded,
+        '` and then `capaxis build`.'
     ) as description
 from trading_year
 where abs(n_days / {{ days_per_year }} - 1) > 0.03

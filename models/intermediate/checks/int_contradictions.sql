@@ -5,6 +5,7 @@
 {% set shortest_run = 2 if is_monthly_panel() else 5 %}
 {# A five-for-four split shows as -20%. A month's ordinary moves are larger, and hide so small a split. #}
 {% set smallest_split = 1.4 if is_monthly_panel() else 1.2 %}
+{% set cap_growth_in_month = 'case when date >= suspect_month then coalesce(cap_growth, 1) else 1 end' %}
 with
 days as (
     select
@@ -26,7 +27,7 @@ runs as (
         count(case when date >= suspect_month then 1 end) as n_rows_in_month,
         count(distinct market_cap) as n_caps,
         count(case when cap_growth != 1 then 1 end) as n_cap_moves,
-        {{ product_of('case when date >= suspect_month then coalesce(cap_growth, 1) else 1 end') }} - 1 as cap_change
+        {{ product_of(cap_growth_in_month) }} - 1 as cap_change
     from days
     group by stock_id, suspect_month, run_number
     having count(*) >= {{ shortest_run }} and max(date) >= suspect_month
@@ -64,7 +65,9 @@ classified as (
         *,
         case
             when n_days_without_cap > 0 and abs(return_growth - 1) < 1e-9 then 'returns_lost_in_halts'
-            when abs(ln(return_growth)) >= ln({{ smallest_split }}e0) and abs(ln(cap_growth)) < abs(ln(return_growth)) / 2
+            when
+                abs(ln(return_growth)) >= ln({{ smallest_split }}e0)
+                and abs(ln(cap_growth)) < abs(ln(return_growth)) / 2
                 -- Some sources update a cap a few days after its price. Then it has caught up by the month's end.
                 then case
                     when

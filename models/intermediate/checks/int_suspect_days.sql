@@ -57,6 +57,8 @@ suspect_months as (
         on suspects.first_date <= months.month_end and suspects.suspect_month >= months.month
 ),
 
+calendar as (select date, day_number from {{ ref('int_calendar') }}),
+
 days as (
     select
         stock_id,
@@ -68,7 +70,7 @@ days as (
         {{ product_of(surviving_growth(), over='so_far') }} as growth
     from {{ ref('int_stock_days') }} as days
     inner join suspect_months using (stock_id, month)
-    inner join (select date, day_number from {{ ref('int_calendar') }}) as calendar using (date)
+    inner join calendar using (date)
     where {{ in_batch_or_year_before('days.date') }} and days.date >= suspect_months.first_date
     window so_far as (
         partition by stock_id, suspect_months.suspect_month order by date

@@ -23,7 +23,9 @@ portfolios as (
 
     union all
 
-    select 'monthly' as frequency, month as date, factor, loading, n_portfolios, {{ product_of('1 + ret') }} - 1 as ret
+    select
+        'monthly' as frequency, month as date, factor, loading, n_portfolios,
+        {{ product_of('1 + ret') }} - 1 as ret
     from days
     inner join complete_months using (month)
     group by month, factor, portfolio, loading, n_portfolios
@@ -46,9 +48,9 @@ rates as (
 ),
 
 made as (
-    select frequency, date, factors.factor, factors.ret
+    select frequency, date, factor, ret
     from factors
-    where factors.factor != 'mkt_rf' or {{ not risk_free }}
+    where factor != 'mkt_rf' or {{ not risk_free }}
     union all
     -- A date without the chosen rate has no mkt_rf, because zero would be a wrong rate there.
     select frequency, date, factors.factor, factors.ret - rates.rate as ret

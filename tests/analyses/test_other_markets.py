@@ -69,6 +69,7 @@ def test_with_no_factor_file_the_panels_own_models_are_tested(abroad):
     assert " ".join(result.warnings).count("risk-free rate is taken as zero") == 1
 
 
+@pytest.mark.slow
 def test_the_advice_on_a_zero_rate_works(abroad, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     warehouse = capaxis.open(shutil.copytree(abroad.path, "warehouse"))

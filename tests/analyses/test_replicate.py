@@ -116,6 +116,7 @@ def as_if_crsp(disguised):
         return disguised.replicate()
 
 
+@pytest.mark.slow
 def test_with_crsp_every_number_has_a_counterpart_and_can_differ(as_if_crsp):
     table = as_if_crsp.table
     assert table.ours.notna().all()
@@ -127,6 +128,7 @@ def test_with_crsp_every_number_has_a_counterpart_and_can_differ(as_if_crsp):
     assert any("Delistings" in finding for finding in as_if_crsp.findings)
 
 
+@pytest.mark.slow
 def test_each_counterpart_is_what_the_exhibits_own_command_gives(as_if_crsp, disguised):
     ours = as_if_crsp.table.set_index(["exhibit", "row", "statistic"]).ours
     wh, ff5 = disguised, {"models": "FF5", **DATES}
@@ -167,6 +169,7 @@ def test_each_counterpart_is_what_the_exhibits_own_command_gives(as_if_crsp, dis
     assert {key: ours[key] for key in expected} == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_output_names_no_stock(as_if_crsp, disguised):
     stocks = {
         str(stock) for stock in disguised.sql("select distinct stock_id from universe").stock_id

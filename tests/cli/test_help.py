@@ -48,6 +48,7 @@ def test_a_function_documents_its_parameters_result_and_use(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.slow
 def test_a_functions_examples_run(name, shared_copy, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     is_writer = name in ("load", "build", "settings", "undo")

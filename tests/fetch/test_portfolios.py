@@ -111,6 +111,7 @@ def test_bad_choices_are_refused_before_any_request(options, cause, folder, libr
     assert library.requests == []
 
 
+@pytest.mark.slow
 def test_fetch_build_and_atlas_match_the_reference(folder, web, reference_data):
     for path in reference_data.glob("public/french*/*.csv"):
         web.replies[f"/ftp/{path.stem}_CSV.zip"] = [whole(zipped(path.name, path.read_bytes()))]

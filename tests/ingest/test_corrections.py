@@ -52,7 +52,14 @@ def export(layout):
     return frame, "date", {"map": {"name": "firm"}}
 
 
-@pytest.mark.parametrize("layout", ["legacy", "ciz", "panel", "prices"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "legacy",
+        "prices",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("ciz", "panel")),
+    ],
+)
 def test_reloading_any_whole_days_or_months_changes_nothing(store, layout):
     frame, column, options = export(layout)
     store.load(frame, **options)

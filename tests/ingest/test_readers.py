@@ -20,7 +20,7 @@ def test_a_clean_file_loads_to_its_values_and_only_once(store, reader):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 40))]
 )
 @pytest.mark.parametrize("reader", SAMPLES)
 def test_a_random_mix_of_forms_loads_to_the_same_values(store, reader, seed):
@@ -47,7 +47,7 @@ def eventful_market(layout):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 40))]
 )
 @pytest.mark.parametrize("layout", ["legacy", "ciz"])
 def test_one_market_in_files_of_mixed_forms_gives_one_warehouse(store, layout, seed):

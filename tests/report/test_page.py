@@ -25,7 +25,9 @@ needs_pdf_tools = pytest.mark.skipif(
 )
 
 
-@pytest.fixture(scope="module", params=["chromium", "firefox"])
+@pytest.fixture(
+    scope="module", params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)]
+)
 def browser(request, tmp_path_factory):
     browser = start(request.param, tmp_path_factory.mktemp("downloads"))
     yield browser

@@ -255,6 +255,7 @@ def test_the_simulators_share_issues_raise_no_warning(synthetic_warehouse):
     assert read(Folder(synthetic_warehouse), "audit.setting_conflicts").empty
 
 
+@pytest.mark.slow
 def test_a_year_of_another_length_warns_until_the_advice_is_taken(daily, tmp_path):
     """Every weekday is a trading day here, which makes 261 a year."""
     folder = copied(daily, tmp_path)

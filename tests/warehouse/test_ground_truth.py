@@ -41,6 +41,7 @@ def nothing_planted(tmp_path_factory):
     return simulated(directory, ["annual_jul", "monthly"], stocks=100, years=20, start_year=1980)
 
 
+@pytest.mark.slow
 def test_with_nothing_planted_rejections_come_by_chance(nothing_planted):
     """Each year is a trial of its own. The six models of a year are not independent."""
     trials = [
@@ -55,10 +56,12 @@ def test_with_nothing_planted_rejections_come_by_chance(nothing_planted):
     assert whole.p_ise.min() > 0.01
 
 
+@pytest.mark.slow
 def test_with_nothing_planted_the_market_gate_passes(nothing_planted):
     assert nothing_planted.market().table.passes_gate.all()
 
 
+@pytest.mark.slow
 def test_lead_lag_removes_a_delays_alpha_and_leaves_a_planted_one(tmp_path):
     """With f the market shock, the market earns 0.7 f + 0.3 f(-1) and the bridge at p = 0.7 earns
     0.21 (f - f(-1)). Its same-day beta is false, and so is an alpha of minus that beta times the

@@ -133,6 +133,7 @@ def test_a_monthly_panels_factors_equal_the_loop(crsp):
     assert_same_rows(read(folder, "factors"), expected, ["factor", "date"])
 
 
+@pytest.mark.slow
 def test_the_invented_market_gives_the_same_bridges_by_month(reference_data, tmp_path):
     """A stock with no row on a month's first trading day is left out of that month by a daily
     panel. A monthly row cannot show that, so the few months with such a stock may differ.

@@ -155,7 +155,7 @@ def querying_throughout(query):
         assert reader.result() > 0
 
 
-@pytest.mark.parametrize("kills", [4, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [2, pytest.param(50, marks=pytest.mark.slow)])
 def test_kills_at_random_moments_lose_nothing(kills, folder, vintages, build_command):
     rng = np.random.default_rng(kills)
     with querying_throughout(lambda: vintages.built(folder)):

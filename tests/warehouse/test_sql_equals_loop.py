@@ -58,7 +58,7 @@ def loop(market, score, small_grid):
 @pytest.fixture(
     scope="module",
     params=[
-        (legacy_then_ciz, 2),
+        pytest.param((legacy_then_ciz, 2), marks=pytest.mark.slow),
         (panel_with_text_identifiers, 3),
         *(
             pytest.param((form, seed), marks=pytest.mark.slow)

@@ -41,6 +41,11 @@ def spark_installed():
     pytest.importorskip("pyspark", reason="needs the spark extra")
     if not shutil.which("java"):
         pytest.skip("needs Java")
+    # On so few rows, Spark's time goes on starting tasks and on Java's optimizing compiler.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CAPAXIS_SPARK_PARTITIONS", "2")
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m")
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +73,7 @@ def monthly(tmp_path_factory):
     return folder, on_spark
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", MONTHLY)
 def test_a_monthly_panel_on_spark_equals_duckdb(table, monthly):
     expected, actual = (read(folder, table) for folder in monthly)

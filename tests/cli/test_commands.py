@@ -99,7 +99,7 @@ def test_any_failure_is_a_message_and_a_code(run, monkeypatch, error, code, mess
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(capaxis.Warehouse, "build", fail)
+    monkeypatch.setattr("capaxis._build.build", fail)
     outcome = run("build")
     assert outcome.code == code
     assert message in outcome.err

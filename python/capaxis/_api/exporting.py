@@ -10,10 +10,10 @@ from typing import Any
 
 from capaxis._api.account import Account, AnyPath
 from capaxis._progress import progress_bar
-from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE
 from capaxis._store.database import Database, reading
 from capaxis._store.engine import identifier
 from capaxis._store.folder import Folder, replace_durably
+from capaxis._text import SYNTHETIC, SYNTHETIC_NOTICE
 from capaxis.errors import InputError
 
 _SUFFIXES = {"parquet": ".parquet", "csv": ".csv", "stata": ".dta"}

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import duckdb
 
 from capaxis._api.questions import question_names, question_sql
-from capaxis._render.text import SYNTHETIC_NOTICE
 from capaxis._store.database import Database, reading
 from capaxis._store.engine import identifier
 from capaxis._store.folder import Folder
+from capaxis._text import SYNTHETIC_NOTICE
 from capaxis.errors import InputError
 
 log = logging.getLogger("capaxis")

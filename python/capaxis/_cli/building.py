@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from capaxis._cli import options
-from capaxis._cli.shell import print_account, print_text, result_command, warehouse_command
+from capaxis._cli.shell import (
+    path_command,
+    print_account,
+    print_text,
+    result_command,
+    warehouse_command,
+)
 
 if TYPE_CHECKING:
     from capaxis import Result, Warehouse
@@ -30,7 +36,7 @@ def _yaml_mapping(_: click.Context, __: click.Parameter, text: str | None) -> ob
     return mapping
 
 
-@warehouse_command
+@path_command
 @click.option(
     "--vars",
     metavar="YAML",
@@ -44,7 +50,7 @@ def _yaml_mapping(_: click.Context, __: click.Parameter, text: str | None) -> ob
     help="Rebuild every table, changed or not. Tables that you made yourself are kept.",
 )
 @click.option("--target", type=options.one_of("duckdb", "spark"), help="Default: duckdb.")
-def build(warehouse: "Warehouse", **given: Any) -> None:
+def build(path: Path | None, **given: Any) -> None:
     """Turn the loaded data into tested tables.
 
     Which stocks does each portfolio hold, what do they earn, and do the data pass their checks? Run
@@ -55,7 +61,11 @@ def build(warehouse: "Warehouse", **given: Any) -> None:
     Example:
       capaxis build
     """
-    print_account(warehouse.build(**given))
+    # `capaxis.open` would import pandas and SciPy, which would double a build with nothing new.
+    from capaxis import _build
+    from capaxis._store.folder import Folder
+
+    print_account(_build.build(Folder.locate(path), **given))
 
 
 @click.argument("assignments", metavar="[NAME=VALUE]...", nargs=-1)

@@ -7,20 +7,24 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from capaxis._text import printable
+
 _PREFIXES = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}
 
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        from capaxis._render.terminal import WIDTH, paragraph
-        from capaxis._render.text import printable
-
         lines = (_PREFIXES.get(record.levelno, "") + record.getMessage()).split("\n")
-        width = min(shutil.get_terminal_size().columns, WIDTH)
         # Looked up each time: a progress bar replaces sys.stderr while it runs.
         for line in lines:
-            shown = paragraph(line, width) if sys.stderr.isatty() else printable(line)
+            shown = _fitted(line) if sys.stderr.isatty() else printable(line)
             print(shown, file=sys.stderr)
+
+
+def _fitted(line: str) -> str:
+    from capaxis._render.terminal import WIDTH, paragraph
+
+    return paragraph(line, min(shutil.get_terminal_size().columns, WIDTH))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from capaxis._render.records import records_of, write_csv, write_json
 from capaxis._render.result import Result, chart_of, is_synthetic, text_of
-from capaxis._render.text import SYNTHETIC_NOTICE
+from capaxis._text import SYNTHETIC_NOTICE
 from capaxis.errors import InputError
 
 log = logging.getLogger("capaxis")

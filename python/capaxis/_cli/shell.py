@@ -11,9 +11,11 @@ import click
 
 import capaxis
 from capaxis._cli import options
+from capaxis._text import printable
 
 if TYPE_CHECKING:
     from capaxis._api.account import Account
+    from capaxis._build.build import BuildSummary
     from capaxis._render import Result
 
 log = logging.getLogger("capaxis")
@@ -40,16 +42,26 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None and value != ()}
 
 
-def warehouse_command(function: Callable[..., None]) -> click.Command:
-    """Add ``--warehouse``, and pass the open warehouse first. `lead_lag` becomes `lead-lag`."""
+def path_command(function: Callable[..., None]) -> click.Command:
+    """Add ``--warehouse``, and pass its path first. `lead_lag` becomes `lead-lag`."""
 
     @functools.wraps(function)
     def run(warehouse: Path | None, **values: Any) -> None:
-        function(capaxis.open(warehouse), **given(values))
+        function(warehouse, **given(values))
 
     command = click.command(cls=_Command)(run)
     command.params.append(options.warehouse_option())
     return command
+
+
+def warehouse_command(function: Callable[..., None]) -> click.Command:
+    """The same, but pass the open warehouse."""
+
+    @functools.wraps(function)
+    def run(path: Path | None, /, **values: Any) -> None:
+        function(capaxis.open(path), **values)
+
+    return path_command(run)
 
 
 def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) -> click.Command:
@@ -78,13 +90,11 @@ def result_command(function: Callable[..., "Result"], *, has_plot: bool = True) 
     return command
 
 
-def print_account(account: "Account") -> None:
+def print_account(account: "Account | BuildSummary") -> None:
     print_text("\n".join(account.lines))
     for warning in account.warnings:
         log.warning(warning)
 
 
 def print_text(text: str) -> None:
-    from capaxis._render.text import printable
-
     print(*map(printable, text.split("\n")), sep="\n", flush=True)

@@ -22,7 +22,7 @@ from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
 from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.fonts import add_fallback_fonts, pdf_font_type
 from capaxis._render.placement import placed_names
-from capaxis._render.text import SYNTHETIC, wrapped
+from capaxis._text import SYNTHETIC, wrapped
 from capaxis.errors import InputError
 
 _WIDTH_INCHES = 6.5

@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.text import Text
 
 from capaxis._render.scripts import font_advice, script_of, usual_fonts
-from capaxis._render.text import JOINERS
+from capaxis._text import JOINERS
 
 _log = logging.getLogger("capaxis")
 

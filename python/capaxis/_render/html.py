@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from markupsafe import Markup, escape
 
 from capaxis._render.tables import Cell, Column, Row, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, split_code
+from capaxis._text import SYNTHETIC_NOTICE, marked, printable, split_code
 
 # A date, or "p = 0.05".
 _UNBROKEN = re.compile(r"\b\d{4}-\d\d(?:-\d\d)?\b|\b\w (?:=|&lt;) -?\d+(?:\.\d+)?")

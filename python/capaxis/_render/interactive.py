@@ -13,7 +13,7 @@ from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Mark, Panel, Points
 from capaxis._render.colours import Palette, Stroke, marked_points
 from capaxis._render.placement import placed_names
-from capaxis._render.text import SYNTHETIC, printable, wrapped
+from capaxis._text import SYNTHETIC, printable, wrapped
 
 Json = dict[str, Any]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from capaxis._render.charts import Chart
 from capaxis._render.latex_scripts import in_script, script_definitions, script_runs
 from capaxis._render.tables import Cell, Column, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, split_code
+from capaxis._text import SYNTHETIC_NOTICE, marked, split_code
 from capaxis.errors import InputError
 
 _ROWS_ON_A_PAGE = 42

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from capaxis._render.tables import as_text, is_missing
-from capaxis._render.text import printable
+from capaxis._text import printable
 
 Rows = Iterable[Sequence[object]]
 

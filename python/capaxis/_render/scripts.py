@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from capaxis._render.text import JOINERS
+from capaxis._text import JOINERS
 
 RIGHT_TO_LEFT = ("Arabic", "Hebrew")
 SYMBOLS = "Symbols"

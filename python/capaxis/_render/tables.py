@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from capaxis._render.text import printable
+from capaxis._text import printable
 from capaxis.errors import InputError
 
 _MISSING = "\N{EN DASH}"

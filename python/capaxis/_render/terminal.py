@@ -7,7 +7,7 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 
 from capaxis._render.tables import Column, Table
-from capaxis._render.text import SYNTHETIC_NOTICE, marked, printable, wrapped
+from capaxis._text import SYNTHETIC_NOTICE, marked, printable, wrapped
 
 WIDTH = 100
 _GAP = "  "

@@ -14,9 +14,9 @@ from capaxis._render.figures import draw, save
 from capaxis._render.latex import escape, latex_figure, latex_table
 from capaxis._render.latex_scripts import script_definitions, warn_of_scripts
 from capaxis._render.records import records_of, write_csv
-from capaxis._render.text import SYNTHETIC_NOTICE
 from capaxis._render.tidy import tidy_frame
 from capaxis._report.outline import Outline
+from capaxis._text import SYNTHETIC_NOTICE
 
 
 def write_manuscript(outline: Outline, directory: Path) -> None:

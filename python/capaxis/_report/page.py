@@ -8,10 +8,10 @@ from markupsafe import Markup
 
 from capaxis._render import Table
 from capaxis._render.html import sentence_html, table_html
-from capaxis._render.text import SYNTHETIC, SYNTHETIC_NOTICE, printable
 from capaxis._report.main_blocks import SCHEDULE_NAMES
 from capaxis._report.outline import Outline
 from capaxis._report.page_data import chart_data, chart_frame, lookup_data, table_data
+from capaxis._text import SYNTHETIC, SYNTHETIC_NOTICE, printable
 
 _LONG_TABLE_ROWS = 20
 

@@ -9,9 +9,9 @@ from capaxis._render.colours import Palette
 from capaxis._render.interactive import axes_note, legend_key, panel_json, plot_pixels
 from capaxis._render.latex import latex_figure, latex_table_parts
 from capaxis._render.records import json_value
-from capaxis._render.text import printable
 from capaxis._render.tidy import field_names
 from capaxis._report.outline import Block, Outline
+from capaxis._text import printable
 
 _SETTING_FIELDS = ("axis", "schedule", "frequency")
 

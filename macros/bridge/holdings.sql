@@ -51,12 +51,6 @@
 {% endmacro %}
 
 
-{# The panel's factors form on these schedules, whichever ones the bridges are built for. #}
-{% macro factor_schedules() %}
-    {{ return(['annual_jul', 'monthly']) }}
-{% endmacro %}
-
-
 {# Each open position at the start of each month in which it is held, as `opening_holding`.
 
    Section 4.3 updates a holding as H(t+1) = H(t) * (1 + RETX), and then shares the day's dividends among
@@ -65,8 +59,8 @@
 
    `bought` has `formation_month`, `stock_id`, `formation_cap`, the column that names its `portfolio`, and
    the `columns` to carry along. `months` says in which `month`s the purchase of a `formation_month` is
-   held, and may be `joined_on` further columns. #}
-{% macro held_until_next_formation(bought, months, stock_months, portfolio, columns, joined_on=[]) %}
+   held. #}
+{% macro held_until_next_formation(bought, months, stock_months, portfolio, columns) %}
     with
     drifted as (
         select
@@ -79,7 +73,7 @@
             bought.formation_cap
             * coalesce({{ product_of('stock_months.growth', over='earlier_months') }}, 1) as opening_holding
         from {{ bought }} as bought
-        inner join {{ months }} as months using ({{ (['formation_month'] + joined_on) | join(', ') }})
+        inner join {{ months }} as months using (formation_month)
         inner join {{ stock_months }} as stock_months using (stock_id, month)
         where {{ in_batch_or_year_before('formation_month') }} and {{ in_batch_or_year_before('month') }}
         window earlier_months as (

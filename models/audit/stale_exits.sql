@@ -17,6 +17,8 @@ stale as (
         and (not this_month.is_priced_at_end or next_month.stock_id is null)
 ),
 
+first_stale as (select stock_id, min(month) as first_month from stale group by stock_id),
+
 last_positions as (
     select
         schedules.schedule,
@@ -26,7 +28,8 @@ last_positions as (
         max_by(positions.opening_holding, month) as holding
     from {{ ref('int_monthly_positions') }} as positions
     inner join {{ ref('int_schedule_months') }} as schedules using (formation_month, month)
-    where positions.axis = 'market_cap' and positions.stock_id in (select stale.stock_id from stale)
+    inner join first_stale on positions.stock_id = first_stale.stock_id
+    where positions.axis = 'market_cap' and positions.month >= first_stale.first_month
     group by schedules.schedule, formation_month, positions.stock_id
 ),
 

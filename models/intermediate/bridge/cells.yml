@@ -17,6 +17,7 @@ unit_tests:
     model: int_reformed_cells
     overrides: {vars: {grid_points: 5}}
     given:
+      - {input: "ref('int_held_sums')", rows: []}
       - input: ref('int_reformed_sums')
         rows: [{axis: market_cap, month: 1999-07-01, date: 1999-07-01, holding: 8, holding_times_ret: 2.5}]
       - input: ref('int_reformed_positions')

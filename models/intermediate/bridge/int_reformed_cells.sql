@@ -3,6 +3,9 @@
 
 {{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
 
+-- This only delays the model until `int_held_cells` starts. Each leaves a core idle at times, which the other fills.
+-- depends_on: {{ ref('int_held_sums') }}
+
 -- On the market-cap axis the value is the holding, and sorting on it once takes half the time.
 -- noqa: disable=PRS
 {{ cut_into_cells(

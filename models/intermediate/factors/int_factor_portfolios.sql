@@ -4,17 +4,26 @@
 {{ config(meta={'dated_by': 'date', 'batch_rows': 5000000, 'batch_years': 15}) }}
 
 with
-formations as ({{ schedule_months(factor_schedules(), ref('int_months')) }}),
+july_formations as ({{ schedule_months(['annual_jul'], ref('int_months')) }}),
 
-positions as (
+held_for_a_year as (
     {{ held_until_next_formation(
-        bought=ref('int_factor_sorts'),
-        months='formations',
+        bought='(select * from ' ~ ref('int_factor_sorts') ~ " where schedule = 'annual_jul')",
+        months='july_formations',
         stock_months=ref('int_stock_months'),
         portfolio='factor',
         columns=['portfolio', 'loading', 'n_portfolios'],
-        joined_on=['schedule'],
     ) }}
+),
+
+positions as (
+    select factor, portfolio, loading, n_portfolios, month, stock_id, opening_holding
+    from held_for_a_year
+    union all
+    select
+        factor, portfolio, loading, n_portfolios, formation_month as month, stock_id, formation_cap as opening_holding
+    from {{ ref('int_factor_sorts') }}
+    where schedule = 'monthly' and {{ in_batch('formation_month') }}
 )
 
 {% set holding = 'positions.opening_holding * days.growth_in_month' %}

@@ -98,7 +98,8 @@ sorted as (
     where {{ is_high }} or not {{ is_above('signal', 'low_up_to') }}
 ),
 
-formations as ({{ schedule_months(factor_schedules(), ref('int_months')) }})
+-- These are the factors' own schedules, whichever ones the bridges are built for.
+formations as ({{ schedule_months(['annual_jul', 'monthly'], ref('int_months')) }})
 
 select sorted.*
 from sorted

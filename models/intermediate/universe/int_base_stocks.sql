@@ -5,14 +5,22 @@
 {{ config(meta={'dated_by': 'month_end', 'batch_rows': 'all'}) }}
 
 with
-stock_months as (
-    select
-        stock_id,
-        month,
-        month_end_cap,
-        sum(n_volume_days) over (partition by stock_id order by month) as n_volume_days_so_far
+listings as (select * from {{ ref('int_month_end_listings') }} where {{ in_batch('month_end') }} and is_eligible),
+
+nasdaq_months as (
+    select stock_id, month, sum(n_volume_days) over (partition by stock_id order by month) as n_volume_days_so_far
     from {{ ref('int_stock_months') }}
-    where {{ through_batch('month') }}
+    where
+        {{ through_batch('month') }}
+        and stock_id in (select listings.stock_id from listings where listings.exchange = 'nasdaq')
+),
+
+-- A NASDAQ stock's liquidity screen waits until it has a whole window of volumes.
+deferrals as (
+    select stock_id, max(month) as last_month
+    from nasdaq_months
+    where n_volume_days_so_far < {{ n_volume_dates() }}
+    group by stock_id
 ),
 
 base as (
@@ -23,19 +31,18 @@ base as (
         listings.exchange,
         stock_months.month_end_cap as market_cap,
         volumes.adv,
-        coalesce(listings.exchange = 'nasdaq', false)
-        and stock_months.n_volume_days_so_far < {{ n_volume_dates() }} as is_deferred,
+        coalesce(listings.exchange = 'nasdaq' and months.month <= deferrals.last_month, false) as is_deferred,
         coalesce(months.month >= (
             select min(traded.month) from {{ ref('int_stock_months') }} as traded
             where traded.n_volume_days > 0
         ), false) as panel_has_volume
-    from stock_months
+    from {{ ref('int_stock_months') }} as stock_months
     inner join {{ ref('int_months') }} as months on stock_months.month = months.month
-    inner join {{ ref('int_month_end_listings') }} as listings
-        on stock_months.stock_id = listings.stock_id and months.month_end = listings.month_end
+    inner join listings on stock_months.stock_id = listings.stock_id and months.month_end = listings.month_end
     left join {{ ref('int_trailing_volumes') }} as volumes
         on stock_months.stock_id = volumes.stock_id and months.month_end = volumes.month_end
-    where {{ in_batch('months.month_end') }} and listings.is_eligible and stock_months.month_end_cap is not null
+    left join deferrals on stock_months.stock_id = deferrals.stock_id
+    where {{ in_batch('stock_months.month') }} and stock_months.month_end_cap is not null
 )
 
 select

@@ -5,6 +5,16 @@
 {{ config(meta={'dated_by': 'month_end', 'batch_rows': 'all'}) }}
 
 with
+-- Membership depends on a stock's whole past, and on no other stock's.
+histories as (
+    select * from {{ ref('int_base_stocks') }}
+    where
+        {{ through_batch('month_end') }}
+        and stock_id in (
+            select batch.stock_id from {{ ref('int_base_stocks') }} as batch where {{ in_batch('batch.month_end') }}
+        )
+),
+
 screened as (
     select
         *,
@@ -17,8 +27,7 @@ screened as (
         coalesce(
             lag(month_number) over (partition by stock_id order by month_number) = month_number - 1, false
         ) as was_base_stock
-    from {{ ref('int_base_stocks') }}
-    where {{ through_batch('month_end') }}
+    from histories
 ),
 
 -- Whatever it was before, a stock is in after a month that passes the entry rules, and out after

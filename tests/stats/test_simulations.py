@@ -15,7 +15,7 @@ from capaxis._stats.comparison import curve_difference, ise_difference, stack_mo
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
-from capaxis._stats.zero_curve import ise_p_values, zero_curve_tests
+from capaxis._stats.zero_curve import ise_p_value, zero_curve_tests
 from stats.simulated import ARCH, GRID, simulate
 
 SIMULATION_ERROR = 0.015
@@ -67,8 +67,11 @@ def test_the_quick_ise_p_values_are_those_of_the_whole_test(draws):
     estimates = [estimate_alphas(design, bridge, lags) for lags in (0, 6)]
     tests = zero_curve_tests(estimates, grid, draws=draws, seed=3)
     for _ in range(2):
-        papers, small = ise_p_values(estimates, grid, draws=draws, seed=3)
-        assert [*papers, small] == [tests[0].p[1], tests[1].p[1], tests[1].p_small[1]]
+        for estimate, test in zip(estimates, tests, strict=True):
+            for is_small, expected in [(False, test.p[1]), (True, test.p_small[1])]:
+                assert (
+                    ise_p_value(estimate, grid, is_small=is_small, draws=draws, seed=3) == expected
+                )
 
 
 def test_p_values_do_not_depend_on_the_number_of_threads():

@@ -11,9 +11,9 @@ from capaxis._analyses.inputs.sample import Sample
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import NORMS, Functionals
 from capaxis._stats.null_curves import monte_carlo_se
-from capaxis._stats.sign_flips import alpha_scores, flip_p_values
+from capaxis._stats.sign_flips import alpha_scores, flip_family, flip_p_values
 from capaxis._stats.verdict import VerdictRule
-from capaxis._stats.zero_curve import ZeroCurveTest, zero_curve_tests
+from capaxis._stats.zero_curve import ZeroCurveTest, ise_p_value, zero_curve_tests
 
 _P_FIELDS = ("p_sa", *(f"p_{norm.lower()}" for norm in NORMS))
 
@@ -65,6 +65,25 @@ def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
         for model, test in zip(sample.models, tests, strict=True)
     ]
     return Diagnosis(records_frame(records), stacked(curves, first="model"))
+
+
+def verdicts(sample: Sample, inference: Inference) -> pd.DataFrame:
+    """The verdicts of `diagnose_sample` alone, which take far less time."""
+    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.bridge.grid
+    test, draws, seed = inference.test_for(sample.rule), inference.draws, inference.seed
+    records = []
+    for model in sample.models:
+        design = sample.design(model)
+        if test == "sign-flip":
+            scores = alpha_scores(design, sample.bridge_bp, grid)
+            p = float(flip_family([scores], draws=draws, seed=seed).p[0])
+        else:
+            estimate = estimate_alphas(design, sample.bridge_bp, lags)
+            p = ise_p_value(estimate, grid, is_small=test != "paper", draws=draws, seed=seed)
+        p = p if sample.rule.gives_verdict else float("nan")
+        verdict = {"p_verdict": p, "is_rejected": sample.rule.rejects(p)}
+        records.append({"model": model.name, **sample.fields, **verdict})
+    return records_frame(records)
 
 
 def functional_fields(functionals: Functionals) -> dict[str, float]:

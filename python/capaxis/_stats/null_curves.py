@@ -5,7 +5,7 @@ are computed, and each counts twice. One stream of normals serves every curve of
 saves time and keeps a curve's result apart from which others are tested.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,14 +19,7 @@ def gaussian_null(
     roots: Sequence[Array], weights: Array, draws: int, rng: np.random.Generator
 ) -> list[Array]:
     """For each root R (L, L), the norms (draws / 2, 3) of curves from N(0, R'R)."""
-    return _simulated_norms(roots, weights, normal_batches(draws, len(weights), rng))
-
-
-def student_null(
-    roots: Sequence[Array], weights: Array, draws: int, rng: np.random.Generator
-) -> list[Array]:
-    """For each root R (v, L), the norms (draws / 2, 3) of multivariate t(v) curves of scale R'R."""
-    return _simulated_norms(roots, weights, student_batches(draws, len(roots[0]), rng))
+    return simulated_norms(roots, weights, normal_batches(draws, len(weights), rng))
 
 
 def to_student(normals: Array, degrees_of_freedom: int, rng: np.random.Generator) -> Array:
@@ -59,8 +52,9 @@ def student_batches(draws: int, terms: int, rng: np.random.Generator) -> Iterato
     return (to_student(normals, terms, rng) for normals in normal_batches(draws, terms, rng))
 
 
-def _simulated_norms(
-    roots: Sequence[Array], weights: Array, batches: Iterator[Array]
+def simulated_norms(
+    roots: Sequence[Array], weights: Array, batches: Iterable[Array]
 ) -> list[Array]:
+    """For each root R (v, L), the norms (n, 3) of the curves z R, for z in the batches."""
     by_batch = [[norms(shocks @ root, weights) for root in roots] for shocks in batches]
     return [np.concatenate(of_root) for of_root in zip(*by_batch, strict=True)]

@@ -11,10 +11,9 @@ from capaxis._stats.covariance import floored_square_root
 from capaxis._stats.estimate import Estimate
 from capaxis._stats.functionals import Functionals, norms, summarize, trapezoid_weights
 from capaxis._stats.null_curves import (
-    gaussian_null,
     normal_batches,
+    simulated_norms,
     student_batches,
-    student_null,
     upper_tail,
 )
 from capaxis._stats.verdict import LEVEL
@@ -48,10 +47,13 @@ def zero_curve_tests(
 ) -> list[ZeroCurveTest]:
     """Test curves that share a grid and a sample. No result depends on the other curves."""
     weights = trapezoid_weights(grid)
-    gaussian_rng, student_rng, band_rng = _streams(seed)
+    *_, band_rng = _streams(seed)
     roots, adjustments = zip(*(floored_square_root(e.covariance) for e in estimates), strict=True)
-    gaussians = gaussian_null(roots, weights, draws, gaussian_rng)
-    students = student_null([e.cosine_root for e in estimates], weights, draws, student_rng)
+    cosine_roots = [estimate.cosine_root for estimate in estimates]
+    gaussians = simulated_norms(roots, weights, _shocks(draws, seed, len(grid), False))
+    students = simulated_norms(
+        cosine_roots, weights, _shocks(draws, seed, len(cosine_roots[0]), True)
+    )
     band_normals = band_rng.standard_normal(
         (_BAND_DRAWS + estimates[0].degrees_of_freedom, len(grid))
     )
@@ -75,27 +77,19 @@ def zero_curve_tests(
     return tests
 
 
-def ise_p_values(
-    estimates: Sequence[Estimate], grid: Array, *, draws: int, seed: int
-) -> tuple[Array, float]:
-    """The ISE p-values of `zero_curve_tests` alone, for a caller that needs hundreds of them.
+def ise_p_value(estimate: Estimate, grid: Array, *, is_small: bool, draws: int, seed: int) -> float:
+    """One ISE p-value of `zero_curve_tests`, the small-sample test's or the paper's.
 
-    ``estimates`` are one curve with different Newey-West lags. Each has its own p-value by the
-    paper's test, and they share one by the small-sample test.
+    It takes a fifth of the time, for callers that need many and nothing else.
     """
+    if not estimate.se.any():
+        return np.nan
     weights = trapezoid_weights(grid)
-
-    def p_value(estimate: Estimate, root: Array, is_student: bool) -> float:
-        if not estimate.se.any():
-            return np.nan
-        shocks = _kept_shocks if draws <= _MOST_DRAWS_KEPT else _shocks
-        weighted_root = root * np.sqrt(weights)
-        curves = (batch @ weighted_root for batch in shocks(draws, seed, len(root), is_student))
-        null = np.concatenate([np.einsum("nl,nl->n", batch, batch) for batch in curves])
-        return float(upper_tail(weights @ estimate.alpha**2, null))
-
-    papers = [p_value(each, floored_square_root(each.covariance)[0], False) for each in estimates]
-    return np.array(papers), p_value(estimates[0], estimates[0].cosine_root, True)
+    root = estimate.cosine_root if is_small else floored_square_root(estimate.covariance)[0]
+    weighted_root = root * np.sqrt(weights)
+    curves = (batch @ weighted_root for batch in _shocks(draws, seed, len(root), is_small))
+    null = np.concatenate([np.einsum("nl,nl->n", batch, batch) for batch in curves])
+    return float(upper_tail(weights @ estimate.alpha**2, null))
 
 
 def _streams(seed: int) -> list[np.random.Generator]:
@@ -104,6 +98,11 @@ def _streams(seed: int) -> list[np.random.Generator]:
 
 
 def _shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Array]:
+    make = _kept_shocks if draws <= _MOST_DRAWS_KEPT else _new_shocks
+    return make(draws, seed, width, is_student)
+
+
+def _new_shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Array]:
     gaussian_rng, student_rng, _ = _streams(seed)
     if is_student:
         return student_batches(draws, width, student_rng)
@@ -112,7 +111,7 @@ def _shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Arr
 
 @lru_cache(maxsize=6)  # drawing them takes as long as using them
 def _kept_shocks(draws: int, seed: int, width: int, is_student: bool) -> Iterable[Array]:
-    return tuple(_shocks(draws, seed, width, is_student))
+    return tuple(_new_shocks(draws, seed, width, is_student))
 
 
 def _band_half_width(estimate: Estimate, null_curves: Array) -> Array:

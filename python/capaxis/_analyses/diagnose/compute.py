@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample, stacked
+from capaxis._analyses.curves import diagnose_sample, stacked, verdicts
 from capaxis._analyses.gate import Gate, market_gate
 from capaxis._analyses.grs import grs_tests
 from capaxis._analyses.inputs.caveats import caveats, inference_caveats
@@ -80,7 +80,7 @@ def _reversed_by_compounding(
     source = sample.source
     if source.frequency == "daily" or source.is_compound or not sample.rule.gives_verdict:
         return table[:0]
-    compound = diagnose_sample(study.at("monthly", "compound").sample(), inference).table
+    compound = verdicts(study.at("monthly", "compound").sample(), inference)
     return compound[compound["is_rejected"] != table["is_rejected"]]
 
 

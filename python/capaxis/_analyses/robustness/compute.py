@@ -23,7 +23,7 @@ from capaxis._analyses.wording import listed
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.functionals import summarize
 from capaxis._stats.sign_flips import alpha_scores, flip_family
-from capaxis._stats.zero_curve import ise_p_values
+from capaxis._stats.zero_curve import ise_p_value
 from capaxis._store.database import Database
 from capaxis._store.resources import thread_limit
 from capaxis.errors import InputError
@@ -122,7 +122,8 @@ def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[s
     lags = {option: count for option, count in lags.items() if count < sample.n_obs}
     estimates = [estimate_alphas(design, returns, count) for count in lags.values()]
     draws, seed = inference.draws, inference.seed
-    paper, small = ise_p_values(estimates, grid, draws=draws, seed=seed)
+    paper = [ise_p_value(each, grid, is_small=False, draws=draws, seed=seed) for each in estimates]
+    small = ise_p_value(estimates[0], grid, is_small=True, draws=draws, seed=seed)
     flips = flip_family([alpha_scores(design, returns, grid)], draws=draws, seed=seed)
     tests = [("paper", *pair, p) for pair, p in zip(lags.items(), paper, strict=True)]
     others = [("small-sample", None, None, small), ("sign-flip", None, None, flips.p[0])]

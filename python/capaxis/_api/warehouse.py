@@ -78,7 +78,8 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         """
         demo.claim(self._folder)
         log.info(
-            "Simulating a market in which the largest %.0f%% of cap earn %d bp a year unexplained.",
+            "Simulating a market with a planted pricing error. Its alpha curve peaks %.0f%% of the "
+            "way along the size axis, at %d basis points a year.",
             100 * demo.ALPHA_AT,
             demo.ALPHA_BP,
         )

@@ -49,6 +49,13 @@ def test_a_kill_suggests_memory(run_as_dbt):
         run_as_dbt("def cli(): signal.raise_signal(signal.SIGKILL)")
 
 
+@pytest.mark.parametrize(("setting", "limit"), [("", "1.4GB"), ("3GB", "3GB")])
+def test_running_out_of_memory_names_the_builds_own_limit(setting, limit, run_as_dbt, monkeypatch):
+    monkeypatch.setenv("CAPAXIS_MEMORY", setting)
+    with pytest.raises(BuildError, match=f"does not fit in {limit} of memory"):
+        run_as_dbt("def cli(): raise MemoryError")
+
+
 def test_standard_input_is_not_the_pipe_that_a_thread_waits_on(run_as_dbt):
     with pytest.raises(BuildError, match="a pipe: False"):
         run_as_dbt("import stat\ndef cli(): exit(f'a pipe: {stat.S_ISFIFO(os.fstat(0).st_mode)}')")

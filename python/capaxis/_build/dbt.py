@@ -146,7 +146,7 @@ def _failure(run: DbtRun, status: int, stderr: str, folder: Folder, log: Path) -
     for line in errors.splitlines():
         if line.strip().startswith("The var "):
             return InputError(line.strip())
-    if exhausted := exhaustion_message(errors or stderr, folder):
+    if exhausted := exhaustion_message(errors or stderr, folder, build_memory_limit()):
         return BuildError(exhausted)
     if run.stops:
         cause = "\n".join(run.stops)

@@ -34,7 +34,7 @@ def thread_limit() -> int:
     return int(value)
 
 
-def exhaustion_message(error_text: str, folder: Folder) -> str | None:
+def exhaustion_message(error_text: str, folder: Folder, limit: str | None = None) -> str | None:
     """The cause and the fix, if ``error_text`` says that disk or memory ran out."""
     if re.search("No space left|quota exceeded|File too large|max_temp_directory_size", error_text):
         return (
@@ -43,8 +43,8 @@ def exhaustion_message(error_text: str, folder: Folder) -> str | None:
         )
     if re.search("Out of Memory|OutOfMemory|MemoryError", error_text):
         return (
-            f"The work does not fit in {memory_limit()} of memory. Nothing stored was changed. "
-            "Raise $CAPAXIS_MEMORY (such as 4GB), or lower $CAPAXIS_THREADS."
+            f"The work does not fit in {limit or memory_limit()} of memory. Nothing stored was "
+            "changed. Raise $CAPAXIS_MEMORY (such as 4GB), or lower $CAPAXIS_THREADS."
         )
     return None
 

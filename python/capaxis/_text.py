@@ -27,6 +27,11 @@ def wrapped(text: str, width: int, *, breaks_words: bool = True) -> list[str]:
     return [line.replace("\0", "") for line in lines]
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2,500 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def marked(title: str, *, is_synthetic: bool) -> str:
     """A title that says so if its numbers are simulated."""
     return f"{title} [{SYNTHETIC}]".lstrip() if is_synthetic else title

@@ -18,10 +18,6 @@ def listed_briefly(items: Iterable[str], shown: int = 8) -> str:
     return listed([*names[:shown], f"{len(names) - shown:,} more"] if names[shown:] else names)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A question that names the nearest known word, with a space before it, or nothing."""
     by_lower_case = {name.lower(): name for name in known}

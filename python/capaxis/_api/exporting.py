@@ -13,7 +13,7 @@ from capaxis._progress import progress_bar
 from capaxis._store.database import Database, reading
 from capaxis._store.engine import identifier
 from capaxis._store.folder import Folder, replace_durably
-from capaxis._text import SYNTHETIC, SYNTHETIC_NOTICE
+from capaxis._text import SYNTHETIC, SYNTHETIC_NOTICE, counted
 from capaxis.errors import InputError
 
 _SUFFIXES = {"parquet": ".parquet", "csv": ".csv", "stata": ".dta"}
@@ -71,7 +71,9 @@ class Exporting:
             chosen = _default_tables(database) if names is None else _known(names, database)
             files = {f"{table}{_SUFFIXES[format]}": table for table in chosen}
             written = _export(database, files, target, overwrite)
-            lines = [f"Wrote {target / name}: {written[name]['rows']:,} rows." for name in files]
+            lines = [
+                f"Wrote {target / name}: {counted(written[name]['rows'], 'row')}." for name in files
+            ]
             lines.append(f"{target / _PROVENANCE} says what made them, and describes each column.")
             if names is None and database.why_no_stock_rows() is None:
                 large = [table for table in _STOCK_DAY_TABLES if _has_rows(database, table)]

@@ -80,10 +80,6 @@ class Journal:
         return LoadSummary((*self.lines, *closing), tuple(self.warnings), has_changed)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listed(items: Iterable[object], most: int = 5) -> str:
     """The first few items, and how many more there are."""
     words = [str(item) for item in items]

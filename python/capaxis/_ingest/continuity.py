@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
 
-from capaxis._ingest.account import Journal, counted, listed
+from capaxis._ingest.account import Journal, listed
 from capaxis._ingest.cells.dates import is_weekend
 from capaxis._ingest.frequency import even_spacing, odd_stretches
 from capaxis._ingest.shapes import DELISTING_TABLES, StockShape
@@ -16,6 +16,7 @@ from capaxis._ingest.vintages.cover import Span, is_one_of
 from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.workspace import union
 from capaxis._store.raw import STOCK_TABLES
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _CAP_JUMP = 20

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from capaxis._ingest import wide
-from capaxis._ingest.account import counted, listed, printable, quoted
+from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.files.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.files.encodings import Encodings
 from capaxis._ingest.files.frames import open_frame
@@ -21,6 +21,7 @@ from capaxis._ingest.layouts.recognition import known_keys, recognise
 from capaxis._ingest.limits import MAX_COLUMNS, MAX_WIDE_LINE_CHARACTERS
 from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.workspace import Workspace
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _HIDDEN = (".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata")

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from capaxis._ingest.account import counted, listed, printable
+from capaxis._ingest.account import listed, printable
 from capaxis._ingest.cells.expressions import column_names
 from capaxis._ingest.files.stacks import NAME_COLUMNS, Stack
 from capaxis._ingest.files.table import Sheet, name_key
 from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.workspace import Workspace
+from capaxis._text import counted
 
 _FEW_FILES = 10  # up to this many keep their own lines in the account and in provenance
 _SMALL_BYTES = 20 * 2**20  # a larger file is a part of an export, not one stock or one day

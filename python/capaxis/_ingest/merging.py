@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from capaxis._ingest import plausibility
-from capaxis._ingest.account import Journal, counted
+from capaxis._ingest.account import Journal
 from capaxis._ingest.continuity import Continuity
 from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.staging import Batch
@@ -24,6 +24,7 @@ from capaxis._ingest.vintages.series import merge_series
 from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.vintages.stock_rows import NewRows, merge_stock_rows
 from capaxis._store.manifest import Inputs, Source
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _ANOTHER_FOLDER = "Load one of them into another folder, with --warehouse."

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from capaxis._ingest.account import counted
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.census import Census, Tally
 from capaxis._ingest.vintages.events import describe_delistings
 from capaxis._ingest.workspace import Workspace, parquet, union
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _SAMPLE_ROWS = 30_000

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.account import listed, quoted
 from capaxis._ingest.cells.attempts import read_sheet
 from capaxis._ingest.cells.fields import Date, Field, select_stacked
 from capaxis._ingest.cells.reader import CellReader, FileColumn
@@ -16,6 +16,7 @@ from capaxis._ingest.limits import MAX_WIDE_COLUMNS
 from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis._store.engine import literal
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 SHAPE = (

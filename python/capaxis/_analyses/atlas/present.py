@@ -8,10 +8,11 @@ from capaxis._analyses import exhibits as show
 from capaxis._analyses.atlas.compute import Atlas
 from capaxis._analyses.curves import groups
 from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.wording import capitalized, counted, listed
+from capaxis._analyses.wording import capitalized, listed
 from capaxis._render import Chart, Column, Panel, Result, Table
 from capaxis._stats.verdict import LEVEL, MIN_OBS_FOR_VERDICT
 from capaxis._store.sorts import REGIONS, US
+from capaxis._text import counted
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -8,9 +8,10 @@ from capaxis._analyses import exhibits as show
 from capaxis._analyses.curves import groups
 from capaxis._analyses.diff.compute import BuildChanges
 from capaxis._analyses.sources.base import BridgeSource
-from capaxis._analyses.wording import counted, listed, listed_briefly
+from capaxis._analyses.wording import listed, listed_briefly
 from capaxis._render import Column, Result, Table
 from capaxis._store.database import BuildInfo
+from capaxis._text import counted
 
 _SCOPES = {"shared": "On the dates that both builds have", "all": "On all of each build's dates"}
 

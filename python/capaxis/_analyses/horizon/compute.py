@@ -11,8 +11,8 @@ from capaxis._analyses.inputs.period import month_of
 from capaxis._analyses.inputs.sample import BRIDGE, Sample
 from capaxis._analyses.inputs.study import Study, open_study
 from capaxis._analyses.layout import Numbers
-from capaxis._analyses.wording import counted
 from capaxis._store.database import Database
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 STEPS = ("daily", "summed_factors", "monthly_factors", "compound")

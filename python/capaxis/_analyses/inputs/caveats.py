@@ -11,11 +11,12 @@ from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import BRIDGE, Sample
 from capaxis._analyses.inputs.study import Study
 from capaxis._analyses.sources.base import StoredSource
-from capaxis._analyses.wording import counted, date_range, listed_briefly
+from capaxis._analyses.wording import date_range, listed_briefly
 from capaxis._stats.null_curves import independent_draws
 from capaxis._stats.sign_flips import MIN_BLOCKS, block_count
 from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
 from capaxis._store.database import Database
+from capaxis._text import counted
 
 _LONGEST_STEP_IN_DAYS = {"daily": 14, "monthly": 31}
 

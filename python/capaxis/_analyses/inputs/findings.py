@@ -5,8 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.wording import counted, listed_briefly
+from capaxis._analyses.wording import listed_briefly
 from capaxis._store.database import Database
+from capaxis._text import counted
 
 _STOCKS_NAMED = 3
 _CONTRADICTIONS = {

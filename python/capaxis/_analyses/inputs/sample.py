@@ -13,10 +13,11 @@ from capaxis._analyses.inputs.models import Factor, Model
 from capaxis._analyses.inputs.options import FREQUENCIES
 from capaxis._analyses.inputs.period import Period, month_of
 from capaxis._analyses.sources.base import BridgeSource
-from capaxis._analyses.wording import counted, date_range, listed
+from capaxis._analyses.wording import date_range, listed
 from capaxis._stats.arrays import Array
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._stats.verdict import VerdictRule
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 BRIDGE = "the bridge"  # its name among a sample's inputs, in provenance and in messages

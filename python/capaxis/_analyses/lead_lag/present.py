@@ -9,10 +9,11 @@ from capaxis._analyses.curves import groups
 from capaxis._analyses.inputs.options import Inference
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.lead_lag.compute import Corrections, withheld
-from capaxis._analyses.wording import counted, listed
+from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, Line, Panel, Result, Table
 from capaxis._stats.lead_lag import HALF_WINDOWS
 from capaxis._stats.verdict import LEVEL
+from capaxis._text import counted
 
 _PLOTTED_WINDOWS = (1, 5, 21)
 

@@ -7,8 +7,9 @@ import pandas as pd
 from capaxis._analyses.replicate.causes import likely_causes
 from capaxis._analyses.replicate.compute import Replication
 from capaxis._analyses.replicate.ours import PERCENTAGES
-from capaxis._analyses.wording import counted, listed
+from capaxis._analyses.wording import listed
 from capaxis._render import Column, Result, Table
+from capaxis._text import counted
 
 _STATUSES = {"matches": "Match", "differs": "Differ", "not_checked": "Not checked"}
 _STATUS = Column("status", "Status")

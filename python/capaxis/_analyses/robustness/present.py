@@ -6,10 +6,10 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.robustness.compute import CHOICES, Specifications
-from capaxis._analyses.wording import counted
 from capaxis._render import Chart, Column, Panel, Points, Result, Table
 from capaxis._stats.verdict import MIN_OBS_FOR_VERDICT
 from capaxis._store.schedules import SCHEDULES
+from capaxis._text import counted
 
 _DESCRIPTIVE = (
     "This is descriptive: the specifications share their data, so the share that reject is no test."

@@ -14,11 +14,11 @@ from capaxis._analyses.inputs.period import Period, month_of
 from capaxis._analyses.inputs.sample import Sample, design_of, span_of
 from capaxis._analyses.inputs.study import open_study
 from capaxis._analyses.layout import Numbers
-from capaxis._analyses.wording import counted
 from capaxis._stats.arrays import Array
 from capaxis._stats.family import holm
 from capaxis._stats.functionals import summarize
 from capaxis._store.database import Database
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _DEFAULT_WINDOW = 120

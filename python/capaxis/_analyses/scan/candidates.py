@@ -22,9 +22,10 @@ from capaxis._analyses.inputs.options import FREQUENCIES
 from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.inputs.sample import Sample, min_observations
 from capaxis._analyses.inputs.study import Study
-from capaxis._analyses.wording import counted, date_range, listed, listed_briefly, suggestion
+from capaxis._analyses.wording import date_range, listed, listed_briefly, suggestion
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._store.sorts import US, regional_provider
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _REASONS_SHOWN = 10

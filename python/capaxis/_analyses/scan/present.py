@@ -8,9 +8,10 @@ from capaxis._analyses import exhibits as show
 from capaxis._analyses.curves import groups
 from capaxis._analyses.scan.associations import signed_size_correlation
 from capaxis._analyses.scan.compute import Scan
-from capaxis._analyses.wording import counted, listed_briefly
+from capaxis._analyses.wording import listed_briefly
 from capaxis._render import Chart, Column, Line, Panel, Points, Result, Table
 from capaxis._store.sorts import REGIONS, regional_provider
+from capaxis._text import counted
 
 _FRENCH = (regional_provider(p, region) for p in ("ff3", "ff5", "mom") for region in REGIONS)
 _FAMILIES = dict.fromkeys(_FRENCH, "Fama-French") | {"jkp": "Global Factor Data"}

@@ -4,8 +4,8 @@ import pandas as pd
 
 from capaxis._analyses.inputs.findings import finding_warnings
 from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.wording import counted
 from capaxis._store.database import Database
+from capaxis._text import counted
 
 _LOW_COVERAGE = 0.99
 _MONTHS_TO_SETTLE = 12

@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 
-from capaxis._ingest.account import counted, quoted
+from capaxis._ingest.account import quoted
 from capaxis._ingest.cells.numbers import is_missing
 from capaxis._ingest.files.dialect import Dialect, could_be_date, could_be_number, split_rows
 from capaxis._ingest.files.table import Header, name_key
 from capaxis._ingest.limits import MAX_NOTE_LINES
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _TOTAL = re.compile(r"(Grand |Sub-?)?[Tt]otals?:?|GRAND TOTAL|[合总總][计計]|합계")

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
-from capaxis._ingest.account import counted, listed, printable, quoted
+from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.cells.expressions import column_names, compile_expression
 from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select, select_stacked
 from capaxis._ingest.cells.names import doubt_lookalikes
@@ -17,6 +17,7 @@ from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._ingest.options import LoadOptions
 from capaxis._store.engine import literal
 from capaxis._store.sorts import REGIONS, US, regional_provider
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _WIDE_PROVIDERS = {

@@ -3,7 +3,6 @@
 import re
 from functools import partial
 
-from capaxis._ingest.account import counted
 from capaxis._ingest.cells.fields import Date, Number, select_stacked
 from capaxis._ingest.cells.numbers import marks_that_fit
 from capaxis._ingest.cells.reader import CellReader
@@ -14,6 +13,7 @@ from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._ingest.options import LoadOptions
 from capaxis._store.engine import literal
 from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 # Patterns for the titles of a file's blocks. A block with none of these holds the returns.

@@ -4,13 +4,14 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from capaxis._ingest.account import counted, listed, printable, quoted
+from capaxis._ingest.account import listed, printable, quoted
 from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select
 from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts import periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
 from capaxis._store.engine import literal
 from capaxis._store.sorts import SIZE, US
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _NUMBERED = re.compile(r"(\D*?)(^-\d{1,9}|\d{1,9})")  # 3, -1, Q3, D03, decile-3

@@ -1,8 +1,9 @@
 """The units of factors' and portfolios' returns, and their codes for a missing value."""
 
-from capaxis._ingest.account import counted, listed, quoted
+from capaxis._ingest.account import listed, quoted
 from capaxis._ingest.cells.fields import Number
 from capaxis._ingest.cells.reader import CellReader
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 MISSING_CODES = (-99, -99.9, -99.99, -99.999, -999, -999.9, -999.99, -9999, -9999.99, -99999)

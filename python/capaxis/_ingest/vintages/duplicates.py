@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Journal, counted, listed, quoted
+from capaxis._ingest.account import Journal, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.workspace import Workspace, union
 from capaxis._store.raw import MONTHLY_TABLES, RAW_TABLES
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 

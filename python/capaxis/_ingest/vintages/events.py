@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Changes, Journal, counted, listed
+from capaxis._ingest.account import Changes, Journal, listed
 from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.changes import count_changes
@@ -12,6 +12,7 @@ from capaxis._ingest.vintages.history import cover_of
 from capaxis._ingest.vintages.relations import columns_of
 from capaxis._ingest.workspace import union
 from capaxis._store.raw import RAW_TABLES
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _IS_DELISTED = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from capaxis._ingest.account import Journal, counted, listed, quoted
+from capaxis._ingest.account import Journal, listed, quoted
 from capaxis._ingest.cells.fields import without_excel_marks
 from capaxis._ingest.cells.names import doubt_lookalikes
 from capaxis._ingest.cells.numbers import is_missing
@@ -13,6 +13,7 @@ from capaxis._ingest.vintages.draft import WHOLE, Draft
 from capaxis._ingest.workspace import parquet, union
 from capaxis._store.engine import literal
 from capaxis._store.folder import replace_durably
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _IS_NUMBER = r"regexp_full_match(label, '0|[1-9]\d{0,17}')"  # 007 is text, or it would become 7

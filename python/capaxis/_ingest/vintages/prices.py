@@ -15,7 +15,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.account import Journal, counted, listed
+from capaxis._ingest.account import Journal, listed
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.calendar import Calendar, trading_dates
@@ -24,6 +24,7 @@ from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.losses import holes
 from capaxis._ingest.vintages.removal import Removal
 from capaxis._ingest.workspace import parquet
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _UNEXPLAINED_MOVE = 0.02  # by which a price may outrun its cap between two loads

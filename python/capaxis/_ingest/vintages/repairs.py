@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Journal, counted
+from capaxis._ingest.account import Journal
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.draft import WHOLE, Draft
 from capaxis._store.manifest import describe_damage
 from capaxis._store.raw import RAW_TABLES, STOCK_TABLES
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _ENOUGH = 0.99  # of the lost rows. A newer vintage may have a few less.

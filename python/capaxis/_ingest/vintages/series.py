@@ -6,7 +6,7 @@ span, also removes what it lacks; and with --allow-gaps any load does.
 
 from collections.abc import Collection, Mapping, Sequence
 
-from capaxis._ingest.account import Changes, Journal, counted, listed, quoted
+from capaxis._ingest.account import Changes, Journal, listed, quoted
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
 from capaxis._ingest.vintages.draft import WHOLE, Draft
@@ -19,6 +19,7 @@ from capaxis._ingest.vintages.revisions import require_revisions
 from capaxis._ingest.vintages.series_tables import SERIES_TABLES
 from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import literal
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.account import Changes, Journal, counted, listed
+from capaxis._ingest.account import Changes, Journal, listed
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis._ingest.staging import Batch
 from capaxis._ingest.vintages import impostors, prices
@@ -16,6 +16,7 @@ from capaxis._ingest.vintages.draft import Draft
 from capaxis._ingest.vintages.duplicates import collapse, report_repeats
 from capaxis._ingest.vintages.removal import FEWEST_DATES, PERCENT_OF_STOCKS, Removal, StockOverlap
 from capaxis._ingest.workspace import parquet
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 

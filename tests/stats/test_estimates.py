@@ -118,6 +118,12 @@ def test_holm_equals_statsmodels_and_passes_over_undefined_tests():
     assert_allclose(np.delete(adjusted, 3), multipletests(p_values, method="holm")[1])
 
 
+def test_holm_by_hand():
+    """In rising order: 4 x 0.01, 3 x 0.03, then 2 x 0.04 raised to the one before, and 1 x 0.5."""
+    adjusted = holm(np.array([0.04, 0.5, np.nan, 0.01, 0.03]))
+    assert_allclose(adjusted, [0.09, 0.5, np.nan, 0.04, 0.09])
+
+
 @pytest.mark.parametrize("n_months", [239, 240])
 def test_a_family_is_tested_against_the_t_law_of_the_estimator_that_it_rests_on(market, n_months):
     returns = market.bridge[:, 20:200:40] + 6e-4

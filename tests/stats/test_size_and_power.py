@@ -63,7 +63,9 @@ def test_the_verdict_holds_its_size_and_the_band_covers(months):
 
 
 @pytest.mark.parametrize("months", [60, 240, 696])
-def test_locate_seldom_flags_noise_and_finds_a_clear_bin(months):
+def test_locate_seldom_flags_noise_and_finds_a_clear_bin(months, monkeypatch):
+    # statsmodels collects garbage after every Holm adjustment, which would take an hour here.
+    monkeypatch.setattr("gc.collect", lambda: 0)
     # The rise in the fifth bin is offset evenly by the other nine, as a bridge must close.
     planted = 4 * standard_errors()[1] * np.where(np.arange(10) == 4, 1, -1 / 9)
     rule, outcomes = VerdictRule(months, months), []

@@ -26,7 +26,7 @@ def test_the_demo_finds_its_planted_alpha_and_can_be_run_again(run, tmp_path, mo
     first = run("demo")
     assert first.code == 0
     assert "SYNTHETIC" in first.out
-    assert "rejects a zero curve" in " ".join(first.out.split())
+    assert first.out.startswith("Along size, the test rejects CAPM")
     assert (tmp_path / "capaxis-demo" / "report" / "index.html").exists()
     assert [path.name for path in tmp_path.iterdir()] == ["capaxis-demo"]
     assert run("demo").out == first.out

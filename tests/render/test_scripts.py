@@ -56,6 +56,9 @@ def typeset(engine, preamble, body, folder):
     """The engine's log, and the text of its PDF."""
     if not (shutil.which(engine) and shutil.which("pdftotext")):
         pytest.skip(f"needs {engine} and pdftotext")
+    loader = ["kpsewhich", "luaotfload-main.lua"]
+    if engine == "lualatex" and subprocess.run(loader, capture_output=True).returncode:
+        pytest.skip("needs LuaTeX's font loader, which Debian has in texlive-luatex")
     source = f"{PREAMBLE}{preamble}\n\\begin{{document}}\n{body}\\end{{document}}"
     (folder / "t.tex").write_text(source, encoding="utf-8")
     command = [engine, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "t.tex"]

@@ -1,7 +1,7 @@
 name: capaxis
 version: "1.1.0"
 profile: capaxis
-require-dbt-version: [">=1.11.0", "<1.12.0"]
+require-dbt-version: [">=1.12.0", "<1.13.0"]
 
 model-paths: [models]
 macro-paths: [macros]

@@ -5,8 +5,6 @@ import gc
 import os
 import threading
 
-from capaxis._build.shortcuts import take_shortcuts
-
 
 def _take_pipe_from_parent() -> int:
     """Move the parent's pipe off standard input, and return its new descriptor.
@@ -32,15 +30,11 @@ if __name__ == "__main__":
     gc.set_threshold(100_000)  # dbt makes many small objects, and keeps most of them
     from_parent = _take_pipe_from_parent()
 
-    import _capaxis_python_314  # noqa: F401  (`pip install --target` leaves its .pth file unread)
-
-    # isort: split
     # These imports take seconds, in which the parent copies the database.
     import dbt.adapters.duckdb
     import dbt.task.build  # noqa: F401
     from dbt.cli.main import cli
 
-    take_shortcuts()
     gc.freeze()
     if os.read(from_parent, 1):  # the draft is ready
         threading.Thread(target=_exit_with_parent, args=[from_parent], daemon=True).start()

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from capaxis._ingest.cells.dates import read_dates
+from capaxis._ingest.read.cells.dates import read_dates
 from capaxis.errors import InputError
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from capaxis._ingest import limits
-from capaxis._ingest.files import typed
+from capaxis._ingest.read import typed
 from ingest.forms import zipped
 from ingest.samples import SAMPLES, legacy, market, returns
 
@@ -127,7 +127,7 @@ def test_a_broken_file_is_refused_with_its_cause(store, content, message):
 
 
 def test_a_long_gzip_file_that_is_cut_off_at_a_line_end_is_refused(store, monkeypatch):
-    monkeypatch.setattr("capaxis._ingest.files.containers.EXPANSION_ALLOWANCE_BYTES", 10)
+    monkeypatch.setattr("capaxis._ingest.read.containers.EXPANSION_ALLOWANCE_BYTES", 10)
     text = legacy(market(stocks=range(10001, 10101))).to_csv(index=False)
     path = store.directory / "dsf.csv.gz"
     with path.open("wb") as raw, gzip.GzipFile(fileobj=raw, mode="wb") as stream:

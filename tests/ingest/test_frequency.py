@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from capaxis._ingest.frequency import odd_stretches
+from capaxis._ingest.checks.frequency import odd_stretches
 from ingest.samples import ciz, legacy, market, panel
 
 ROWS = market("1999-07-01", "2000-06-30", range(10001, 10007))

@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 from capaxis._ingest import DATE_FORMATS
-from capaxis._ingest.cells.dates import read_dates
+from capaxis._ingest.read.cells.dates import read_dates
 from capaxis.errors import InputError
 from ingest import forms
 from ingest.samples import FRENCH, SAMPLES, SIZE_BLOCKS, size_file

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from capaxis._ingest.files.dialect import Dialects
 from capaxis._ingest.layouts.recognition import known_keys
 from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.read.dialect import Dialects
 
 OWN = {"provider": "lab", "units": "percent"}
 MONTHS = pd.date_range("2011-01", periods=14, freq="MS")

@@ -107,7 +107,7 @@ def test_a_first_load_stopped_with_its_files_in_place_needs_no_repair(store, mon
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("capaxis._ingest.vintages.history.commit", interrupt)
+        patch.setattr("capaxis._ingest.store.history.commit", interrupt)
         store.load(panel(market(seed=1), LABELS))
     assert store.folder.raw_files()
     store.load(panel(market(), LABELS))

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from capaxis._ingest import undo
-from capaxis._ingest.vintages.history import UNDO_DEPTH
+from capaxis._ingest.store.history import UNDO_DEPTH
 from capaxis._store.manifest import read_manifest
 from capaxis.errors import InputError
 from ingest.samples import SAMPLES, ciz, legacy, market, panel

@@ -9,7 +9,7 @@ vintages/  new rows replace the stored ones that they cover
 from capaxis._ingest.account import LoadSummary
 from capaxis._ingest.loading import load, read_factor_file
 from capaxis._ingest.options import DATE_FORMATS, DECIMAL_MARKS, UNITS, LoadOptions
-from capaxis._ingest.vintages.history import undo
+from capaxis._ingest.store.history import undo
 
 __all__ = [
     "DATE_FORMATS",

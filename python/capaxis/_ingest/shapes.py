@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from capaxis._ingest.macros import staged_columns
-from capaxis._ingest.vintages.cover import MAX_GAP_DAYS
+from capaxis._ingest.store.cover import MAX_GAP_DAYS
 from capaxis._store.raw import RAW_TABLES
 
 

@@ -5,15 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from capaxis._ingest.by_year import write_by_year
-from capaxis._ingest.cells.attempts import read_sheet
-from capaxis._ingest.cells.expressions import compile_expression
-from capaxis._ingest.cells.reader import CellReader
-from capaxis._ingest.found import Found
+from capaxis._ingest.layouts.found import Found
 from capaxis._ingest.layouts.layout import Extract
 from capaxis._ingest.layouts.recognition import date_column
 from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.read.cells.attempts import read_sheet
+from capaxis._ingest.read.cells.expressions import compile_expression
+from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._ingest.shapes import date_column_of
+from capaxis._ingest.store.by_year import write_by_year
 from capaxis._ingest.workspace import Workspace, parquet
 from capaxis._store.engine import literal
 from capaxis._store.manifest import Source

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from capaxis._ingest.account import listed
-from capaxis._ingest.cells.fields import Date, Field, Flag, Number, Whole, select
-from capaxis._ingest.cells.reader import CellReader, FileColumn
-from capaxis._ingest.files.table import Header
 from capaxis._ingest.layouts.layout import Extract, Layout, return_field
 from capaxis._ingest.layouts.panel import dated_by_period
+from capaxis._ingest.read.cells.fields import Date, Field, Flag, Number, Whole, select
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.table import Header
 from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis.errors import InputError
 

@@ -6,15 +6,22 @@ from dataclasses import replace
 from functools import partial
 
 from capaxis._ingest.account import listed, printable, quoted
-from capaxis._ingest.cells.expressions import column_names, compile_expression
-from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select, select_stacked
-from capaxis._ingest.cells.names import doubt_lookalikes
-from capaxis._ingest.cells.numbers import marks_that_fit
-from capaxis._ingest.cells.reader import CellReader, FileColumn
-from capaxis._ingest.files.table import Header, NotDataError, name_key
 from capaxis._ingest.layouts import french, periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.read.cells.expressions import column_names, compile_expression
+from capaxis._ingest.read.cells.fields import (
+    Date,
+    Field,
+    Identifier,
+    Number,
+    select,
+    select_stacked,
+)
+from capaxis._ingest.read.cells.names import doubt_lookalikes
+from capaxis._ingest.read.cells.numbers import marks_that_fit
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.table import Header, NotDataError, name_key
 from capaxis._store.engine import literal
 from capaxis._store.sorts import REGIONS, US, regional_provider
 from capaxis._text import counted

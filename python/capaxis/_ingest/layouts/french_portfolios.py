@@ -3,14 +3,14 @@
 import re
 from functools import partial
 
-from capaxis._ingest.cells.fields import Date, Number, select_stacked
-from capaxis._ingest.cells.numbers import marks_that_fit
-from capaxis._ingest.cells.reader import CellReader
-from capaxis._ingest.files.table import Header, NotDataError
 from capaxis._ingest.layouts import french, periods, scale, spacing
 from capaxis._ingest.layouts.french_sorts import NOT_POSITIVE, Sort, find_sort, unknown_sort
 from capaxis._ingest.layouts.layout import Extract, Layout
 from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.read.cells.fields import Date, Number, select_stacked
+from capaxis._ingest.read.cells.numbers import marks_that_fit
+from capaxis._ingest.read.cells.reader import CellReader
+from capaxis._ingest.read.table import Header, NotDataError
 from capaxis._store.engine import literal
 from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
 from capaxis._text import counted

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.cells.expressions import Kind, compile_expression
-from capaxis._ingest.cells.fields import Date, Field, Number, Truth
-from capaxis._ingest.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.cells.expressions import Kind, compile_expression
+from capaxis._ingest.read.cells.fields import Date, Field, Number, Truth
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis.errors import InputError
 
 _PERCENT_ADVICE = "If the returns are in percent, give --units percent. "

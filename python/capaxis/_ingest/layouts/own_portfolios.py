@@ -5,10 +5,10 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from capaxis._ingest.account import listed, printable, quoted
-from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, select
-from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts import periods, scale, spacing
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
+from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, select
+from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._store.engine import literal
 from capaxis._store.sorts import SIZE, US
 from capaxis._text import counted

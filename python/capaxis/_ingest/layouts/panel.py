@@ -3,9 +3,9 @@
 import re
 
 from capaxis._ingest.account import quoted
-from capaxis._ingest.cells.fields import Date, Field, Identifier, Number, Truth, select
-from capaxis._ingest.cells.reader import CellReader
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
+from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, Truth, select
+from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
 

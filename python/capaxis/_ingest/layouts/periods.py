@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from capaxis._ingest.cells.expressions import compile_expression
-from capaxis._ingest.cells.reader import CellReader, FileColumn
-from capaxis._ingest.files.dialect import could_be_date
-from capaxis._ingest.files.table import Header
+from capaxis._ingest.read.cells.expressions import compile_expression
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.dialect import could_be_date
+from capaxis._ingest.read.table import Header
 
 DATE_NAMES = (
     *("date", "dates", "dateff", "caldt", "datetime", "timestamp", "yyyymmdd", "yyyymm"),

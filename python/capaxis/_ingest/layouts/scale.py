@@ -1,8 +1,8 @@
 """The units of factors' and portfolios' returns, and their codes for a missing value."""
 
 from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.cells.fields import Number
-from capaxis._ingest.cells.reader import CellReader
+from capaxis._ingest.read.cells.fields import Number
+from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._text import counted
 from capaxis.errors import InputError
 

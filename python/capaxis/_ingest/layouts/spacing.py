@@ -11,10 +11,10 @@ from datetime import date
 from itertools import pairwise
 
 from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.cells.dates import is_weekend
-from capaxis._ingest.cells.reader import CellReader
-from capaxis._ingest.frequency import odd_stretches
+from capaxis._ingest.checks.frequency import odd_stretches
 from capaxis._ingest.layouts.periods import period_start
+from capaxis._ingest.read.cells.dates import is_weekend
+from capaxis._ingest.read.cells.reader import CellReader
 from capaxis.errors import InputError
 
 _MONTH_EDGE = (4, 25)  # a monthly return is dated up to the first of these, or from the second

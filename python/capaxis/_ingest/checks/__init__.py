@@ -1,0 +1,1 @@
+"""Can it be true? Checks of rows that are already in our columns."""

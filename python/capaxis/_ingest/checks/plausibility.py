@@ -1,0 +1,175 @@
+"""A stock file that parses and is wrong all the same. Each refusal or doubt gives its evidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from capaxis._ingest.shapes import STOCK_SHAPES
+from capaxis._ingest.staging import Batch
+from capaxis._ingest.store.census import Census, Tally
+from capaxis._ingest.store.events import describe_delistings
+from capaxis._ingest.workspace import Workspace, parquet, union
+from capaxis._text import counted
+from capaxis.errors import InputError
+
+_SAMPLE_ROWS = 30_000
+_ENOUGH_TO_JUDGE = 20
+# The median move is near 0.012 in a day, and 0.06 in a month.
+_USUAL_RETURN = {"daily": (0.0005, 0.25), "monthly": (0.002, 0.6)}
+_USUAL_CAP = (1e6, 5e10)  # CRSP's median cap runs from under $10 million to $1 billion
+_STOCKS_OF_A_MARKET = 50
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What one stock file holds. ``dates`` are those of its ordinary rows."""
+
+    dates: frozenset[date]
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+
+def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bool) -> Inspection:
+    """Check one of the stock files of a ``call``.
+
+    Unless the call ``is_first``, it may be a correction, whose few stocks are not typical.
+    """
+    shape, name, workspace = STOCK_SHAPES[batch.table], batch.source.name, census.workspace
+    tallies = _tallies(census, [batch])
+    dates = frozenset(tally.day for tally in tallies if not tally.is_delisting)
+    rows = sum(tally.rows for tally in tallies if not tally.is_delisting)
+    returns = sum(tally.price if "ret" in batch.lacks else tally.ret for tally in tallies)
+    price_changes, caps = sum(t.retx for t in tallies), sum(t.cap for t in tallies)
+    is_market = is_first or rows >= _STOCKS_OF_A_MARKET * len(dates)
+    _require_rows_per_month(census, batch, is_first=is_first)
+
+    # One stock may have no return or no cap, as it may in a file of many stocks.
+    judged = _tallies(census, call) if rows == len(dates) and not (returns and caps) else tallies
+    if len(dates) > 1 and not any(
+        t.retx or (t.price if "ret" in batch.lacks else t.ret) for t in judged
+    ):
+        column = "price" if "ret" in batch.lacks else shape.ret
+        raise InputError(f"{name}: every {column} is missing. Check the export, and any --map.")
+    if dates and is_market and not any(tally.cap for tally in judged):
+        raise InputError(
+            f"{name}: every market cap is missing or zero. Check the export, and any --map."
+        )
+    doubts = _check_values(workspace, batch, is_market=is_market) if dates else []
+    if shape.is_crsp and returns and not price_changes:
+        doubts.append(
+            f"every {shape.retx.upper()} is missing, so dividends count as price changes."
+        )
+    if shape.is_crsp and dates and is_market and not any(tally.volume for tally in tallies):
+        doubts.append(f"every {shape.volume.upper()} is missing, which the liquidity screen needs.")
+    notes = []
+    if missing := batch.row_count - returns:
+        noun = "price" if "ret" in batch.lacks else "return"
+        notes.append(f"{counted(missing, noun)} missing (empty, or a code for it)")
+    if missing := batch.row_count - caps:
+        notes.append(f"{counted(missing, 'market cap')} missing or zero")
+    if delistings := sum(tally.rows for tally in tallies if tally.is_last):
+        valued = sum(tally.ret for tally in tallies if tally.is_last)
+        if batch.table == "crsp_ciz_monthly":  # with these flags, MthRet ends at the last trade
+            (valued,) = workspace.row(
+                f"select count(mthret) from {batch.rows} where mthdelflg not in ('N', 'G', 'M')"
+            )
+        valued = delistings if "ret" in batch.lacks else valued
+        notes.append(describe_delistings(delistings, valued, "delisting row"))
+    return Inspection(dates, tuple(notes), tuple(doubts))
+
+
+def _tallies(census: Census, batches: Sequence[Batch]) -> list[Tally]:
+    files = [(batch.table, path) for batch in batches for path in batch.by_year.values()]
+    return [tally for table, path in files for tally in census.tallies(table, path)]
+
+
+def _require_rows_per_month(census: Census, batch: Batch, *, is_first: bool) -> None:
+    """Stocks' own rows show a frequency that the calendar hides, when each has other dates."""
+    shape, name = STOCK_SHAPES[batch.table], batch.source.name
+    years = list(batch.by_year.values())
+    middle = years[len(years) // 2]
+    summary, days = census.summary(batch.table, middle), census.tallies(batch.table, middle)
+    rows, stock_months = summary.rows, summary.stock_months
+    dates, months = len({tally.day for tally in days}), len({tally.day.month for tally in days})
+    if shape.frequency == "monthly" and rows >= 3 * stock_months:
+        raise InputError(
+            f"{name} has about {rows / stock_months:.0f} rows for each stock and month, so they "
+            "are not monthly. If they are daily, load it without --frequency monthly."
+        )
+    is_sparse = dates > months >= 3 and rows <= 1.2 * stock_months
+    if shape.frequency == "daily" and is_first and is_sparse and rows > 2 * dates:
+        raise InputError(
+            f"{name} has one row for each stock and month, so its rows are monthly, not daily. "
+            "Give --frequency monthly."
+        )
+
+
+def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> list[str]:
+    """Judge the units from some rows of the first year and of the last."""
+    shape, name = STOCK_SHAPES[batch.table], batch.source.name
+    years = {min(batch.by_year), max(batch.by_year)}
+    firsts = (f"(from {parquet(batch.by_year[year])} limit {_SAMPLE_ROWS})" for year in years)
+    sample = workspace.keep(f"from {union(firsts)}")
+    least, most = _USUAL_RETURN[shape.frequency]
+    is_percent = batch.options.units == "percent"
+    doubts: list[str] = []
+    for column in (shape.ret, shape.retx):
+        count, size, losses = workspace.row(
+            f"select count(*), median(abs({column})), count(*) filter ({column} < 0) "
+            f"from {sample} where {column} <> 0"
+        )
+        if count >= _ENOUGH_TO_JUDGE and size > most:
+            if not losses:
+                fix = "None is negative, so it holds prices or gross returns. Give net returns."
+            elif is_percent:
+                fix = "That is after --units percent. Check that it is the column of returns."
+            else:
+                fix = "If it is in percent, give --units percent."
+            raise InputError(
+                f"{name}: the median {column} is a move of {size:,.0%} in a {shape.period}. {fix}"
+            )
+        if count >= _ENOUGH_TO_JUDGE and size < least and not doubts:
+            doubts.append(
+                f"the median {column} is a move of only {size:.4%} in a {shape.period}. If the "
+                "file is in fractions, load it again without "
+                f"{'--units percent' if is_percent else 'dividing by 100'}."
+            )
+    doubts += _doubt_negative_dividends(workspace, sample, shape.ret, shape.retx)
+    if batch.table.startswith("crsp_ciz"):
+        _require_cap_is_price_times_shares(workspace, sample, name, prefix=shape.date[:3])
+    (cap,) = workspace.row(f"select median(cap) from ({shape.days(sample)})")
+    if cap and shape.is_crsp and is_market and not _USUAL_CAP[0] <= cap <= _USUAL_CAP[1]:
+        doubts.append(
+            f"the median market cap is ${cap:,.0f}. CRSP counts shares and caps in thousands; "
+            "check that they were not rescaled."
+        )
+    workspace.run(f"drop table {sample}")
+    return doubts
+
+
+def _doubt_negative_dividends(workspace: Workspace, sample: str, ret: str, retx: str) -> list[str]:
+    below, above = workspace.row(
+        f"select count(*) filter ({ret} < {retx} - 1e-5), count(*) filter ({ret} > {retx} + 1e-5) "
+        f"from {sample}"
+    )
+    if below < 3 or below <= 3 * above:
+        return []
+    return [
+        f"{ret} is below {retx} in {below:,} of the {below + above:,} sampled rows where they "
+        f"differ, as if dividends were negative. Check that the two are not swapped."
+    ]
+
+
+def _require_cap_is_price_times_shares(
+    workspace: Workspace, sample: str, name: str, prefix: str
+) -> None:
+    (ratio,) = workspace.row(
+        f"select median({prefix}cap / abs({prefix}prc * shrout)) from {sample} "
+        f"where {prefix}cap > 0 and {prefix}prc * shrout <> 0"
+    )
+    if ratio is not None and not 0.5 < ratio < 2:
+        raise InputError(
+            f"{name}: {prefix.title()}Cap is about {ratio:,.4g} times price x ShrOut, where CRSP "
+            "has them equal, both in thousands. One was rescaled: export it again, or drop that "
+            "column."
+        )

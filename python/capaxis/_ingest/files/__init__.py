@@ -1,1 +1,0 @@
-"""From a path to a table of named columns, whatever the container, encoding and dialect."""

@@ -5,7 +5,7 @@ SIZE ?= full
 # Test workers already fill the cores, and idle BLAS threads would spin against them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
-.PHONY: install demo test test-slow test-spark lint docs tutorial bench
+.PHONY: install demo test test-slow test-spark snapshots lint docs tutorial bench
 
 install: .venv/has-main
 
@@ -20,6 +20,10 @@ test-slow: .venv/has-test
 
 test-spark: .venv/has-test .venv/has-spark
 	$(PYTEST) -m 'spark and not slow'
+
+# Rewrites tests/snapshots, after a change to a command, a Python name, a result or a table.
+snapshots: .venv/has-test
+	$(PYTEST) --update-snapshots -k test_snapshot_of tests/*/test_public_*.py
 
 lint: .venv/has-lint .venv/has-bench
 	$(BIN)/ruff check .

@@ -20,6 +20,23 @@ os.environ |= {f"CAPAXIS_{name}_URL": "http://127.0.0.1:9" for name in ("FRENCH"
 os.environ |= {"PGHOST": "127.0.0.1", "PGPORT": "9"}
 
 
+def pytest_addoption(parser):
+    parser.addoption("--update-snapshots", action="store_true", help="rewrite tests/snapshots")
+
+
+@pytest.fixture
+def snapshot(request):
+    """Holds some lines equal to a file in tests/snapshots."""
+
+    def compare(name, lines):
+        file, lines = Path(__file__).with_name("snapshots") / f"{name}.txt", list(lines)
+        if request.config.getoption("--update-snapshots"):
+            file.write_text("".join(f"{line}\n" for line in lines))
+        assert lines == file.read_text().splitlines(), "If this is meant, run `make snapshots`."
+
+    return compare
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """Real public data and independently computed answers, which are not ours to commit."""

@@ -1,7 +1,7 @@
-"""Schema `main` is kept for good: `public_tables.txt` may gain lines, and never lose one."""
+"""Schema `main`, which users query."""
 
 import shutil
-from pathlib import Path
+from itertools import groupby
 
 import duckdb
 import pytest
@@ -24,9 +24,12 @@ def columns(elsewhere):
     ).fetchall()
 
 
-def test_tables_and_columns_are_the_pinned_ones(columns):
-    pinned = Path(__file__).with_name("public_tables.txt").read_text().splitlines()
-    assert [f"{table}.{column} {kind}" for table, column, kind, _ in columns] == pinned
+def test_snapshot_of_tables(columns, snapshot):
+    lines = (
+        f"{table}: {', '.join(f'{column} {kind}' for _, column, kind, _ in own)}"
+        for table, own in groupby(columns, key=lambda column: column[0])
+    )
+    snapshot("tables", lines)
 
 
 def test_every_table_and_column_is_described(elsewhere, columns):

@@ -1,9 +1,8 @@
-"""What is public is kept for good: `public_surface.txt` may gain lines, and never lose one."""
+"""Commands, Python names and results' columns, as snapshots, so that a change shows in review."""
 
 import inspect
 import shutil
 from dataclasses import fields
-from pathlib import Path
 
 import click
 import pandas as pd
@@ -18,44 +17,21 @@ ANALYSES += " atlas robustness replicate"
 QUICK = {"a": "CAPM", "b": "FF3", "models": "FF3", "draws": 1000, "resamples": 199}
 
 
-def pinned(kind):
-    lines = Path(__file__).with_name("public_surface.txt").read_text().splitlines()
-    return [line.removeprefix(f"{kind} ") for line in lines if line.startswith(f"{kind} ")]
-
-
-def assert_pinned(lines, kind):
-    """An earlier line may since have gained choices, or a default for its last parameter."""
-    lines = list(lines)
-    assert set(lines) <= set(pinned(kind))
-    for earlier in set(pinned(kind)) - set(lines):
-        wider = (f"{earlier}|", f"{earlier.removesuffix(')')}=")
-        assert any(line.startswith(wider) for line in lines), earlier
-
-
 def public_names(thing):
     return [name for name in dir(thing) if not name.startswith("_")]
 
 
-def command_lines(commands):
-    for name, command in commands.items():
-        yield name
-        for parameter in sorted(command.params, key=lambda parameter: parameter.opts):
-            is_choice = isinstance(parameter.type, click.Choice)
-            choices = f" {'|'.join(parameter.type.choices)}" if is_choice else ""
-            repeats = "..." if parameter.multiple or parameter.nargs < 0 else ""
-            yield f"{name} {parameter.opts[0]}{choices}{repeats}"
+def option_text(parameter):
+    is_choice = isinstance(parameter.type, click.Choice)
+    choices = f"={'|'.join(parameter.type.choices)}" if is_choice else ""
+    repeats = "..." if parameter.multiple or parameter.nargs < 0 else ""
+    return f"{parameter.opts[0]}{choices}{repeats}"
 
 
-def signature_lines(name, function):
-    """Positional parameters in order, and then a line for each keyword."""
-    bare = [
-        parameter.replace(annotation=parameter.empty)
-        for parameter in inspect.signature(function).parameters.values()
-        if parameter.name != "self"
-    ]
-    keywords = [parameter for parameter in bare if parameter.kind is parameter.KEYWORD_ONLY]
-    yield f"{name}({', '.join(str(parameter) for parameter in bare if parameter not in keywords)})"
-    yield from sorted(f"{name}(*, {parameter})" for parameter in keywords)
+def signature_text(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = [own.replace(annotation=own.empty) for own in parameters if own.name != "self"]
+    return str(inspect.Signature(bare))
 
 
 def python_lines():
@@ -64,41 +40,39 @@ def python_lines():
         kind = members[owner]
         members |= {f"{owner}.{name}": getattr(kind, name) for name in public_names(kind)}
     for name, member in members.items():
-        yield from signature_lines(name, member) if inspect.isfunction(member) else [name]
+        yield name + signature_text(member) if inspect.isfunction(member) else name
     for kind in (capaxis.Result, Account):
-        yield from (f"{kind.__name__}.{f.name}" for f in fields(kind) if f.name[0] != "_")
+        yield f"{kind.__name__}: {' '.join(f.name for f in fields(kind) if f.name[0] != '_')}"
     for name in capaxis.errors.__all__:
         yield f"errors.{name} exit_code={getattr(capaxis.errors, name).exit_code}"
 
 
-def column_lines(warehouse):
+def frame_lines(warehouse):
     for analysis in [*ANALYSES.split(), "status"]:
         method = getattr(warehouse, analysis)
         taken = inspect.signature(method).parameters
         result = method(**{name: value for name, value in QUICK.items() if name in taken})
         for name in public_names(result):
             if isinstance(frame := getattr(result, name), pd.DataFrame):
-                yield from (f"{analysis}.{name}.{column}" for column in sorted(frame))
+                yield f"{analysis}.{name}: {' '.join(sorted(frame))}"
 
 
-def with_a_previous_build(warehouse, directory):
-    folder = Folder(shutil.copytree(warehouse, directory / "warehouse"))
+def test_snapshot_of_commands(commands, snapshot):
+    lines = [
+        " ".join([f"{name}:", *sorted(map(option_text, command.params))])
+        for name, command in sorted(commands.items())
+    ]
+    snapshot("commands", [*lines, f"questions: {' '.join(question_names())}"])
+
+
+def test_snapshot_of_python_names(snapshot):
+    snapshot("python", python_lines())
+
+
+def test_snapshot_of_results(synthetic_warehouse, tmp_path, snapshot):
+    folder = Folder(shutil.copytree(synthetic_warehouse, tmp_path / "warehouse"))
     shutil.copy(folder.database, folder.previous_database)
-    return capaxis.open(folder.root)
-
-
-def test_commands_and_options(commands):
-    assert_pinned(command_lines(commands), "command")
-    assert question_names() == pinned("question")
-
-
-def test_python_names_and_signatures():
-    assert_pinned(python_lines(), "python")
-
-
-def test_each_results_frames_and_columns(synthetic_warehouse, tmp_path):
-    warehouse = with_a_previous_build(synthetic_warehouse, tmp_path)
-    assert_pinned(column_lines(warehouse), "column")
+    snapshot("results", frame_lines(capaxis.open(folder.root)))
 
 
 def test_every_option_is_a_keyword_of_the_commands_method(commands):

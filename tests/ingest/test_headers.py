@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
+from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.layouts.recognition import known_keys
-from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.read.dialect import Dialects
 
 OWN = {"provider": "lab", "units": "percent"}

@@ -11,7 +11,7 @@ from capaxis._store.folder import Folder
 if TYPE_CHECKING:
     import pandas as pd
 
-    from capaxis._ingest.options import Given
+    from capaxis._ingest.base.options import Given
 
 Data: TypeAlias = "AnyPath | pd.DataFrame | pd.Series[Any]"
 

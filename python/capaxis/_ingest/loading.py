@@ -11,19 +11,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from capaxis._ingest.account import Journal, LoadSummary, listed
+from capaxis._ingest.base.account import Journal, LoadSummary, listed
+from capaxis._ingest.base.options import Given, LoadOptions
+from capaxis._ingest.base.workspace import Workspace, open_workspace
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.layouts.discovery import Finder
 from capaxis._ingest.layouts.found import Found
 from capaxis._ingest.layouts.layout import LAYOUT_OPTIONS
-from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.read.opening import Findings
-from capaxis._ingest.staging import Batch, stage
+from capaxis._ingest.staging import stage
 from capaxis._ingest.store import history
 from capaxis._ingest.store.draft import Draft
 from capaxis._ingest.store.duplicates import collapse_batches
 from capaxis._ingest.store.merging import Merger
 from capaxis._ingest.store.series_tables import SERIES_TABLES
-from capaxis._ingest.workspace import Workspace, open_workspace
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing

@@ -1,42 +1,25 @@
-"""Read each file once, into typed Parquet in the scratch folder."""
+"""Pass each file once through its layout and first checks, into Parquet in the scratch folder."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from pathlib import Path
 
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.shapes import date_column_of
+from capaxis._ingest.base.workspace import Workspace, parquet
+from capaxis._ingest.checks.frequency import require_days
+from capaxis._ingest.checks.series import check_returns
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.layouts.found import Found
-from capaxis._ingest.layouts.layout import Extract
+from capaxis._ingest.layouts.layout import Extract, Returns
 from capaxis._ingest.layouts.recognition import date_column
-from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.read.cells.attempts import read_sheet
 from capaxis._ingest.read.cells.expressions import compile_expression
 from capaxis._ingest.read.cells.reader import CellReader
-from capaxis._ingest.shapes import date_column_of
 from capaxis._ingest.store.by_year import write_by_year
-from capaxis._ingest.workspace import Workspace, parquet
 from capaxis._store.engine import literal
 from capaxis._store.manifest import Source
 from capaxis._store.raw import RAW_TABLES, STOCK_TABLES
 from capaxis.errors import InputError
-
-
-@dataclass(frozen=True)
-class Batch:
-    """One file's rows, and what the account says of them."""
-
-    table: str
-    source: Source
-    rows: str  # a relation
-    row_count: int
-    by_year: dict[int, Path]  # a daily table's files
-    asides: str  # a relation that also has the columns beyond the raw table's
-    has_delistings: bool
-    notes: tuple[str, ...]
-    doubts: tuple[str, ...]
-    options: LoadOptions
-    lacks: tuple[str, ...] = ()  # raw columns that the file does not have
-    notices: tuple[str, ...] = ()  # guesses to report once, unlike doubts, which results repeat
 
 
 def stage(
@@ -50,7 +33,11 @@ def stage(
             condition = compile_expression(cells, options.where, "--where", "boolean")
             cells.keep_rows(cells.boolean(condition))
             cells.notes.append("kept only the rows that meet --where")
-        return _write(found, cells, found.layout.read(cells), report)
+        extract = found.layout.read(cells)
+        if isinstance(extract, Returns):
+            extract = check_returns(cells, found.layout.table, extract)
+        require_days(cells, found.layout.table)
+        return _write(found, cells, extract, report)
 
     dated_by = date_column(found.sheet.header, found.layout, options)
     return read_sheet(found.sheet, dated_by, workspace, options, read)

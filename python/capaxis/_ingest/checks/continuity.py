@@ -6,21 +6,18 @@ from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
 
-from capaxis._ingest.account import Journal, listed
-from capaxis._ingest.checks.frequency import even_spacing, odd_stretches
+from capaxis._ingest.base.account import Journal, listed
+from capaxis._ingest.base.cover import Span, is_one_of
+from capaxis._ingest.base.shapes import DELISTING_TABLES, StockShape
+from capaxis._ingest.base.workspace import union
+from capaxis._ingest.checks import losses
+from capaxis._ingest.checks.calendar import Calendar, thin_dates, trading_dates
+from capaxis._ingest.checks.stored import StoredRows
 from capaxis._ingest.read.cells.dates import is_weekend
-from capaxis._ingest.shapes import DELISTING_TABLES, StockShape
-from capaxis._ingest.store import losses
-from capaxis._ingest.store.calendar import Calendar, thin_dates, trading_dates
-from capaxis._ingest.store.cover import Span, is_one_of
-from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.workspace import union
 from capaxis._store.raw import STOCK_TABLES
 from capaxis._text import counted
-from capaxis.errors import InputError
 
 _CAP_JUMP = 20
-_PEAK, _FEWEST_PEAKS = 1.2, 6  # a date with that many times its neighbours' returns stands out
 _SCATTERED_CAPS = 0.3  # the median stock's log change of cap, apart from the market's
 
 
@@ -28,7 +25,7 @@ _SCATTERED_CAPS = 0.3  # the median stock's log change of cap, apart from the ma
 class Continuity:
     """The calendar ``before`` and ``after`` a load of the files ``names``, with dates ``held``."""
 
-    draft: Draft
+    draft: StoredRows
     shape: StockShape
     names: Sequence[str]
     before: Calendar
@@ -38,34 +35,6 @@ class Continuity:
     @cached_property
     def holes(self) -> set[Span]:
         return self._holes(self._days)
-
-    def require_frequency(self, journal: Journal, *, allow_gaps: bool) -> None:
-        """Judge each stretch that the load has a part in. A date with no return does not count."""
-        frequency = self.shape.frequency
-        with_returns = [day for day in self._days if self.after[day].with_return]
-        stretches = odd_stretches(self._days, frequency) + odd_stretches(with_returns, frequency)
-        for stretch in stretches:
-            if not any(stretch.first <= day <= stretch.last for day in self.held):
-                continue
-            problem = (
-                f"from {stretch.first} to {stretch.last} the returns are {stretch.spacing}, "
-                f"not {frequency}."
-            )
-            if all(stretch.first <= day <= stretch.last for day in with_returns):
-                is_monthly = stretch.spacing == "monthly"
-                fix = "Give" if is_monthly else "Give daily rows, or monthly ones with"
-                raise InputError(f"{listed(self.names)}: {problem} {fix} --frequency monthly.")
-            if not allow_gaps:
-                raise InputError(
-                    f"{listed(self.names)}: {problem} Load {frequency} rows for that stretch, or "
-                    "leave it out with --where. If the market was closed, give --allow-gaps."
-                )
-            journal.doubt(
-                self.names[0],
-                f"{problem} Results that include those dates count each as one "
-                f"{self.shape.period}, and so are wrong unless the market was closed between them.",
-            )
-            return
 
     def require_no_gap(self, *, had_holes: bool) -> None:
         old_holes = self._holes(trading_dates(self.before)) if had_holes else set()
@@ -94,24 +63,6 @@ class Continuity:
             journal.warnings.append(
                 f"Rows are dated on a weekend: {listed(weekends)}. If the market was closed then, "
                 f"they are stray or a time zone has moved them. {fix}"
-            )
-
-    def warn_of_sparse_stocks(self, journal: Journal) -> None:
-        """Weekly stocks among daily ones leave the calendar whole, but crowd every fifth date."""
-        counts = [self.after[day].with_return for day in self._days]
-        peaks = {
-            self._days[n]: counts[n] - usual
-            for n in range(2, len(counts) - 2)
-            if counts[n] > _PEAK * (usual := max(*counts[n - 2 : n], *counts[n + 1 : n + 3]))
-            and self._days[n] in self.held
-        }
-        if len(peaks) >= _FEWEST_PEAKS and (spacing := even_spacing(peaks)):
-            journal.doubt(
-                self.names[0],
-                f"from {min(peaks)} to {max(peaks)}, up to {counted(max(peaks.values()), 'stock')} "
-                f"have returns only on dates that are {spacing}. Results count each such return "
-                f"as one {self.shape.period}'s. Load {self.shape.frequency} rows for those stocks, "
-                "or leave them out with --where and --allow-gaps.",
             )
 
     def warn_of_cap_jumps(self, journal: Journal) -> None:

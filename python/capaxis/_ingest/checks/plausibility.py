@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.staging import Batch
-from capaxis._ingest.store.census import Census, Tally
-from capaxis._ingest.store.events import describe_delistings
-from capaxis._ingest.workspace import Workspace, parquet, union
+from capaxis._ingest.base.account import describe_delistings
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import Workspace, parquet, union
+from capaxis._ingest.checks.census import Census, Tally
+from capaxis._ingest.checks.frequency import require_rows_per_month
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._text import counted
 from capaxis.errors import InputError
 
@@ -41,7 +42,7 @@ def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bo
     returns = sum(tally.price if "ret" in batch.lacks else tally.ret for tally in tallies)
     price_changes, caps = sum(t.retx for t in tallies), sum(t.cap for t in tallies)
     is_market = is_first or rows >= _STOCKS_OF_A_MARKET * len(dates)
-    _require_rows_per_month(census, batch, is_first=is_first)
+    require_rows_per_month(census, batch, is_first=is_first)
 
     # One stock may have no return or no cap, as it may in a file of many stocks.
     judged = _tallies(census, call) if rows == len(dates) and not (returns and caps) else tallies
@@ -81,27 +82,6 @@ def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bo
 def _tallies(census: Census, batches: Sequence[Batch]) -> list[Tally]:
     files = [(batch.table, path) for batch in batches for path in batch.by_year.values()]
     return [tally for table, path in files for tally in census.tallies(table, path)]
-
-
-def _require_rows_per_month(census: Census, batch: Batch, *, is_first: bool) -> None:
-    """Stocks' own rows show a frequency that the calendar hides, when each has other dates."""
-    shape, name = STOCK_SHAPES[batch.table], batch.source.name
-    years = list(batch.by_year.values())
-    middle = years[len(years) // 2]
-    summary, days = census.summary(batch.table, middle), census.tallies(batch.table, middle)
-    rows, stock_months = summary.rows, summary.stock_months
-    dates, months = len({tally.day for tally in days}), len({tally.day.month for tally in days})
-    if shape.frequency == "monthly" and rows >= 3 * stock_months:
-        raise InputError(
-            f"{name} has about {rows / stock_months:.0f} rows for each stock and month, so they "
-            "are not monthly. If they are daily, load it without --frequency monthly."
-        )
-    is_sparse = dates > months >= 3 and rows <= 1.2 * stock_months
-    if shape.frequency == "daily" and is_first and is_sparse and rows > 2 * dates:
-        raise InputError(
-            f"{name} has one row for each stock and month, so its rows are monthly, not daily. "
-            "Give --frequency monthly."
-        )
 
 
 def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> list[str]:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from capaxis._ingest.account import listed
+from capaxis._ingest.base.account import listed
+from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.layouts.layout import Extract, Layout, return_field
 from capaxis._ingest.layouts.panel import dated_by_period
 from capaxis._ingest.read.cells.fields import Date, Field, Flag, Number, Whole, select
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._ingest.read.table import Header
-from capaxis._ingest.shapes import STOCK_SHAPES
 from capaxis.errors import InputError
 
 _SPELLINGS = {
@@ -134,7 +134,7 @@ def _legacy_rows(cells: CellReader) -> Extract:
     if "shrcd" not in required:
         cells.notes.append("no SHRCD or EXCHCD, so the build needs the names table too")
     columns = _columns(cells, required, optional)
-    rows = dated_by_period(cells, select(cells, columns), "date", cells.options.frequency)
+    rows = dated_by_period(select(cells, columns), "date", cells.options.frequency)
     return Extract(rows, "stocks", has_delistings=bool(merged_in), lacks=_absent(columns, *_CODES))
 
 
@@ -159,7 +159,7 @@ def _ciz_rows(frequency: str, cells: CellReader) -> Extract:
     for name, (field, column) in columns.items():
         if isinstance(field, Flag):
             columns[name] = field.listed(cells, column), column
-    rows = dated_by_period(cells, select(cells, columns), f"{p}caldt", frequency)
+    rows = dated_by_period(select(cells, columns), f"{p}caldt", frequency)
     return Extract(rows, "stocks", lacks=_absent(columns, "mthdelflg", *_FLAGS))
 
 

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from capaxis._ingest.account import listed, printable, quoted
+from capaxis._ingest.base.account import listed, printable, quoted
+from capaxis._ingest.base.limits import MAX_COLUMNS, MAX_WIDE_LINE_CHARACTERS
+from capaxis._ingest.base.options import Given, LoadOptions
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts import wide
 from capaxis._ingest.layouts.found import Found, Origin, group
 from capaxis._ingest.layouts.recognition import known_keys, recognise
-from capaxis._ingest.limits import MAX_COLUMNS, MAX_WIDE_LINE_CHARACTERS
-from capaxis._ingest.options import Given, LoadOptions
 from capaxis._ingest.read.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.read.encodings import Encodings
 from capaxis._ingest.read.frames import open_frame
@@ -20,7 +21,6 @@ from capaxis._ingest.read.opening import Findings, Opener, place_in, require_nam
 from capaxis._ingest.read.table import NotDataError, Sheet
 from capaxis._ingest.read.text import TextRules
 from capaxis._ingest.read.typed import ParquetSheet
-from capaxis._ingest.workspace import Workspace
 from capaxis._text import counted
 from capaxis.errors import InputError
 

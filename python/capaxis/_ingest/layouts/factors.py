@@ -1,14 +1,13 @@
 """Factor returns: French's, global-q's, Global Factor Data's, and a user's own."""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
-from capaxis._ingest.account import listed, printable, quoted
-from capaxis._ingest.layouts import french, periods, scale, spacing
-from capaxis._ingest.layouts.layout import Extract, Layout
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.account import listed, printable, quoted
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.layouts import french, periods
+from capaxis._ingest.layouts.layout import Extract, Layout, Returns, series_return
 from capaxis._ingest.read.cells.expressions import column_names, compile_expression
 from capaxis._ingest.read.cells.fields import (
     Date,
@@ -125,33 +124,32 @@ def _distributed(header: Header, options: LoadOptions, provider: str) -> Layout:
     return Layout(kind, "factors", periods.DATE_NAMES, read, takes=takes)
 
 
-def _read_distributed(provider: str, names: Collection[str], cells: CellReader) -> Extract:
+def _read_distributed(provider: str, names: Collection[str], cells: CellReader) -> Returns:
     columns = {_RENAMED.get(name, name): column for name in names if (column := cells.find(name))}
     known = set(map(name_key, names))
     if others := [quoted(name) for name in _factor_columns(cells) if name_key(name) not in known]:
         cells.notes.append(f"left out {listed(others)}, which --provider NAME would load")
-    field = scale.series_return(cells, "percent")
+    field = series_return(cells, "percent")
     rows = _wide_rows(cells, columns, field)
-    extract = _finish(cells, provider, rows, field)
-    vintage, doubts = french.vintage_of(cells.header), extract.doubts
+    vintage, doubts = french.vintage_of(cells.header), []
     if provider in _FRENCHS and not (vintage or cells.options.region):
         (first,) = cells.workspace.row(f"select strftime(min(date), '%Y-%m') from {rows}")
         if first == ("1990-11" if provider == "mom" else "1990-07"):
-            doubts += (
+            doubts.append(
                 f"taken as US factors, but they start in {first}, as French's factors for other "
                 "regions do. To settle it, run `capaxis undo` and load them with --region, "
-                "such as --region japan or --region us.",
+                "such as --region japan or --region us."
             )
-    return replace(extract, vintage=vintage, doubts=doubts)
+    return _finish(cells, provider, rows, field, vintage, doubts)
 
 
-def _read_jkp(provider: str, cells: CellReader) -> Extract:
+def _read_jkp(provider: str, cells: CellReader) -> Returns:
     """The returns are fractions, and already signed by `direction`."""
     fields = {"factor": (Identifier(), cells.find("name")), "date": (Date(), cells.find("date"))}
     fields |= {
         name: (Identifier(), cells.find(name)) for name in ("location", "weighting", "freq", "pf")
     }
-    field = scale.series_return(cells, "fraction")
+    field = series_return(cells, "fraction")
     fields["ret"] = (field, cells.find("ret"))
     rows = cells.workspace.keep(select(cells, fields))
     selection = {}
@@ -166,20 +164,17 @@ def _read_jkp(provider: str, cells: CellReader) -> Extract:
                 f'Choose one, as in --where "{name} = {quoted(values[0])}".'
             )
         selection[name] = values[0] if values else ""
-    extract = _finish(cells, provider, rows, field, is_theme=cells.header.has("n_factors"))
-    doubts = extract.doubts
+    doubts = []
     if selection["location"] != "usa":
-        doubts += (f"these factors are for {quoted(selection['location'])}, not for the US.",)
-    return replace(
-        extract,
-        vintage=printable(f"{selection['location']} {selection['weighting']}"),
-        doubts=doubts,
-    )
+        doubts.append(f"these factors are for {quoted(selection['location'])}, not for the US.")
+    vintage = printable(f"{selection['location']} {selection['weighting']}")
+    is_theme = cells.header.has("n_factors")
+    return _finish(cells, provider, rows, field, vintage, doubts, is_theme=is_theme)
 
 
-def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
+def _read_own(provider: str, units: str | None, cells: CellReader) -> Returns:
     """Long if there are columns for the factor's name and its return, and otherwise wide."""
-    field = scale.series_return(cells, units)
+    field = series_return(cells, units)
     mapped = {
         name: compile_expression(
             cells, sql, f"--map {name}", "text" if name == "factor" else "number"
@@ -200,7 +195,7 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Extract:
         rows = cells.workspace.keep(rows)
     else:
         rows = _wide_rows(cells, mapped or _numeric_columns(cells), field)
-    return replace(_finish(cells, provider, rows, field), vintage=french.vintage_of(cells.header))
+    return _finish(cells, provider, rows, field, french.vintage_of(cells.header))
 
 
 def _factor_columns(cells: CellReader) -> dict[str, FileColumn]:
@@ -254,9 +249,16 @@ def _wide_rows(cells: CellReader, columns: Mapping[str, FileColumn], field: Fiel
 
 
 def _finish(
-    cells: CellReader, provider: str, rows: str, field: Number, *, is_theme: bool = False
-) -> Extract:
-    """Name the factors as --model can spell them, and check their dates and scale."""
+    cells: CellReader,
+    provider: str,
+    rows: str,
+    field: Number,
+    vintage: str | None,
+    doubts: Sequence[str] = (),
+    *,
+    is_theme: bool = False,
+) -> Returns:
+    """Name the factors as --model can spell them."""
     factor = r"regexp_replace(trim(nfc_normalize(lower(written)), ' .'), '[\s.+-]+', '_', 'g')"
     named = cells.workspace.keep(
         f"""select date, names.factor, ret from {rows} as rows
@@ -264,28 +266,23 @@ def _finish(
             select written, {factor} as factor from (select distinct factor as written from {rows})
         ) as names on rows.factor = written"""
     )
-    stored = f"provider = {literal(provider)}"
-    returns = spacing.Returns.of(cells, named, "factor", "factors", stored)
-    frequency = spacing.frequency_of(cells, returns)
-    doubts = (
-        *spacing.check_spacing(cells, returns, frequency),
-        *scale.check_scale(cells, returns.new, frequency, field),
-        *scale.doubt_extremes(cells, returns.new, frequency),
-        *scale.doubt_levels(cells, returns.new),
-    )
     counts = cells.workspace.rows(
         f"select factor, count(ret) from {named} group by all order by all"
     )
     if empty := [quoted(name) for name, count in counts if not count]:
-        doubts += (f"every value of {listed(empty)} is missing.",)
+        doubts = (*doubts, f"every value of {listed(empty)} is missing.")
     names = [printable(name) for name, count in counts if count]
-    doubts += doubt_lookalikes(names, "factors")
-    held = counted(len(names), f"{frequency} factor")
-    cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
-    return Extract(
-        f"""select {literal(provider)} as provider, '{frequency}' as frequency,
-            {periods.period_start(frequency)} as date, factor, ret, {is_theme} as is_theme
-        from {named}""",
-        f"{provider} {frequency}",
-        doubts=doubts,
-    )
+
+    def at(frequency: str) -> Extract:
+        held = counted(len(names), f"{frequency} factor")
+        cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
+        return Extract(
+            f"""select {literal(provider)} as provider, '{frequency}' as frequency,
+                {periods.period_start(frequency)} as date, factor, ret, {is_theme} as is_theme
+            from {named}""",
+            f"{provider} {frequency}",
+            vintage,
+            doubts=(*doubts, *doubt_lookalikes(names, "factors")),
+        )
+
+    return Returns(named, "factor", f"provider = {literal(provider)}", field, at)

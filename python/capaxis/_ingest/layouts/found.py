@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from capaxis._ingest.account import listed, printable
+from capaxis._ingest.base.account import listed, printable
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts.layout import Layout
-from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.read.cells.expressions import column_names
 from capaxis._ingest.read.stacks import NAME_COLUMNS, Stack
 from capaxis._ingest.read.table import Sheet, name_key
-from capaxis._ingest.workspace import Workspace
 from capaxis._text import counted
 
 _FEW_FILES = 10  # up to this many keep their own lines in the account and in provenance

@@ -2,7 +2,7 @@
 
 import re
 
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.read.table import Header
 from capaxis._store.sorts import REGIONS, US
 from capaxis.errors import InputError

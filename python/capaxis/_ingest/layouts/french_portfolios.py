@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
-from capaxis._ingest.layouts import french, periods, scale, spacing
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.layouts import french, periods
 from capaxis._ingest.layouts.french_sorts import NOT_POSITIVE, Sort, find_sort, unknown_sort
-from capaxis._ingest.layouts.layout import Extract, Layout
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.layouts.layout import Extract, Layout, Returns, series_return
 from capaxis._ingest.read.cells.fields import Date, Number, select_stacked
 from capaxis._ingest.read.cells.numbers import marks_that_fit
 from capaxis._ingest.read.cells.reader import CellReader
@@ -47,8 +47,8 @@ def recognise(header: Header, options: LoadOptions) -> Layout | None:
     )
 
 
-def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
-    field = scale.series_return(cells, "percent")
+def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Returns:
+    field = series_return(cells, "percent")
     stacked = _stack_blocks(cells, sort, field)
     series, stored = "'bucket ' || decile", "true"
     if table == "portfolios":
@@ -59,21 +59,25 @@ def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
         "where block = 'ret')"
     )
     _require_returns(cells, sort, in_fractions)
-    returns = spacing.Returns.of(cells, in_fractions, series, table, stored)
-    frequency = spacing.frequency_of(cells, returns)
+    at = partial(_extract, sort, region, table, cells, stacked, field)
+    return Returns(in_fractions, series, stored, field, at, is_grid=len(sort.axes) == 2)
+
+
+def _extract(
+    sort: Sort,
+    region: str,
+    table: str,
+    cells: CellReader,
+    stacked: str,
+    field: Number,
+    frequency: str,
+) -> Extract:
     rows = _join_blocks(cells, stacked, frequency, field)
     if frequency == "monthly":
         _require_weights(cells, rows)
     if sort.axes == (SIZE,):
         _require_sorted_on_size(cells, sort, rows)
 
-    doubts = spacing.check_spacing(cells, returns, frequency)
-    if len(sort.axes) == 1:
-        doubts += scale.check_scale(cells, returns.new, frequency, field)
-        doubts += scale.doubt_extremes(cells, returns.new, frequency)
-    else:  # a corner of the grid may hold one firm, whose returns can be anything
-        pooled = f"(select * replace ('the portfolios' as series) from {returns.new})"
-        doubts += scale.check_scale(cells, pooled, frequency, field)
     if frequency == "daily" and sort.is_on_prior_returns:
         cells.notes.append(
             "French forms these portfolios anew each day, so weights from the monthly file are "
@@ -82,9 +86,8 @@ def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Extract:
     vintage = french.vintage_of(cells.header)
     if table == "size_portfolios":
         select = f"select * rename (bucket as decile) from {rows}"
-        return Extract(select, f"size portfolios {frequency}", vintage, doubts=doubts)
-    if len(sort.axes) == 1:
-        doubts += _doubt_missing_deciles(cells, rows)
+        return Extract(select, f"size portfolios {frequency}", vintage)
+    doubts = _doubt_missing_deciles(cells, rows) if len(sort.axes) == 1 else ()
     axes = f"{'axis' if len(sort.axes) == 1 else 'two axes'} {' and '.join(sort.axes)}"
     cells.notes.insert(0, f"{frequency} portfolios, which give the {axes}")
     second = f"'{sort.axes[1]}'" if len(sort.axes) == 2 else "null::varchar"

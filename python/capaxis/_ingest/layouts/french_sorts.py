@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
 
+from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.layouts.french import names_of
-from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.read.table import Header, NotDataError, name_key
 from capaxis._store.sorts import SIZE, SORTS
 from capaxis.errors import InputError

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.read.cells.expressions import Kind, compile_expression
 from capaxis._ingest.read.cells.fields import Date, Field, Number, Truth
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis.errors import InputError
 
 _PERCENT_ADVICE = "If the returns are in percent, give --units percent. "
+MISSING_CODES = (-99, -99.9, -99.99, -99.999, -999, -999.9, -999.99, -9999, -9999.99, -99999)
+# In fractions, CRSP's codes are impossible too, as are French's after a division by 100.
+_CODES_IN_FRACTIONS = (-44, -55, -66, -77, -88, -0.9999, -99.99 / 100, -9.99)
 
 LAYOUT_OPTIONS = {
     "frequency": "stock, factor and portfolio files",
@@ -34,11 +37,27 @@ class Extract:
 
 
 @dataclass(frozen=True)
+class Returns:
+    """A file's factors or portfolios, until the checks have told whether they are daily or monthly.
+
+    ``rows`` is a relation with `date` as the file has it, and `ret` as a fraction.
+    """
+
+    rows: str
+    name: str  # SQL for the name of a row's series, over ``rows`` and over the raw table
+    family: str  # SQL that picks the rows of the raw table which these may revise
+    field: Number  # which read the returns
+    at: Callable[[str], Extract]  # the raw table's rows at a frequency
+    is_grid: bool = False  # a two-way sort, whose corner may hold one firm
+    is_users: bool = False  # portfolios of the user's own making
+
+
+@dataclass(frozen=True)
 class Layout:
     kind: str  # in words, for the account
     table: str
     date_names: tuple[str, ...]  # what the column that dates a row may be called
-    read: Callable[[CellReader], Extract]
+    read: Callable[[CellReader], Extract | Returns]
     takes_map: bool = False
     takes: tuple[str, ...] = ()  # those of LAYOUT_OPTIONS that it reads
 
@@ -54,6 +73,19 @@ def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ..
         codes=codes,
         per_unit=100 if cells.options.units == "percent" else 1,
     )
+
+
+def series_return(cells: CellReader, units: str | None) -> Number:
+    """A factor's or portfolio's return. The user's --units overrule the provider's ``units``."""
+    units = cells.options.units or units
+    if units is None:
+        raise InputError(
+            f"{cells.header.file_name} does not say whether 1.5 is 1.5% or 150%. "
+            "Give --units percent or --units fraction."
+        )
+    if units == "percent":
+        return Number(codes=MISSING_CODES, per_unit=100)
+    return Number(codes=(*MISSING_CODES, *_CODES_IN_FRACTIONS), per_unit=1)
 
 
 def mapped_columns(

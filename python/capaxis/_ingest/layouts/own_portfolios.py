@@ -4,9 +4,16 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from capaxis._ingest.account import listed, printable, quoted
-from capaxis._ingest.layouts import periods, scale, spacing
-from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
+from capaxis._ingest.base.account import listed, printable, quoted
+from capaxis._ingest.layouts import periods
+from capaxis._ingest.layouts.layout import (
+    Extract,
+    Layout,
+    Returns,
+    mapped_columns,
+    return_field,
+    series_return,
+)
 from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, select
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._store.engine import literal
@@ -20,36 +27,28 @@ _RANK_WORDS = {
     **dict.fromkeys(("mid", "med", "medium", "middle", "neutral"), 2),
     **dict.fromkeys(("hi", "high", "highest", "big", "large"), 3),
 }
-_ENOUGH_TO_JUDGE = 30
 
 
-def _read(cells: CellReader) -> Extract:
+def _read(cells: CellReader) -> Returns:
     axis = (cells.options.portfolios or "").strip()
     axis = SIZE if axis == "size" else axis
     region, name = cells.options.region or US, f"user's {axis}"
-    field = replace(return_field(cells), codes=scale.series_return(cells, "fraction").codes)
+    field = replace(return_field(cells), codes=series_return(cells, "fraction").codes)
     rows = _numbered_rows(cells, field)
-    stored = f"region = '{region}' and portfolio_set = {literal(name)}"
-    returns = spacing.Returns.of(cells, rows, "'bucket ' || bucket", "portfolios", stored)
-    frequency = spacing.frequency_of(cells, returns)
-    _require_caps(cells, rows)
-    _require_buckets(cells, returns)
-    doubts = (
-        *spacing.check_spacing(cells, returns, frequency),
-        *scale.check_scale(cells, returns.new, frequency, field),
-        *scale.doubt_extremes(cells, returns.new, frequency),
-        *_doubt_holes(cells, rows, returns, frequency),
-        *_doubt_closing_caps(cells, rows),
-    )
-    return Extract(
-        f"""select '{region}' as region, {literal(name)} as portfolio_set, 'user' as origin,
-            '{frequency}' as frequency, {literal(axis)} as axis, null::varchar as second_axis,
-            {periods.period_start(frequency)} as date, bucket, 0 as second_bucket, ret,
-            null::double as n_firms, market_cap
-        from {rows}""",
-        f"{region} {name} portfolios {frequency}",
-        doubts=doubts,
-    )
+
+    def at(frequency: str) -> Extract:
+        _require_caps(cells, rows)
+        return Extract(
+            f"""select '{region}' as region, {literal(name)} as portfolio_set, 'user' as origin,
+                '{frequency}' as frequency, {literal(axis)} as axis, null::varchar as second_axis,
+                {periods.period_start(frequency)} as date, bucket, 0 as second_bucket, ret,
+                null::double as n_firms, market_cap
+            from {rows}""",
+            f"{region} {name} portfolios {frequency}",
+        )
+
+    family = f"region = '{region}' and portfolio_set = {literal(name)}"
+    return Returns(rows, "'bucket ' || bucket", family, field, at, is_users=True)
 
 
 def _numbered_rows(cells: CellReader, field: Number) -> str:
@@ -118,61 +117,6 @@ def _require_caps(cells: CellReader, rows: str) -> None:
             f"{cells.header.file_name} has no market_cap above zero. Name the right column with "
             "--map market_cap=COLUMN."
         )
-
-
-def _require_buckets(cells: CellReader, returns: spacing.Returns) -> None:
-    """A correction may hold one bucket of stored portfolios, but a new axis needs two."""
-    (count,) = cells.workspace.row(f"select count(distinct series) from {returns.new}")
-    if count > 1 or cells.workspace.rows(f"from {returns.stored} limit 1"):
-        return
-    raise InputError(
-        f"{cells.header.file_name} has one bucket, and an axis needs two or more. Put all the "
-        "buckets in one file, or name the right column with --map bucket=COLUMN."
-    )
-
-
-def _doubt_holes(
-    cells: CellReader, rows: str, returns: spacing.Returns, frequency: str
-) -> tuple[str, ...]:
-    """A bucket with no return has no weight, which is right only if it was empty."""
-    count, example = cells.workspace.row(
-        f"""with new as (
-            select 'bucket ' || bucket as series, {periods.period_start(frequency)} as date
-            from {rows} where ret is not null or market_cap = 0
-        )
-        select count(*), min((date, series)) from (
-            from (select distinct series from new), (select distinct date from new)
-            except from new
-            except select series, date from {returns.stored} where frequency = '{frequency}'
-        )"""
-    )
-    if not count:
-        return ()
-    return (
-        f"in {counted(count, 'case')} a bucket has no return, such as {example[1]} on "
-        f"{example[0]}. It then counts as empty, and the others share its weight. If that is "
-        "right, give it a row with a market_cap of 0.",
-    )
-
-
-def _doubt_closing_caps(cells: CellReader, rows: str) -> tuple[str, ...]:
-    """An opening cap grows by the period before's return, and a closing cap by its own period's."""
-    count, as_opening, as_closing = cells.workspace.row(
-        f"""select count(growth), median(abs(growth - earlier_ret)), median(abs(growth - ret))
-        from (
-            select ret, lag(ret) over past as earlier_ret,
-                market_cap / lag(market_cap) over past - 1 as growth
-            from {rows} where market_cap > 0 and ret is not null
-            window past as (partition by bucket order by date)
-        ) where growth is not null"""
-    )
-    if count < _ENOUGH_TO_JUDGE or as_closing >= as_opening / 2:
-        return ()
-    return (
-        "market_cap moves with the same period's return, so it looks like the cap at the period's "
-        "end, which would bias every result. Give the cap at its start, as in "
-        "--map 'market_cap=market_cap / (1 + ret)' if ret is a fraction.",
-    )
 
 
 OWN_PORTFOLIOS = Layout(

@@ -2,12 +2,11 @@
 
 import re
 
-from capaxis._ingest.account import quoted
+from capaxis._ingest.base.account import quoted
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
 from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, Truth, select
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._store.engine import literal
-from capaxis.errors import InputError
 
 _LIKE_A_RETURN = re.compile(
     r"return|^ret|ret$|^(pct|percent)ch|(change|chg)(pct|percent)|收益率|涨跌幅"
@@ -47,9 +46,7 @@ def _panel(cells: CellReader) -> Extract:
     rows = select(cells, columns | {"label": (Field(), None)})
     if "is_eligible" in absent:  # null is kept for a cell that the file leaves blank
         rows = f"select * replace (true as is_eligible) from ({rows})"
-    return Extract(
-        dated_by_period(cells, rows, "date", cells.options.frequency), "stocks", lacks=absent
-    )
+    return Extract(dated_by_period(rows, "date", cells.options.frequency), "stocks", lacks=absent)
 
 
 def _warn_of_unused_returns(cells: CellReader) -> None:
@@ -65,15 +62,10 @@ def _warn_of_unused_returns(cells: CellReader) -> None:
             return
 
 
-def dated_by_period(cells: CellReader, rows: str, day: str, frequency: str | None) -> str:
+def dated_by_period(rows: str, day: str, frequency: str | None) -> str:
     """A month's row may be dated on any of its days, and is stored on the last."""
     if frequency == "monthly":
         return f"select * replace (last_day({day}) as {day}) from ({rows})"
-    if cells.has_month_dates:
-        raise InputError(
-            f"{cells.header.file_name} is dated by months, so its rows are monthly, not daily. "
-            "Give --frequency monthly."
-        )
     return rows
 
 

@@ -1,10 +1,10 @@
 """Tell which layout a file has, from its header and the user's options."""
 
+from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.layouts import crsp, factors, french_portfolios, french_sorts, periods
 from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.layouts.own_portfolios import OWN_PORTFOLIOS
 from capaxis._ingest.layouts.panel import CHARACTERISTIC, panel_layout
-from capaxis._ingest.options import LoadOptions
 from capaxis._ingest.read.cells.expressions import column_names
 from capaxis._ingest.read.table import Header, NotDataError, name_key
 from capaxis._store.raw import RAW_TABLES

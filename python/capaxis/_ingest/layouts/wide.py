@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.limits import MAX_WIDE_COLUMNS
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.account import listed, quoted
+from capaxis._ingest.base.limits import MAX_WIDE_COLUMNS
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.workspace import Workspace, parquet, union
 from capaxis._ingest.read.cells.attempts import read_sheet
 from capaxis._ingest.read.cells.fields import Date, Field, select_stacked
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._ingest.read.dialect import is_long_enough_for_a_date
 from capaxis._ingest.read.table import Header, Sheet, name_key
 from capaxis._ingest.read.typed import ParquetSheet
-from capaxis._ingest.workspace import Workspace, parquet, union
 from capaxis._store.engine import literal
 from capaxis._text import counted
 from capaxis.errors import InputError

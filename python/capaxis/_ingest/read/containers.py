@@ -13,8 +13,12 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from capaxis._ingest.limits import EXPANSION_ALLOWANCE_BYTES, MAX_ARCHIVE_MEMBERS, MAX_EXPANSION
-from capaxis._ingest.workspace import Workspace
+from capaxis._ingest.base.limits import (
+    EXPANSION_ALLOWANCE_BYTES,
+    MAX_ARCHIVE_MEMBERS,
+    MAX_EXPANSION,
+)
+from capaxis._ingest.base.workspace import Workspace
 from capaxis.errors import InputError
 
 _SIGNATURES = {

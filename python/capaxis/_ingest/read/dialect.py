@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
-from capaxis._ingest.limits import MAX_COLUMNS, MAX_HEADER_LINE, MAX_WIDE_COLUMNS
+from capaxis._ingest.base.limits import MAX_COLUMNS, MAX_HEADER_LINE, MAX_WIDE_COLUMNS
 from capaxis._ingest.read.table import name_key
 
 SPACES = " "

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.read.table import NotDataError
 from capaxis.errors import InputError
 

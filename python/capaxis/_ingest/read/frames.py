@@ -8,19 +8,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from capaxis._ingest.account import listed, printable
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.account import listed, printable
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read.dialect import is_long_enough_for_a_date
 from capaxis._ingest.read.table import Sheet, name_key
 from capaxis._ingest.read.typed import ParquetSheet
-from capaxis._ingest.workspace import Workspace
 from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from capaxis._ingest.options import Frame
+    from capaxis._ingest.base.options import Frame
 
 _MONTH_OR_DAY = r"(18|19|20|21)\d\d(0[1-9]|1[0-2])([0-3]\d)?(\.0)?"
 _INSPECTED_LABELS = 1_000

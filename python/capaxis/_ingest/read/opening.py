@@ -5,14 +5,14 @@ import shlex
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
-from capaxis._ingest.account import listed, printable, quoted
-from capaxis._ingest.limits import MAX_WORKBOOK_BYTES
+from capaxis._ingest.base.account import listed, printable, quoted
+from capaxis._ingest.base.limits import MAX_WORKBOOK_BYTES
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read import containers
 from capaxis._ingest.read.dialect import is_long_enough_for_a_date, is_record
 from capaxis._ingest.read.table import FIRST_ROWS, NotDataError, Sheet
 from capaxis._ingest.read.text import TextRules, TextSheet
 from capaxis._ingest.read.typed import ParquetSheet, convert_to_csv, convert_to_parquet
-from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 _MAX_NESTING = 2

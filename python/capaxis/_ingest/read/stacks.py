@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Self
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read.dialect import MONTH_NAME
 from capaxis._ingest.read.table import Sheet, SheetRows
-from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 NAME_COLUMNS = ("filename", "file_stem", "file_date")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
 from capaxis.errors import InputError
 
 FIRST_ROWS = 10

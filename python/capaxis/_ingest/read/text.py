@@ -11,14 +11,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Self, TextIO
 
-from capaxis._ingest.limits import MAX_HEADER_LINE, MAX_LINE_CHARACTERS
+from capaxis._ingest.base.limits import MAX_HEADER_LINE, MAX_LINE_CHARACTERS
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read import endings
 from capaxis._ingest.read.containers import explaining_damage, require_modest_expansion
 from capaxis._ingest.read.dialect import SPACES, Dialect, cells_of
 from capaxis._ingest.read.encodings import START_BYTES, UNDECODED, UTF8, Encodings
 from capaxis._ingest.read.table import FIRST_ROWS, Header, NotDataError, Sheet, SheetRows
 from capaxis._ingest.read.tidy import Tidier, describe_left_out, is_undated_data
-from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import file_literal, literal
 from capaxis.errors import InputError
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 
-from capaxis._ingest.account import quoted
-from capaxis._ingest.limits import MAX_NOTE_LINES
+from capaxis._ingest.base.account import quoted
+from capaxis._ingest.base.limits import MAX_NOTE_LINES
 from capaxis._ingest.read.cells.numbers import is_missing
 from capaxis._ingest.read.dialect import Dialect, could_be_date, could_be_number, split_rows
 from capaxis._ingest.read.table import Header, name_key

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Self
 import duckdb
 import pyarrow.parquet
 
-from capaxis._ingest.account import listed, quoted
-from capaxis._ingest.limits import MAX_WORKSHEET_CELLS
+from capaxis._ingest.base.account import listed, quoted
+from capaxis._ingest.base.limits import MAX_WORKSHEET_CELLS
+from capaxis._ingest.base.workspace import Workspace, parquet
 from capaxis._ingest.read.containers import damaged, is_the_systems
 from capaxis._ingest.read.table import FIRST_ROWS, Header, Sheet, SheetRows
-from capaxis._ingest.workspace import Workspace, parquet
 from capaxis._store.engine import identifier, literal
 from capaxis.errors import InputError
 

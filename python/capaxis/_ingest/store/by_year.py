@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from capaxis._ingest.workspace import Workspace
+from capaxis._ingest.base.workspace import Workspace
 
 _BATCH_ROWS = 2**18
 _ROW_GROUP_ROWS = 2**15  # each open year waits for this many

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Changes
-from capaxis._ingest.workspace import Workspace
+from capaxis._ingest.base.account import Changes
+from capaxis._ingest.base.workspace import Workspace
 
 
 def count_changes(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.shapes import STOCK_SHAPES
+from capaxis._ingest.base.relations import columns_of
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import parquet, union
 from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.relations import columns_of
-from capaxis._ingest.workspace import parquet, union
 
 _OTHER_CAP = 1.25  # a ratio that no revision of a stock's cap comes near
 

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import duckdb
 
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.store.census import Census
-from capaxis._ingest.store.relations import read_raw
-from capaxis._ingest.workspace import Workspace, union
+from capaxis._ingest.base.relations import read_raw
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import Workspace, union
+from capaxis._ingest.checks.calendar import Calendar, calendar_of
+from capaxis._ingest.checks.census import Census
 from capaxis._store.engine import literal
 from capaxis._store.folder import Folder, replace_durably
 from capaxis._store.manifest import Inputs, RawFile, damaged_files, describe_damage
@@ -88,6 +89,18 @@ class Draft:
         parts = list(map(str, years))
         tables = [table for table in STOCK_SHAPES if self.paths(table, *parts)] or ["panel_daily"]
         return union(STOCK_SHAPES[table].days(self.rows(table, *parts)) for table in tables)
+
+    def calendar(self) -> Calendar:
+        """The stock rows as they are now, counted by date."""
+        tallies = []
+        for table in STOCK_SHAPES:
+            for year in self.parts(table):
+                try:
+                    tallies += self.census.tallies(table, *self.paths(table, year))
+                except duckdb.Error:
+                    self.require_readable(STOCK_SHAPES, year)
+                    raise
+        return calendar_of(tallies)
 
     def checksum(self, table: str, path: Path) -> str:
         return self.census.summary(table, path).checksum

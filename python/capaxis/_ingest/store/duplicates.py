@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Journal, listed, quoted
-from capaxis._ingest.staging import Batch
-from capaxis._ingest.store.relations import columns_of
-from capaxis._ingest.workspace import Workspace, union
+from capaxis._ingest.base.account import Journal, listed, quoted
+from capaxis._ingest.base.relations import columns_of
+from capaxis._ingest.base.workspace import Workspace, union
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._store.raw import MONTHLY_TABLES, RAW_TABLES
 from capaxis._text import counted
 from capaxis.errors import InputError

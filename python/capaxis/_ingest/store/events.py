@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Changes, Journal, listed
-from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.base.account import Changes, Journal, describe_delistings, listed
+from capaxis._ingest.base.relations import columns_of
+from capaxis._ingest.base.shapes import STOCK_SHAPES, date_column_of
+from capaxis._ingest.base.workspace import union
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.changes import count_changes
 from capaxis._ingest.store.draft import WHOLE, Draft
 from capaxis._ingest.store.duplicates import collapse
 from capaxis._ingest.store.history import cover_of
-from capaxis._ingest.store.relations import columns_of
-from capaxis._ingest.workspace import union
 from capaxis._store.raw import RAW_TABLES
 from capaxis._text import counted
 from capaxis.errors import InputError
@@ -164,11 +164,6 @@ def merge_delistings(draft: Draft, table: str, call: Sequence[Batch], journal: J
             "small stocks' returns upwards. Export that column again."
         )
     return not workspace.rows(f"from {kept} limit 1")
-
-
-def describe_delistings(count: int, with_return: int, noun: str = "delisting") -> str:
-    lacking = f", {count - with_return:,} with no return" if with_return < count else ""
-    return counted(count, noun) + lacking
 
 
 def _disproved(events: str, day: str, export: Batch) -> str:

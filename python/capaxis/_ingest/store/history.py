@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
-from capaxis._ingest.account import LoadSummary, listed
-from capaxis._ingest.store.cover import Cover
+from capaxis._ingest.base.account import LoadSummary, listed
+from capaxis._ingest.base.cover import Cover
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
 from capaxis._store.manifest import Inputs, Manifest, Source, read_manifest, write_manifest

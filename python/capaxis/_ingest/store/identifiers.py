@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from capaxis._ingest.account import Journal, listed, quoted
+from capaxis._ingest.base.account import Journal, listed, quoted
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import parquet, union
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.read.cells.fields import without_excel_marks
 from capaxis._ingest.read.cells.names import doubt_lookalikes
 from capaxis._ingest.read.cells.numbers import is_missing
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.staging import Batch
 from capaxis._ingest.store.draft import WHOLE, Draft
-from capaxis._ingest.workspace import parquet, union
 from capaxis._store.engine import literal
 from capaxis._store.folder import replace_durably
 from capaxis._text import counted

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from capaxis._ingest.account import listed
+from capaxis._ingest.base.account import listed
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.checks.calendar import Calendar
 from capaxis._ingest.checks.frequency import even_spacing
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.staging import Batch
-from capaxis._ingest.store.calendar import Calendar
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.differences import Difference
 from capaxis.errors import InputError
 

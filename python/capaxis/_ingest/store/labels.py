@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from capaxis._ingest.account import Journal
+from capaxis._ingest.base.account import Journal
+from capaxis._ingest.base.shapes import SPELL_TABLES, STOCK_SHAPES, date_column_of
+from capaxis._ingest.base.workspace import union
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.read.cells.dates import LATEST
-from capaxis._ingest.shapes import SPELL_TABLES, STOCK_SHAPES, date_column_of
-from capaxis._ingest.staging import Batch
 from capaxis._ingest.store.changes import count_changes
 from capaxis._ingest.store.draft import WHOLE, Draft
-from capaxis._ingest.workspace import union
 from capaxis._store.raw import RAW_TABLES
 
 

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from capaxis._ingest.account import Journal
+from capaxis._ingest.base.account import Journal
+from capaxis._ingest.base.cover import EVERY_DATE, Cover, Span
+from capaxis._ingest.base.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
 from capaxis._ingest.checks import plausibility
 from capaxis._ingest.checks.continuity import Continuity
-from capaxis._ingest.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.checks.frequency import check_stock_dates
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store import events, repairs
-from capaxis._ingest.store.calendar import read_calendar
-from capaxis._ingest.store.cover import EVERY_DATE, Cover, Span
 from capaxis._ingest.store.draft import Draft
 from capaxis._ingest.store.history import cover_of, remaining_sources
 from capaxis._ingest.store.identifiers import (
@@ -136,28 +136,27 @@ class Merger:
         if not tables:
             return
 
-        before = read_calendar(draft)
+        before = draft.calendar()
         replaced: list[Span] = []
         for table in tables:
             by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
             spans = [(min(dates), max(dates)) for dates in by_file]
             new = NewRows(by_table[table], frozenset[date]().union(*by_file), spans, numbered)
-            replaced += merge_stock_rows(draft, new, read_calendar(draft), journal).spans
+            replaced += merge_stock_rows(draft, new, draft.calendar(), journal).spans
         self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
         # A repair that is not whole would otherwise be reported as a hole.
         repairs.require_whole(draft, allow_gaps=self._allow_gaps)
 
         if held := frozenset[date]().union(*(i.dates for t in tables for i in inspections[t])):
             names, shape = [b.source.name for b in batches], STOCK_SHAPES[tables[-1]]
-            self._check(Continuity(draft, shape, names, before, read_calendar(draft), held))
+            self._check(Continuity(draft, shape, names, before, draft.calendar(), held))
 
     def _check(self, continuity: Continuity) -> None:
-        continuity.require_frequency(self._journal, allow_gaps=self._allow_gaps)
+        check_stock_dates(continuity, self._journal, allow_gaps=self._allow_gaps)
         if not self._allow_gaps:
             continuity.require_no_gap(had_holes=self._stored.allows_gaps)
         self._has_holes = bool(continuity.holes)
         continuity.warn_of_stray_dates(self._journal)
-        continuity.warn_of_sparse_stocks(self._journal)
         continuity.warn_of_cap_jumps(self._journal)
         continuity.warn_of_other_stocks(self._journal)
         continuity.warn_of_missing_delistings(self._journal)

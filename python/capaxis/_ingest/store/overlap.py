@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.base.workspace import Workspace, union
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.removal import MOST_STRAY_STOCKS
 from capaxis._ingest.store.series_tables import SeriesTable
-from capaxis._ingest.workspace import Workspace, union
 
 ENOUGH_TO_JUDGE = 12  # dates, or values
 _MOST_DATES = 0.9

@@ -1,6 +1,6 @@
 """Say where stored portfolios will not be used as a user may expect."""
 
-from capaxis._ingest.account import Journal, listed, quoted
+from capaxis._ingest.base.account import Journal, listed, quoted
 from capaxis._ingest.store.draft import Draft
 from capaxis._store.sorts import SIZE, US
 

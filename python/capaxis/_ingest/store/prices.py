@@ -15,15 +15,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.account import Journal, listed
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.staging import Batch
-from capaxis._ingest.store.calendar import Calendar, trading_dates
-from capaxis._ingest.store.cover import Span
+from capaxis._ingest.base.account import Journal, listed
+from capaxis._ingest.base.cover import Span
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import parquet
+from capaxis._ingest.checks.calendar import Calendar, trading_dates
+from capaxis._ingest.checks.losses import holes
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.losses import holes
 from capaxis._ingest.store.removal import Removal
-from capaxis._ingest.workspace import parquet
 from capaxis._text import counted
 from capaxis.errors import InputError
 

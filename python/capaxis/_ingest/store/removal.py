@@ -18,10 +18,10 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
+from capaxis._ingest.base.cover import Cover, Span, is_one_of
+from capaxis._ingest.base.shapes import StockShape
+from capaxis._ingest.checks.calendar import Calendar, thin_dates, trading_dates
 from capaxis._ingest.read.cells.dates import is_weekend
-from capaxis._ingest.shapes import StockShape
-from capaxis._ingest.store.calendar import Calendar, thin_dates, trading_dates
-from capaxis._ingest.store.cover import Cover, Span, is_one_of
 from capaxis._ingest.store.differences import Difference
 from capaxis._ingest.store.draft import Draft
 

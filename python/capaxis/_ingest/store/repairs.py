@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from capaxis._ingest.account import Journal
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.base.account import Journal
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.draft import WHOLE, Draft
 from capaxis._store.manifest import describe_damage
 from capaxis._store.raw import RAW_TABLES, STOCK_TABLES

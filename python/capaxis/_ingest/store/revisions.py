@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from capaxis._ingest.account import Journal, listed, quoted
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.base.account import Journal, listed, quoted
+from capaxis._ingest.base.workspace import Workspace
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.overlap import ENOUGH_TO_JUDGE, Overlap
-from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 # A value is far from the stored one beyond this share of the series' median absolute deviation, or

@@ -6,18 +6,18 @@ span, also removes what it lacks; and with --allow-gaps any load does.
 
 from collections.abc import Collection, Mapping, Sequence
 
-from capaxis._ingest.account import Changes, Journal, listed, quoted
-from capaxis._ingest.staging import Batch
-from capaxis._ingest.store.cover import MAX_GAP_DAYS
+from capaxis._ingest.base.account import Changes, Journal, listed, quoted
+from capaxis._ingest.base.cover import MAX_GAP_DAYS
+from capaxis._ingest.base.relations import columns_of
+from capaxis._ingest.base.workspace import Workspace
+from capaxis._ingest.checks.losses import require_no_hole
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.draft import WHOLE, Draft
 from capaxis._ingest.store.duplicates import collapse_batches
-from capaxis._ingest.store.losses import require_no_hole
 from capaxis._ingest.store.overlap import Overlap, find_overlap, same_series
 from capaxis._ingest.store.portfolios import explain_portfolios
-from capaxis._ingest.store.relations import columns_of
 from capaxis._ingest.store.revisions import require_revisions
 from capaxis._ingest.store.series_tables import SERIES_TABLES
-from capaxis._ingest.workspace import Workspace
 from capaxis._store.engine import literal
 from capaxis._text import counted
 from capaxis.errors import InputError

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.account import Changes, Journal, listed
-from capaxis._ingest.shapes import STOCK_SHAPES
-from capaxis._ingest.staging import Batch
+from capaxis._ingest.base.account import Changes, Journal, listed
+from capaxis._ingest.base.cover import Cover, Span
+from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.workspace import parquet
+from capaxis._ingest.checks.calendar import Calendar, trading_dates
+from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store import impostors, prices
-from capaxis._ingest.store.calendar import Calendar, trading_dates
-from capaxis._ingest.store.cover import Cover, Span
 from capaxis._ingest.store.differences import Difference, compare
 from capaxis._ingest.store.draft import Draft
 from capaxis._ingest.store.duplicates import collapse, report_repeats
 from capaxis._ingest.store.removal import FEWEST_DATES, PERCENT_OF_STOCKS, Removal, StockOverlap
-from capaxis._ingest.workspace import parquet
 from capaxis._text import counted
 from capaxis.errors import InputError
 

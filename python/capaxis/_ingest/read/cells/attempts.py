@@ -6,11 +6,11 @@ from typing import TypeVar
 import duckdb
 import pyarrow as pa
 
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._ingest.read.containers import is_the_systems
 from capaxis._ingest.read.table import Sheet
-from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from capaxis._ingest.account import quoted
+from capaxis._ingest.base.account import quoted
 from capaxis.errors import InputError
 
 EARLIEST, LATEST = date(1800, 1, 1), date(2199, 12, 31)

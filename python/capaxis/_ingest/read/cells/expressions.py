@@ -15,8 +15,8 @@ import duckdb
 import sqlglot
 from sqlglot import exp
 
-from capaxis._ingest.account import quoted
-from capaxis._ingest.limits import MAX_EXPRESSION_CHARACTERS, MAX_EXPRESSION_DEPTH
+from capaxis._ingest.base.account import quoted
+from capaxis._ingest.base.limits import MAX_EXPRESSION_CHARACTERS, MAX_EXPRESSION_DEPTH
 from capaxis._ingest.read.cells.numbers import marks_that_fit
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis.errors import InputError

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Mapping
 from datetime import date, timedelta
 
-from capaxis._ingest.account import quoted
+from capaxis._ingest.base.account import quoted
 from capaxis._ingest.read.cells.dates import Day, is_weekend
 from capaxis.errors import InputError
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
 
 
 def doubt_lookalikes(names: Iterable[str], noun: str) -> tuple[str, ...]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from capaxis._ingest.account import quoted
-from capaxis._ingest.limits import MAX_DISTINCT_DATES
-from capaxis._ingest.options import LoadOptions
+from capaxis._ingest.base.account import quoted
+from capaxis._ingest.base.limits import MAX_DISTINCT_DATES
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read.cells import midnights
 from capaxis._ingest.read.cells.dates import EARLIEST, LATEST, YEAR_LAST, read_dates
 from capaxis._ingest.read.cells.numbers import (
@@ -18,7 +19,6 @@ from capaxis._ingest.read.cells.numbers import (
     number_sql,
 )
 from capaxis._ingest.read.table import SheetRows
-from capaxis._ingest.workspace import Workspace
 from capaxis.errors import InputError
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 1_000, 100_000

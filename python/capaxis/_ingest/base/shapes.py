@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from capaxis._ingest.macros import staged_columns
-from capaxis._ingest.store.cover import MAX_GAP_DAYS
+from capaxis._ingest.base.cover import MAX_GAP_DAYS
+from capaxis._ingest.base.macros import staged_columns
 from capaxis._store.raw import RAW_TABLES
 
 

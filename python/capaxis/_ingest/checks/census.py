@@ -9,9 +9,9 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from capaxis._ingest.shapes import STOCK_SHAPES, date_column_of
-from capaxis._ingest.store.relations import columns_of, read_raw
-from capaxis._ingest.workspace import Workspace
+from capaxis._ingest.base.relations import columns_of, read_raw
+from capaxis._ingest.base.shapes import STOCK_SHAPES, date_column_of
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._store.raw import RAW_TABLES
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
 
+from capaxis._text import counted
 from capaxis.errors import InputError
 
 _WARN_ABOVE = 0.01  # of the stored values in the load's span
@@ -78,6 +79,11 @@ class Journal:
         if len(moved) > 1 or not closing:
             closing.append(f"In all: {total}.")
         return LoadSummary((*self.lines, *closing), tuple(self.warnings), has_changed)
+
+
+def describe_delistings(count: int, with_return: int, noun: str = "delisting") -> str:
+    lacking = f", {count - with_return:,} with no return" if with_return < count else ""
+    return counted(count, noun) + lacking
 
 
 def listed(items: Iterable[object], most: int = 5) -> str:

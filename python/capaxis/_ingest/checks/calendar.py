@@ -2,18 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import duckdb
 import pyarrow as pa
 
-from capaxis._ingest.macros import call_macro
-from capaxis._ingest.store.census import Tally
-from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.workspace import Workspace
-from capaxis._store.raw import STOCK_TABLES
+from capaxis._ingest.base.macros import call_macro
+from capaxis._ingest.base.workspace import Workspace
+from capaxis._ingest.checks.census import Tally
 
 
 @dataclass(frozen=True)
@@ -28,18 +25,11 @@ class DateCount:
 Calendar = Mapping[date, DateCount]
 
 
-def read_calendar(draft: Draft) -> Calendar:
-    """The draft's stock rows as they are now, counted by date and in order of date."""
+def calendar_of(tallies: Iterable[Tally]) -> Calendar:
+    """The stock rows, counted by date and in order of date."""
     by_day: dict[date, list[Tally]] = defaultdict(list)
-    for table in STOCK_TABLES:
-        for year in draft.parts(table):
-            try:
-                tallies = draft.census.tallies(table, *draft.paths(table, year))
-            except duckdb.Error:
-                draft.require_readable(STOCK_TABLES, year)
-                raise
-            for tally in tallies:
-                by_day[tally.day].append(tally)
+    for tally in tallies:
+        by_day[tally.day].append(tally)
     return {day: _count(by_day[day]) for day in sorted(by_day)}
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from capaxis._ingest.workspace import parquet
+from capaxis._ingest.base.workspace import parquet
 from capaxis._store.raw import RAW_TABLES
 
 

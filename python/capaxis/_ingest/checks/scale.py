@@ -1,14 +1,10 @@
-"""The units of factors' and portfolios' returns, and their codes for a missing value."""
+"""Whether factors' and portfolios' returns have the size of returns in the stated units."""
 
-from capaxis._ingest.account import listed, quoted
+from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.read.cells.fields import Number
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._text import counted
 from capaxis.errors import InputError
-
-MISSING_CODES = (-99, -99.9, -99.99, -99.999, -999, -999.9, -999.99, -9999, -9999.99, -99999)
-# In fractions, CRSP's codes are impossible too, as are French's after a division by 100.
-_CODES_IN_FRACTIONS = (-44, -55, -66, -77, -88, -0.9999, -99.99 / 100, -9.99)
 
 # Mean absolute returns. Those of real factors lie well inside, and 100 times off well outside.
 _USUAL_SIZE = {"daily": (0.0002, 0.06), "monthly": (0.0007, 0.2)}
@@ -17,19 +13,6 @@ _ENOUGH_TO_JUDGE = 12
 _NEARLY_ALL_LOST = -0.95
 _TOO_LONG_WITHOUT_A_LOSS = 36
 _RATE_NAMES = "(^|_)r_?f|risk_?free|rate|bill|yield|bor($|_)"
-
-
-def series_return(cells: CellReader, units: str | None) -> Number:
-    """A factor's or portfolio's return. The user's --units overrule the provider's ``units``."""
-    units = cells.options.units or units
-    if units is None:
-        raise InputError(
-            f"{cells.header.file_name} does not say whether 1.5 is 1.5% or 150%. "
-            "Give --units percent or --units fraction."
-        )
-    if units == "percent":
-        return Number(codes=MISSING_CODES, per_unit=100)
-    return Number(codes=(*MISSING_CODES, *_CODES_IN_FRACTIONS), per_unit=1)
 
 
 def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> tuple[str, ...]:

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from itertools import pairwise
 
-from capaxis._ingest.shapes import DELISTING_TABLES
-from capaxis._ingest.store.cover import MAX_GAP_DAYS, Span
-from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.workspace import union
+from capaxis._ingest.base.cover import MAX_GAP_DAYS, Span
+from capaxis._ingest.base.shapes import DELISTING_TABLES
+from capaxis._ingest.base.workspace import union
+from capaxis._ingest.checks.stored import StoredRows
 from capaxis.errors import InputError
 
 _MAX_LOSS = 0.1
@@ -30,7 +30,9 @@ def require_no_hole(new_holes: Collection[Span], series: str) -> None:
         )
 
 
-def require_stocks_go_on(draft: Draft, seam: Span, *, is_new_first: bool, longest: int) -> None:
+def require_stocks_go_on(
+    draft: StoredRows, seam: Span, *, is_new_first: bool, longest: int
+) -> None:
     """The stocks of the stored date at a seam should have rows across it, or delist."""
     before, after = seam
     near = f"day between date '{before}' - {longest} and date '{after}' + {longest}"

@@ -17,7 +17,7 @@ from capaxis._store.engine import connect, file_literal
 class Workspace:
     connection: duckdb.DuckDBPyConnection
     directory: Path
-    stored: dict[str, str] = field(default_factory=dict)  # the stored series tables, as relations
+    stored: dict[str, str] = field(default_factory=dict)  # the series tables, for the checks alone
     _serial: Iterator[int] = field(default_factory=itertools.count)
 
     def new_name(self, stem: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from capaxis._ingest.limits import MAX_NAME_CHARACTERS
+from capaxis._ingest.base.limits import MAX_NAME_CHARACTERS
 from capaxis._store.sorts import REGIONS, SIZE, SORTS
 from capaxis.errors import InputError
 

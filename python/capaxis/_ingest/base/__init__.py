@@ -1,0 +1,1 @@
+"""What every room shares: the options, the limits, the account of a load and its scratch space."""

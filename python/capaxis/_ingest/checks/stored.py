@@ -1,0 +1,23 @@
+"""What the checks may ask of the store."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from capaxis._ingest.base.workspace import Workspace
+from capaxis._store.manifest import RawFile
+
+
+class StoredRows(Protocol):
+    """The raw tables as they will be if the load goes through."""
+
+    workspace: Workspace
+
+    @property
+    def still_lost(self) -> Sequence[RawFile]:
+        """The files that are missing or damaged."""
+
+    def rows(self, table: str, *parts: str) -> str:
+        """A relation of the table's rows."""
+
+    def days(self, *years: int) -> str:
+        """A relation of the stock rows in their common columns, in these years or in all."""

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.multivariate.manova import MANOVA
 
-from capaxis._stats.estimate import estimate_alphas, influences
+from capaxis._stats.estimate import influences
 from capaxis._stats.joint_alphas import grs, grs_hac
 from capaxis._stats.regression import Design
 from capaxis._stats.spanning import compare_sharpe, spanning_regression
@@ -90,8 +90,10 @@ class TestAssetsThatSpanAFactor:
 
 def test_a_spanning_regression_is_the_joint_test_of_one_asset(factors):
     found, design = spanning_regression(factors[:, :2], factors[:, 3], LAGS), Design(factors[:, :2])
-    ours = estimate_alphas(design, factors[:, 3], LAGS)
-    expected = [ours.alpha.item(), ours.t.item(), design.r_squared(factors[:, 3])]
+    fit = sm.OLS(factors[:, 3], sm.add_constant(factors[:, :2])).fit(
+        cov_type="HAC", cov_kwds={"maxlags": LAGS, "use_correction": False}
+    )
+    expected = [fit.params[0], fit.tvalues[0], fit.rsquared]
     assert_allclose([found.alpha, found.t, found.r_squared], expected, rtol=RTOL)
     kept = (1 - 9 / MONTHS) * kept_by_bartlett(influences(design, factors[:, [3]])[0])
     assert found.p == pytest.approx(2 * stats.t.sf(abs(found.t) * np.sqrt(kept), TERMS))

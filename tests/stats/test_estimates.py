@@ -10,7 +10,8 @@ from statsmodels.stats.multitest import multipletests
 
 from capaxis._stats.covariance import cosine_terms, floored_square_root, newey_west_root
 from capaxis._stats.estimate import estimate_alphas, influences
-from capaxis._stats.family import family_test, holm
+from capaxis._stats.factor_map import max_sharpe
+from capaxis._stats.family import false_discovery_rates, family_test, holm
 from capaxis._stats.functionals import summarize
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._stats.verdict import VerdictRule
@@ -111,11 +112,30 @@ def test_a_return_that_the_factors_span_has_no_t_statistic(market):
     assert np.isnan(estimate_alphas(Design(market.factors), spanned, 6).t).all()
 
 
-def test_holm_equals_statsmodels_and_passes_over_undefined_tests():
+@pytest.mark.parametrize(("adjust", "method"), [(holm, "holm"), (false_discovery_rates, "fdr_bh")])
+def test_adjustments_equal_statsmodels_and_pass_over_undefined_tests(adjust, method):
     p_values = np.random.default_rng(0).uniform(0, 0.3, 10)
-    adjusted = holm(np.insert(p_values, 3, np.nan))
+    adjusted = adjust(np.insert(p_values, 3, np.nan))
     assert np.isnan(adjusted[3])
-    assert_allclose(np.delete(adjusted, 3), multipletests(p_values, method="holm")[1])
+    assert_allclose(np.delete(adjusted, 3), multipletests(p_values, method=method)[1])
+
+
+def test_nearly_collinear_factors_lose_no_accuracy(market):
+    factors = market.factors.copy()
+    factors[:, 1] = factors[:, 0] + 1e-5 * factors[:, 1]
+    design, pseudo_inverse = Design(factors), np.linalg.pinv(sm.add_constant(factors))
+    assert_allclose(design.alpha_weights, pseudo_inverse[0], atol=1e-11)
+    assert not design.residuals(factors).any()
+
+
+def test_out_of_sample_alphas_and_sharpe_ratios_use_the_earlier_fit(market):
+    earlier, later, bridge = market.factors[:60], market.factors[60:], market.bridge[:, 50]
+    betas = sm.OLS(bridge[:60], sm.add_constant(earlier)).fit().params[1:]
+    design = Design(market.factors, 60)
+    assert_allclose(design.betas(bridge), betas, rtol=RTOL)
+    assert_allclose(design.alphas(bridge), np.mean(bridge[60:] - later @ betas), rtol=RTOL)
+    held = later @ np.linalg.inv(np.cov(earlier.T)) @ earlier.mean(axis=0)
+    assert_allclose(max_sharpe(market.factors, 12, 60), 12**0.5 * held.mean() / held.std(ddof=1))
 
 
 def test_holm_by_hand():

@@ -10,7 +10,15 @@ from scipy import stats
 
 from capaxis._stats.added_factors import curve_changes
 from capaxis._stats.regression import Design
-from capaxis._stats.sign_flips import Scores, alpha_scores, block_count, flip_family, flip_p_values
+from capaxis._stats.sign_flips import (
+    Scores,
+    alpha_scores,
+    block_count,
+    flip_discoveries,
+    flip_family,
+    flip_p_values,
+    is_exact,
+)
 from stats.simulated import ARCH, GRID, simulate
 
 DRAWS = 50_000
@@ -54,6 +62,44 @@ def test_scores_and_p_values_equal_the_literal_recipe(market):
     (found,) = flip_p_values([scores], draws=DRAWS, seed=0)
     assert_allclose(found, (sizes >= sizes[:, :1]).mean(axis=1))
     assert 0.02 < found.min() < found.max() < 0.98
+
+
+def test_out_of_sample_only_the_weights_change(market):
+    bridge, earlier = market.bridge[:, ::20], np.linalg.pinv(sm.add_constant(market.factors[:30]))
+    h = np.append(-market.factors[30:].mean(axis=0) @ earlier[1:], np.full(33, 1 / 33))
+    scores = alpha_scores(Design(market.factors, 30), bridge, COARSE)
+    assert_allclose(scores.by_block, literal_scores(h, market.factors, bridge), atol=1e-15)
+
+
+@pytest.mark.parametrize(("n_obs", "draws"), [(63, 1_024), (63, 1_000), (120, DRAWS), (240, DRAWS)])
+def test_the_seed_matters_just_when_the_test_is_not_exact(n_obs, draws):
+    market = simulate(0, n_obs)
+    scores = [alpha_scores(Design(market.factors), market.bridge[:, ::20], COARSE)]
+    first, second = (flip_p_values(scores, draws=draws, seed=seed) for seed in (0, 1))
+    assert (first == second).all() == is_exact(n_obs, draws)
+
+
+def test_a_curve_with_its_own_dates_has_scores_and_a_test_only_in_their_blocks(market):
+    def scores(first):
+        design, bridge = Design(market.factors[first:]), market.bridge[first:, ::20] + ARCH[::20]
+        return alpha_scores(design, bridge, COARSE, np.arange(63) >= first)
+
+    assert scores(17).has_score.tolist() == [False] * 2 + [True] * 8
+    eight = Scores(np.array([8.1]), np.array([[0.0]] * 2 + [[1.0]] * 8), np.ones(1))
+    found = flip_discoveries([eight, scores(18)], draws=DRAWS, seed=0)
+    assert_allclose(found.p, [2 / 256, np.nan])  # its eight blocks can show no less
+    assert_allclose([*found.p_fdr, found.p_joint], [2 / 256, np.nan, 2 / 256])
+
+
+def test_the_joint_test_equals_a_literal_one_over_every_pattern_of_signs(family):
+    joint = sum(
+        exact_norms(curve.estimate, curve.by_block)[1]
+        / np.trapezoid((ALL_SIGNS @ curve.by_block) ** 2, COARSE).mean()
+        for curve in family[:4]
+    )
+    found = flip_discoveries(family[:4], draws=DRAWS, seed=0).p_joint
+    assert found == pytest.approx((joint >= joint[0]).mean())
+    assert 0.02 < found < 0.98
 
 
 def test_one_number_gets_the_two_sided_test_by_hand():

@@ -11,9 +11,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from capaxis._stats import calibration
-from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.comparison import (
+    CurvePair,
+    curve_difference,
+    ise_difference,
+    quadratic_interval,
+)
 from capaxis._stats.estimate import Estimate, estimate_alphas
-from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
 from capaxis._stats.zero_curve import ise_p_value, zero_curve_tests
 from stats.simulated import ARCH, GRID, simulate
@@ -49,6 +53,18 @@ def test_p_values_equal_those_of_the_papers_literal_draws():
     assert 0.02 < test.p.min() < test.p.max() < 0.98
 
 
+def test_with_more_cosine_terms_than_points_the_null_is_still_multivariate_t():
+    market = simulate(1, 696)
+    estimate = estimate_alphas(Design(market.factors), market.bridge[:, ::20], 6)
+    (test,) = zero_curve_tests([estimate], GRID[::20], draws=50_000, seed=0)
+    scale = estimate.cosine_root.T @ estimate.cosine_root
+    law = stats.multivariate_t(shape=scale, df=31, allow_singular=True, seed=1)
+    size = np.abs(np.vstack([estimate.alpha, law.rvs(40_000)]))
+    norms = np.array([*np.trapezoid([size, size**2], GRID[::20]), size.max(axis=1)])
+    assert_allclose(test.p_small, (norms >= norms[:, :1]).mean(axis=1), atol=SIMULATION_ERROR)
+    assert 0.02 < test.p_small.min() < test.p_small.max() < 0.98
+
+
 def test_a_curve_is_tested_alike_whatever_is_tested_with_it():
     market = simulate(2, 120)
     first, second = (
@@ -60,7 +76,7 @@ def test_a_curve_is_tested_alike_whatever_is_tested_with_it():
         assert_array_equal(getattr(together, field), getattr(alone, field))
 
 
-@pytest.mark.parametrize("draws", [2_001, 60_000])  # kept between calls, and too many to keep
+@pytest.mark.parametrize("draws", [2_001, 60_000])  # one ends in a short batch
 def test_the_quick_ise_p_values_are_those_of_the_whole_test(draws):
     market = simulate(2, 120)
     design, bridge, grid = Design(market.factors), market.bridge[:, ::10], GRID[::10]
@@ -98,21 +114,45 @@ print(*test.p, *test.p_small, f"{test.half_width.sum():.8g}")
 
 def test_the_difference_of_curves_has_the_stacked_covariance():
     market = simulate(3, 120)
+    designs, bridge = (
+        (Design(market.factors[:, :1]), Design(market.factors)),
+        market.bridge[:, 10::50],
+    )
+    pair, difference = (
+        CurvePair(*designs, bridge, GRID[10::50]),
+        curve_difference(*designs, bridge, 6),
+    )
+    contrast = np.vstack([np.eye(4), -np.eye(4)])
+    root = pair.root(6) @ contrast
+    assert_allclose(difference.covariance, root.T @ root)
+    assert_allclose(difference.cosine_root, pair.root(None) @ contrast)
+
+
+def test_an_axis_with_fewer_dates_keeps_its_own_standard_errors():
+    market = simulate(3, 120)
+    design, bridge = Design(market.factors), market.bridge[:, 10::50]
+    root = CurvePair(design, design, bridge, GRID[10::50], np.arange(200) >= 80).root(6)
+    assert_allclose(np.linalg.norm(root, axis=0)[:4], estimate_alphas(design, bridge, 6).se)
+
+
+@pytest.mark.parametrize("is_small", [False, True])
+def test_copies_of_an_axis_add_no_evidence_to_the_pooled_interval(is_small):
+    market = simulate(3, 120, premia=(0.01, 0.01))
     designs = Design(market.factors[:, :1]), Design(market.factors)
-    both = stack_models(*designs, market.bridge[:, 10::50], 6)
-    difference = curve_difference(*designs, market.bridge[:, 10::50], 6)
-    contrast = np.hstack([np.eye(4), -np.eye(4)])
-    assert_allclose(difference.alpha, contrast @ both.alpha)
-    assert_allclose(difference.covariance, contrast @ both.covariance @ contrast.T)
-    assert_allclose(difference.cosine_root, both.cosine_root @ contrast.T)
+    pair = CurvePair(*designs, market.bridge[:, ::50], GRID[::50])
+    one, many = (
+        ise_difference([pair] * n, lags=6, is_small=is_small, draws=20_000, seed=0) for n in (1, 20)
+    )
+    ise = [np.trapezoid(each.alphas(pair.returns) ** 2, pair.grid) for each in designs]
+    assert_allclose([one.estimate, many.estimate], ise[0] - ise[1])
+    margins = [(each.lower, each.upper) for each in (one, many)] - np.array(one.estimate)
+    assert_allclose(*margins, rtol=0.06)
 
 
 def against_a_zero_curve(size):
     """The interval for ISE, in squared standard errors, when the other curve is known to be 0."""
-    grid, shape = GRID[::20], np.concatenate([ARCH[::20], np.zeros(11)])
-    both = Estimate(size * shape, np.outer(shape, shape), shape[None, :])
-    ise = ise_difference(both, grid, draws=20_000, seed=0)
-    return np.array(ise.interval) / (trapezoid_weights(grid) @ ARCH[::20] ** 2)
+    ise = quadratic_interval([(np.array([size]), np.ones(1), np.ones((1, 1)))], None, 20_000, 0)
+    return np.array([ise.lower, ise.upper])
 
 
 def test_far_from_zero_the_ise_interval_is_the_square_of_the_usual_one():

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.comparison import CurvePair, curve_difference, ise_difference
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.family import family_test, holm
 from capaxis._stats.functionals import trapezoid_weights
@@ -63,9 +63,7 @@ def test_the_verdict_holds_its_size_and_the_band_covers(months):
 
 
 @pytest.mark.parametrize("months", [60, 240, 696])
-def test_locate_seldom_flags_noise_and_finds_a_clear_bin(months, monkeypatch):
-    # statsmodels collects garbage after every Holm adjustment, which would take an hour here.
-    monkeypatch.setattr("gc.collect", lambda: 0)
+def test_locate_seldom_flags_noise_and_finds_a_clear_bin(months):
     # The rise in the fifth bin is offset evenly by the other nine, as a bridge must close.
     planted = 4 * standard_errors()[1] * np.where(np.arange(10) == 4, 1, -1 / 9)
     rule, outcomes = VerdictRule(months, months), []
@@ -110,10 +108,10 @@ def test_equal_curves_are_seldom_said_to_differ(months):
 def ise_interval(market, first, second, seed):
     """On every tenth grid point, which keeps 15,000 comparisons to minutes."""
     designs = (Design(market.factors[:, columns]) for columns in (first, second))
-    both = stack_models(*designs, market.bridge[:, ::10], LAGS)
-    ise = ise_difference(both, GRID[::10], draws=DRAWS, seed=seed)
-    months = len(market.bridge)
-    return ise.interval_small if VerdictRule(months, months).is_short else ise.interval
+    pairs, months = [CurvePair(*designs, market.bridge[:, ::10], GRID[::10])], len(market.bridge)
+    is_small = VerdictRule(months, months).is_short
+    ise = ise_difference(pairs, lags=LAGS, is_small=is_small, draws=DRAWS, seed=seed)
+    return ise.lower, ise.upper
 
 
 @pytest.mark.parametrize("months", [60, 240, 696])

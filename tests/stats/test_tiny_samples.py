@@ -5,7 +5,7 @@ import pytest
 
 from capaxis._stats import calibration
 from capaxis._stats.added_factors import curve_changes
-from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.comparison import CurvePair, curve_difference, ise_difference
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.factor_map import pearson, spearman
 from capaxis._stats.family import family_test
@@ -61,9 +61,10 @@ def test_every_p_value_is_a_probability_or_undefined(n_obs, lags, kind):
     p_values = np.concatenate([np.ravel(each) for each in found])
     assert (np.isnan(p_values) | ((p_values >= 0) & (p_values <= 1))).all()
 
-    ise = ise_difference(stack_models(small, large, bridge, lags), grid, draws=200, seed=0)
-    for low, high in (ise.interval, ise.interval_small):
-        assert low <= ise.estimate <= high
+    for is_small in (False, True):
+        pairs = [CurvePair(small, large, bridge, grid)]
+        ise = ise_difference(pairs, lags=lags, is_small=is_small, draws=200, seed=0)
+        assert ise.lower <= ise.estimate <= ise.upper
 
 
 @pytest.mark.parametrize("correlation", [pearson, spearman])

@@ -13,7 +13,7 @@ from capaxis._stats.arrays import Array
 from capaxis._stats.covariance import cosine_basis, floored_square_root, newey_west_root
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.functionals import norms, trapezoid_weights
-from capaxis._stats.null_curves import gaussian_null, to_student
+from capaxis._stats.null_curves import NullCurves, to_student
 from capaxis._stats.regression import Design
 from capaxis._stats.verdict import LEVEL
 
@@ -21,6 +21,7 @@ STRENGTHS = (0.0, 0.25, 0.5, 0.75, 1.0)
 CRITICAL_VALUES = ("hac_gp", "block_bootstrap")
 NULL_CURVES_PER_RESAMPLE = 99  # makes 5% an attainable level of a Monte Carlo test
 
+_FIRST_LOOK = 24  # of those null curves; most resamples need no more
 _INDICES_PER_BATCH = 250_000
 
 
@@ -54,14 +55,13 @@ def rejection_rates(
     draws: int,
 ) -> Array:
     """The paper's calibration, by (model, source of critical values, strength, norm)."""
-    weights = trapezoid_weights(grid)
-    estimates = [estimate_alphas(design, returns, lags) for design in designs]
-    roots = [floored_square_root(estimate.covariance)[0] for estimate in estimates]
-    gaussians = gaussian_null(roots, weights, draws, np.random.default_rng([bootstrap.seed, 0]))
-
+    weights = trapezoid_weights(grid).astype(np.float32)
     rates = []
-    for design, estimate, gaussian in zip(designs, estimates, gaussians, strict=True):
-        residuals = _centered_residuals(design, returns)
+    for design in designs:
+        estimate = estimate_alphas(design, returns, lags)
+        root = floored_square_root(estimate.covariance)[0]
+        gaussian = NullCurves(root, weights, draws, bootstrap.seed).norms()
+        alpha, residuals = estimate.alpha.astype(np.float32), _centered_residuals(design, returns)
         null = [
             norms(resampled_alphas(design, residuals, rows), weights)
             for rows in bootstrap.batches(stream=1)
@@ -72,7 +72,7 @@ def rejection_rates(
         rejections = np.zeros((len(CRITICAL_VALUES), len(STRENGTHS), 3))
         for rows in bootstrap.batches(stream=2):
             errors = resampled_alphas(design, residuals, rows)
-            sizes = np.array([norms(errors + s * estimate.alpha, weights) for s in STRENGTHS])
+            sizes = np.array([norms(errors + s * alpha, weights) for s in STRENGTHS])
             rejections += (sizes > critical_values[:, None, None, :]).sum(axis=2)
         rates.append(rejections / bootstrap.resamples)
     return np.array(rates)
@@ -85,7 +85,7 @@ def resampled_alphas(design: Design, residuals: Array, rows: Array) -> Array:
     weight_on_row = np.bincount(
         cells.ravel(), weights=np.tile(design.alpha_weights, count), minlength=count * n_obs
     )
-    return np.asarray(weight_on_row.reshape(count, n_obs) @ residuals)
+    return np.asarray(weight_on_row.reshape(count, n_obs).astype(residuals.dtype) @ residuals)
 
 
 def reestimated_size(
@@ -98,20 +98,28 @@ def reestimated_size(
     """
     rng = np.random.default_rng([bootstrap.seed, 3])
     count = NULL_CURVES_PER_RESAMPLE
-    # Single precision halves the time, and only the ranks of the norms are used.
     operator = resample_operator(design, lags, rng).astype(np.float32)
-    residuals = _centered_residuals(design, returns).astype(np.float32)
+    residuals = _centered_residuals(design, returns)
     weights = trapezoid_weights(grid).astype(np.float32)
-    terms = len(operator) - 1 - count
+    to_alpha, to_gaussian, to_cosine = np.split(operator, [1, 1 + count])
+    to_estimate, terms = np.vstack([to_alpha, to_cosine]), len(to_cosine)
 
     rejections = np.zeros((2, 3))
     for batch in bootstrap.batches(stream=2):
         for rows in batch:
-            alpha, gaussian, cosine = np.split(operator @ residuals[rows], [1, 1 + count])
-            student = to_student(rng.standard_normal((count, terms)), terms, rng)
-            nulls = np.stack([gaussian, student.astype(np.float32) @ cosine])
-            exceedances = (norms(nulls, weights) >= norms(alpha, weights)).sum(axis=1)
-            rejections += (1 + exceedances) / (1 + count) <= LEVEL
+            panel = residuals[rows]
+            alpha, cosine = np.split(to_estimate @ panel, [1])
+            observed, exceedances = norms(alpha, weights), np.zeros((2, 3))
+            for part in np.split(to_gaussian, [_FIRST_LOOK]):
+                student = to_student(
+                    rng.standard_normal((len(part), terms), dtype=np.float32), terms, rng
+                )
+                nulls = np.stack([part @ panel, student @ cosine])
+                exceedances += (norms(nulls, weights) >= observed).sum(axis=1)
+                may_reject = (1 + exceedances) / (1 + count) <= LEVEL
+                if not may_reject.any():  # further curves can only add exceedances
+                    break
+            rejections += may_reject
     return rejections / bootstrap.resamples
 
 
@@ -134,5 +142,6 @@ def resample_operator(design: Design, lags: int, rng: np.random.Generator) -> Ar
 
 
 def _centered_residuals(design: Design, returns: Array) -> Array:
+    """In single precision, which halves the time. Only the ranks of their norms are used."""
     residuals = design.residuals(returns)
-    return np.asarray(residuals - residuals.mean(axis=0))
+    return np.asarray(residuals - residuals.mean(axis=0), dtype=np.float32)

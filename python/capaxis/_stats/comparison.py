@@ -1,7 +1,8 @@
 """Compare two models' alpha curves on one sample. The paper has no such test.
 
 Whether the curves differ is `zero_curve`'s test on their difference. Which curve is smaller is
-harder, and the interval for Delta = ISE(first) - ISE(second) is derived here.
+harder, and the interval for Delta = ISE(first) - ISE(second) is derived here. Over several axes,
+Delta is the mean of theirs: all the curves are stacked, and the derivation is the same.
 
 Symbols, with their names in the code
 -------------------------------------
@@ -48,13 +49,18 @@ Shi (2015), A nondegenerate Vuong test, Quantitative Economics 6.
 Vuong (1989), Likelihood ratio tests for model selection and non-nested hypotheses, Econometrica 57.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from capaxis._stats.arrays import Array
-from capaxis._stats.covariance import floored_square_root
+from capaxis._stats.arrays import Array, on_all_dates
+from capaxis._stats.covariance import (
+    cosine_root,
+    cosine_terms,
+    floored_square_root,
+    newey_west_root,
+)
 from capaxis._stats.estimate import Estimate, influences
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.null_curves import independent_draws, to_student
@@ -62,26 +68,40 @@ from capaxis._stats.regression import Design
 from capaxis._stats.verdict import LEVEL
 
 _MAX_INTERVAL_DRAWS = 10_000  # they are held in memory for the search
-_BISECTIONS = 24
+_BISECTIONS = 16
 _TINY = np.finfo(float).tiny  # keeps a squared length above zero after rounding
 
 
 @dataclass(frozen=True)
 class IseDifference:
-    """ISE of the first model less ISE of the second, with its 95% interval by each estimator."""
+    """ISE of the first model less ISE of the second, with its 95% interval."""
 
     estimate: float
-    interval: tuple[float, float]
-    interval_small: tuple[float, float]
+    lower: float
+    upper: float
 
 
-def stack_models(first: Design, second: Design, returns: Array, lags: int) -> Estimate:
-    """Both models' alphas (2L,), with the covariance of their stacked influence vectors."""
-    plain, adjusted = map(
-        np.hstack, zip(influences(first, returns), influences(second, returns), strict=True)
-    )
-    alpha = np.concatenate([first.alphas(returns), second.alphas(returns)])
-    return Estimate.from_influence(alpha, plain, adjusted, lags)
+@dataclass(frozen=True)
+class CurvePair:
+    """Two models of one axis's bridge (T, L). ``has_date`` marks its T among all axes' dates."""
+
+    first: Design
+    second: Design
+    returns: Array
+    grid: Array
+    has_date: Array | None = None
+
+    @property
+    def n_dates(self) -> int:
+        return len(self.returns if self.has_date is None else self.has_date)
+
+    def root(self, lags: int | None) -> Array:
+        """R (., 2L) by Newey and West's estimator, or with no lags by the cosine one."""
+        both = [influences(each, self.returns)[lags is None] for each in (self.first, self.second)]
+        # An alpha's error is the mean of its influence over its own dates.
+        terms = on_all_dates(np.hstack(both), self.has_date) / len(self.returns)
+        root = cosine_root(terms) if lags is None else newey_west_root(terms, lags)
+        return np.asarray(root * np.sqrt(self.n_dates))
 
 
 def curve_difference(first: Design, second: Design, returns: Array, lags: int) -> Estimate:
@@ -93,29 +113,45 @@ def curve_difference(first: Design, second: Design, returns: Array, lags: int) -
     return Estimate.from_influence(alpha, plain, adjusted, lags)
 
 
-def ise_difference(stacked: Estimate, grid: Array, *, draws: int, seed: int) -> IseDifference:
-    """Estimate Delta = ISE(first) - ISE(second), with the interval derived above."""
-    weights = trapezoid_weights(grid)
-    signed_weights = np.concatenate([weights, -weights])
-    estimate = float(signed_weights @ stacked.alpha**2)
+def ise_difference(
+    pairs: Sequence[CurvePair], *, lags: int, is_small: bool, draws: int, seed: int
+) -> IseDifference:
+    """Estimate the mean Delta over axes, with the small-sample interval or the paper's."""
+    alphas = [np.append(p.first.alphas(p.returns), p.second.alphas(p.returns)) for p in pairs]
+    weights = [np.outer([1, -1], trapezoid_weights(p.grid)).ravel() / len(pairs) for p in pairs]
+    roots: Iterable[Array] = (pair.root(None if is_small else lags) for pair in pairs)
+    terms = cosine_terms(pairs[0].n_dates) if is_small else None
+    # R W R' is as large as R is long, so a few curves on many dates get a square root.
+    if sum(map(len, alphas)) < (terms or pairs[0].n_dates):
+        root = np.hstack(list(roots))
+        square = floored_square_root(root.T @ root)[0]
+        roots = np.split(square, np.cumsum([len(alpha) for alpha in alphas[:-1]], dtype=int), 1)
+    return quadratic_interval(zip(alphas, weights, roots, strict=True), terms, draws, seed)
 
-    def interval(root: Array, errors: Array) -> tuple[float, float]:
-        curvatures, rotation = np.linalg.eigh((root * signed_weights) @ root.T)
-        # An eigenvector's sign is arbitrary, and z is symmetric, so the sign can be dropped.
-        slopes = np.abs(rotation.T @ (root @ (signed_weights * stacked.alpha)))
-        return (
-            estimate - _margin_below(slopes, curvatures, errors),
-            estimate + _margin_below(slopes, -curvatures, errors),
-        )
+
+def quadratic_interval(
+    parts: Iterable[tuple[Array, Array, Array]], terms: int | None, draws: int, seed: int
+) -> IseDifference:
+    """The interval derived above, given alpha, W's diagonal and R's columns, part by part.
+
+    The errors z are multivariate t with ``terms`` degrees of freedom, or else normal.
+    """
+    estimate, form, gradient = 0.0, np.zeros(()), np.zeros(())
+    for alpha, signed_weights, root in parts:
+        estimate += float(signed_weights @ alpha**2)
+        form = form + (root * signed_weights) @ root.T
+        gradient = gradient + root @ (signed_weights * alpha)
+    curvatures, rotation = np.linalg.eigh(form)
+    # An eigenvector's sign is arbitrary, and z is symmetric, so the sign can be dropped.
+    slopes = np.abs(rotation.T @ gradient)
 
     rng = np.random.default_rng(seed)
-    count, terms = min(independent_draws(draws), _MAX_INTERVAL_DRAWS), stacked.degrees_of_freedom
-    normals = rng.standard_normal((count, len(signed_weights)))
-    student = to_student(rng.standard_normal((count, terms)), terms, rng)
+    errors = rng.standard_normal((min(independent_draws(draws), _MAX_INTERVAL_DRAWS), len(slopes)))
+    errors = errors if terms is None else to_student(errors, terms, rng)
     return IseDifference(
         estimate,
-        interval(floored_square_root(stacked.covariance)[0], normals),
-        interval(stacked.cosine_root, student),
+        estimate - _margin_below(slopes, curvatures, errors),
+        estimate + _margin_below(slopes, -curvatures, errors),
     )
 
 
@@ -145,16 +181,18 @@ def _margin_below(slopes: Array, curvatures: Array, errors: Array) -> float:
     return max(float(margin), 0.0)
 
 
-def added_factor_terms(factors: Array, added: Sequence[int], returns: Array) -> tuple[Array, Array]:
+def added_factor_terms(
+    factors: Array, added: Sequence[int], returns: Array, n_before: int | None = None
+) -> tuple[Array, Array]:
     """Split the change in alphas from adding the columns ``added`` to the rest of ``factors``.
 
-    In the sample, exactly, alpha(all) - alpha(rest) = -sum_g beta_g a_g: each added factor's
-    loading in the larger model, times its own alpha against the smaller one.
+    In the sample or out of it, exactly, alpha(all) - alpha(rest) = -sum_g beta_g a_g: each added
+    factor's loading in the larger model, times its own alpha against the smaller one.
 
     Returns
     -------
     loadings : (G, L) the beta_g.
     factor_alphas : (G,) the a_g.
     """
-    smaller = Design(np.delete(factors, added, axis=1))
-    return Design(factors).betas(returns)[added], smaller.alphas(factors[:, added])
+    smaller = Design(np.delete(factors, added, axis=1), n_before)
+    return Design(factors, n_before).betas(returns)[added], smaller.alphas(factors[:, added])

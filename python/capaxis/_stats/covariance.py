@@ -7,6 +7,7 @@ estimate positive semi-definite, and gives standard errors without an L x L matr
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from capaxis._stats.arrays import Array
 
@@ -48,8 +49,10 @@ def cosine_root(influence: Array) -> Array:
 def cosine_basis(n_obs: int) -> Array:
     """The (v, T) matrix that `cosine_root` applies. The models of one call share it."""
     terms = cosine_terms(n_obs)
-    angles = np.outer(np.arange(1, terms + 1), (np.arange(n_obs) + 0.5) * np.pi / n_obs)
-    return np.asarray(np.cos(angles) * np.sqrt(2 / (n_obs * terms)))
+    # cos(j x) is the j-th Chebyshev polynomial of cos(x), and their recurrence needs no cosines.
+    cosines = chebvander(np.cos((np.arange(n_obs) + 0.5) * np.pi / n_obs), terms).T[1:]
+    cosines *= np.sqrt(2 / (n_obs * terms))
+    return np.asarray(cosines)
 
 
 def cosine_terms(n_obs: int) -> int:

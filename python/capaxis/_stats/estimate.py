@@ -1,5 +1,6 @@
 """Alphas with their sampling error, by the paper's estimator and by the small-sample one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,9 +29,8 @@ class Estimate:
     def from_influence(
         cls, alpha: Array, influence: Array, adjusted_influence: Array, lags: int
     ) -> "Estimate":
-        n_obs = len(influence)
-        root = newey_west_root(influence, lags)
-        return cls(alpha, root.T @ root / n_obs, cosine_root(adjusted_influence) / np.sqrt(n_obs))
+        root = cosine_root(adjusted_influence) / np.sqrt(len(influence))
+        return cls(alpha, _newey_west(influence, lags), root)
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -67,6 +67,18 @@ def estimate_alphas(design: Design, returns: Array, lags: int) -> Estimate:
     """Regress returns (T, L), or one return (T,), on the design."""
     returns = returns.reshape(len(returns), -1)
     return Estimate.from_influence(design.alphas(returns), *influences(design, returns), lags)
+
+
+def estimates_by_lags(design: Design, returns: Array, lags: Iterable[int]) -> list[Estimate]:
+    """`estimate_alphas` for several numbers of lags, which share all but one covariance."""
+    alpha, (influence, adjusted) = design.alphas(returns), influences(design, returns)
+    root = cosine_root(adjusted) / np.sqrt(len(returns))
+    return [Estimate(alpha, _newey_west(influence, count), root) for count in lags]
+
+
+def _newey_west(influence: Array, lags: int) -> Array:
+    root = newey_west_root(influence, lags)
+    return np.asarray(root.T @ root / len(influence))
 
 
 def influences(design: Design, returns: Array) -> tuple[Array, Array]:

@@ -7,11 +7,16 @@ from capaxis._stats.arrays import Array
 _ROUNDING = 1e-11  # values that differ by less than this share are one value
 
 
-def max_sharpe(factors: Array, periods_per_year: float) -> float:
-    """sqrt(periods x mu' Sigma^-1 mu) of excess returns (T, K). Sigma has divisor T - 1."""
-    means = factors.mean(axis=0)
-    covariance = np.atleast_2d(np.cov(factors, rowvar=False))
-    return float(np.sqrt(periods_per_year * means @ np.linalg.solve(covariance, means)))
+def max_sharpe(factors: Array, periods_per_year: float, n_before: int | None = None) -> float:
+    """The annual Sharpe ratio of the tangency portfolio of excess returns (T, K).
+
+    That is sqrt(periods x mu' Sigma^-1 mu), where Sigma has divisor T - 1. Out of sample, the
+    weights come from the first ``n_before`` periods, and the ratio from the rest.
+    """
+    earlier = factors[:n_before]
+    covariance = np.atleast_2d(np.cov(earlier, rowvar=False))
+    returns = factors[n_before:] @ np.linalg.solve(covariance, earlier.mean(axis=0))
+    return float(np.sqrt(periods_per_year) * returns.mean() / (returns.std(ddof=1) or 1.0))
 
 
 def pearson(x: Array, y: Array) -> float:

@@ -47,10 +47,20 @@ def holm(p_values: Array) -> Array:
 
     A NaN is no test: it stays NaN and does not count toward the family.
     """
-    from statsmodels.stats.multitest import multipletests  # takes a second to import
-
-    is_test = ~np.isnan(p_values)
+    order = _smallest_first(p_values)
     adjusted = np.full(len(p_values), np.nan)
-    if is_test.any():
-        adjusted[is_test] = multipletests(p_values[is_test], method="holm")[1]
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return adjusted.clip(max=1.0)
+
+
+def false_discovery_rates(p_values: Array) -> Array:
+    """Benjamini and Hochberg's (1995) adjusted p-values. A NaN is no test, as for `holm`."""
+    order = _smallest_first(p_values)[::-1]
+    adjusted = np.full(len(p_values), np.nan)
+    ranks = np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum.accumulate(p_values[order] * len(order) / ranks)
     return adjusted
+
+
+def _smallest_first(p_values: Array) -> Array:
+    return np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]

@@ -45,5 +45,5 @@ class LeadLag:
 
     def summed_betas(self, corrected: Design, trimmed_returns: Array) -> Array:
         """Each factor's loadings (K, L), summed over its window."""
-        by_factor = corrected.beta_weights.reshape(self.factors.shape[1], -1, self.n_obs)
-        return np.asarray(by_factor.sum(axis=1) @ trimmed_returns)
+        windows = np.repeat(np.eye(self.factors.shape[1]), 2 * self.k + 1, axis=1)
+        return np.asarray(corrected.combined_beta_weights(windows) @ trimmed_returns)

@@ -1,10 +1,13 @@
 """Least squares of many returns on one set of factors (paper, section 4.5)."""
 
+from functools import cached_property
+
 import numpy as np
 
 from capaxis._stats.arrays import Array
 
 _COLLINEAR = 1e-6  # a singular value of the unit-length regressors; rounding in files is above it
+_WELL_CONDITIONED = 1e3  # the largest eigenvalue of X'X over its smallest
 _SPANNED = 1e-10  # residuals this small beside their return are rounding error
 
 
@@ -22,27 +25,42 @@ class Design:
     Every coefficient is a fixed weighting of the observations, B = (X'X)^-1 X'D, so an alpha costs
     one product and needs no residuals.
 
+    Out of sample, the betas come from the first ``n_before`` observations, and the alpha is the
+    later mean of the return less those betas times the factors. That too is a fixed weighting, so
+    its error, which includes the betas', is estimated as any alpha's is. Residuals and leverages
+    are always the whole sample's.
+
     Attributes
     ----------
-    alpha_weights : (T,) the intercept's row of (X'X)^-1 X'.
-    beta_weights : (K, T) the other rows.
+    intercept_weights : (T,) the intercept's row of (X'X)^-1 X'.
+    alpha_weights : (T,) the same, unless the alpha is out of sample.
     leverage : (T,) the diagonal of X (X'X)^-1 X'.
     """
 
-    def __init__(self, factors: Array) -> None:
-        regressors = np.column_stack([np.ones(len(factors)), factors])
-        lengths = np.linalg.norm(regressors, axis=0)
-        lengths[lengths == 0] = 1.0
-        self._basis, triangle = np.linalg.qr(regressors / lengths)
-        _require_full_rank(triangle)
-        weights = (np.linalg.inv(triangle) / lengths[:, None]) @ self._basis.T
-        self.alpha_weights: Array = weights[0]
-        self.beta_weights: Array = weights[1:]
+    def __init__(self, factors: Array, n_before: int | None = None) -> None:
+        self._basis, self._to_basis = _orthonormal(
+            np.column_stack([np.ones(len(factors)), factors])
+        )
+        self._earlier = None if n_before is None else Design(factors[:n_before])
+        self.n_factors = self._basis.shape[1] - 1
         self.leverage: Array = np.einsum("tk,tk->t", self._basis, self._basis)
+        self.intercept_weights: Array = self._basis @ self._to_basis[0]
+        self.alpha_weights = self.intercept_weights
+        if n_before is not None:
+            later = factors[n_before:]
+            self.alpha_weights = -later.mean(axis=0) @ self.beta_weights
+            self.alpha_weights[n_before:] = 1 / len(later)
 
-    @property
-    def n_factors(self) -> int:
-        return len(self.beta_weights)
+    @cached_property
+    def beta_weights(self) -> Array:
+        """The factors' rows (K, T) of (X'X)^-1 X'. Out of sample, the later weights are zero."""
+        return self.combined_beta_weights(np.eye(self.n_factors))
+
+    def combined_beta_weights(self, combinations: Array) -> Array:
+        """The weights (N, T) of N linear combinations (N, K) of the betas."""
+        fitted = self._earlier or self
+        weights: Array = combinations @ fitted._to_basis[1:] @ fitted._basis.T
+        return np.asarray(np.pad(weights, [(0, 0), (0, len(self._basis) - len(fitted._basis))]))
 
     def alphas(self, returns: Array) -> Array:
         """The intercepts (L,) of returns (T, L)."""
@@ -85,9 +103,22 @@ def _sum_of_squares(columns: Array) -> Array:
     return np.asarray(np.einsum("tl,tl->l", columns, columns))
 
 
-def _require_full_rank(triangle: Array) -> None:
-    _, singular_values, directions = np.linalg.svd(triangle)
-    rank = np.count_nonzero(singular_values > _COLLINEAR)
-    if rank < triangle.shape[1]:
-        share_in_dependence = np.linalg.norm(directions[rank:, 1:], axis=0)
+def _orthonormal(regressors: Array) -> tuple[Array, Array]:
+    """An orthonormal basis X M (T, K) of the regressors X, and M.
+
+    M comes from X'X, which on many leads and lags is several times quicker than a QR. Its rounding
+    error grows with the condition number, and a second pass removes it.
+    """
+    products = regressors.T @ regressors
+    lengths = np.sqrt(np.diag(products))
+    lengths[lengths == 0] = 1.0
+    values, vectors = np.linalg.eigh(products / np.outer(lengths, lengths))
+    if (is_null := values <= _COLLINEAR**2).any():
+        share_in_dependence = np.linalg.norm(vectors[1:, is_null], axis=1)
         raise CollinearError(np.flatnonzero(share_in_dependence > 1e-3).tolist())
+    to_basis = vectors / np.sqrt(values) / lengths[:, None]
+    basis = regressors @ to_basis
+    if values[-1] < _WELL_CONDITIONED * values[0]:
+        return basis, to_basis
+    basis, correction = _orthonormal(basis)
+    return basis, to_basis @ correction

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from capaxis._stats.arrays import Array
+from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.factor_map import max_sharpe
 from capaxis._stats.joint_alphas import FTest, grs_hac, wald_test
 from capaxis._stats.regression import Design
@@ -46,16 +47,11 @@ class SharpeComparison:
 
 def spanning_regression(factors: Array, factor: Array, lags: int) -> SpanningRegression:
     """Regress one factor (T,) on a constant and a model's factors (T, K)."""
-    from statsmodels.regression.linear_model import OLS  # takes a second to import
-
     design = Design(factors)
     if not design.residuals(factor[:, None]).any():
         return SpanningRegression(float(design.alphas(factor)), np.nan, np.nan, 1.0)
-    fit = OLS(factor, np.column_stack([np.ones(len(factor)), factors])).fit(
-        cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False}
-    )
-    p = _p_value(grs_hac(design, factor, lags))
-    return SpanningRegression(float(fit.params[0]), float(fit.tvalues[0]), p, float(fit.rsquared))
+    fit, p = estimate_alphas(design, factor, lags), _p_value(grs_hac(design, factor, lags))
+    return SpanningRegression(fit.alpha.item(), fit.t.item(), p, design.r_squared(factor))
 
 
 def compare_sharpe(

@@ -22,7 +22,7 @@ from capaxis._analyses.inputs.options import Inference, Selection
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.inputs.study import open_study
 from capaxis._analyses.layout import Numbers
-from capaxis._stats.comparison import curve_difference, ise_difference, stack_models
+from capaxis._stats.comparison import CurvePair, curve_difference, ise_difference
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
 from capaxis._stats.spanning import compare_sharpe, spanning_regression
@@ -107,9 +107,9 @@ def _difference(
     suffix = inference.suffix(rule)
     p_verdict = p_values[f"p_ise{suffix}"] if rule.gives_verdict else np.nan
 
-    both = stack_models(second, first, sample.bridge_bp, lags)
-    ise = ise_difference(both, grid, draws=draws, seed=seed)
-    lower, upper = ise.interval_small if suffix else ise.interval
+    pair = CurvePair(second, first, sample.bridge_bp, grid)
+    ise = ise_difference([pair], lags=lags, is_small=bool(suffix), draws=draws, seed=seed)
+    lower, upper = ise.lower, ise.upper
     has_winner = rule.gives_verdict and (lower > 0 or upper < 0)
     fields = {
         "hac_lags": lags,

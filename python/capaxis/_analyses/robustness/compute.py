@@ -20,7 +20,7 @@ from capaxis._analyses.layout import Numbers
 from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.sources.opening import open_source
 from capaxis._analyses.wording import listed
-from capaxis._stats.estimate import estimate_alphas
+from capaxis._stats.estimate import estimates_by_lags
 from capaxis._stats.functionals import summarize
 from capaxis._stats.sign_flips import alpha_scores, flip_family
 from capaxis._stats.zero_curve import ise_p_value
@@ -120,7 +120,7 @@ def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[s
     usual = FREQUENCIES[sample.source.frequency].hac_lags
     lags = {"default": usual, "half": usual // 2, "double": 2 * usual}
     lags = {option: count for option, count in lags.items() if count < sample.n_obs}
-    estimates = [estimate_alphas(design, returns, count) for count in lags.values()]
+    estimates = estimates_by_lags(design, returns, lags.values())
     draws, seed = inference.draws, inference.seed
     paper = [ise_p_value(each, grid, is_small=False, draws=draws, seed=seed) for each in estimates]
     small = ise_p_value(estimates[0], grid, is_small=True, draws=draws, seed=seed)

@@ -29,19 +29,12 @@ def refreshed(synthetic_warehouse, tmp_path_factory):
     pd.concat([days, *later]).to_parquet(directory / "vintage.parquet", index=False)
 
     warehouse.load(directory / "vintage.parquet")
-    stale = warehouse.diagnose(models="CAPM", draws=DRAWS)
     warehouse.build()
-    return warehouse, giant, stale
-
-
-def test_a_result_says_when_its_tables_are_older_than_the_data(refreshed):
-    warehouse, _, stale = refreshed
-    assert "changed since the last build" in stale.warnings[0]
-    assert "changed since" not in " ".join(warehouse.diagnose(models="CAPM", draws=DRAWS).warnings)
+    return warehouse, giant
 
 
 def test_diff_names_the_dates_stocks_and_members_that_changed(refreshed):
-    warehouse, giant, _ = refreshed
+    warehouse, giant = refreshed
     result = warehouse.diff(models="CAPM", draws=DRAWS)
     assert only(result.changes, subject="dates", change="added")["count"] == 2
     assert only(

@@ -3,7 +3,8 @@
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -22,7 +23,7 @@ from support.warehouses import copied, read
 
 NOTEBOOK = """
 import duckdb, sys
-connection = duckdb.connect(sys.argv[1])
+connection = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
 for statement in sys.stdin:
     connection.execute(statement).fetchall()
     print(flush=True)
@@ -36,9 +37,9 @@ def folder(tiny, tmp_path):
 
 
 @contextmanager
-def notebook(folder):
+def notebook(folder, read_only=False):
     """Yields a function that runs SQL in another process, which is killed at the end."""
-    command = [sys.executable, "-c", NOTEBOOK, folder.database]
+    command = [sys.executable, "-c", NOTEBOOK, folder.database, str(read_only)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
 
         def run(statement):
@@ -61,6 +62,11 @@ def republish(folder, meanwhile=lambda: None):
             connection.execute("create or replace table from_the_build as select 1")
         meanwhile()
         return original.warnings + publish(folder, original, keep_previous=bool(original.info))
+
+
+def try_to_build(folder):
+    with suppress(BusyError):
+        return build(folder)
 
 
 def storage_version(file):
@@ -133,42 +139,77 @@ def test_a_write_during_the_build_is_kept_and_the_build_is_refused(folder):
     assert len(read(folder, "notes")) == 2
 
 
-@posix_only
-def test_a_connection_that_outlives_builds_cannot_touch_the_new_file(folder):
-    days = len(read(folder, "rank_area_daily"))
+def test_a_build_stops_for_a_writer_who_then_loses_nothing(folder):
     with notebook(folder) as run:
-        assert "whatever it writes from now on is lost" in republish(folder)[0]
-        with reading(folder, file=folder.previous_database):
-            assert republish(folder) == []
-        run("delete from rank_area_daily")
-    assert Path(f"{folder.database}.wal").exists()
-    with duckdb.connect(folder.database, read_only=True) as connection:
-        assert connection.sql("select count(*) from rank_area_daily").fetchall() == [(days,)]
+        with pytest.raises(BusyError, match=r"Process \d+.*open for writing.*read_only=True"):
+            build(folder)
+        run("insert into notes values (2, 'after the build')")
+    assert len(read(folder, "notes")) == 2
 
-    republish(folder)
-    assert not folder.database.is_symlink() and not list(folder.root.glob("current-*"))
-    assert len(read(folder, "rank_area_daily")) == days
+
+def test_a_writer_in_the_builds_own_process_stops_it_too(folder):
+    with duckdb.connect(folder.database), pytest.raises(BusyError, match="open for writing"):
+        build(folder)
+
+
+def test_a_writer_who_connects_during_the_build_stops_it(folder):
+    with ExitStack() as late, pytest.raises(BusyError, match="open for writing"):
+        republish(folder, meanwhile=lambda: late.enter_context(notebook(folder)))
 
 
 @posix_only
-def test_what_an_open_connection_wrote_before_the_build_is_kept(folder):
-    with duckdb.connect(folder.database) as connection:
-        connection.execute("insert into notes values (2, 'only in the log')")
-        assert len(republish(folder)) == 1
-        connection.execute("delete from notes")
+@pytest.mark.parametrize("last_step", range(4))
+def test_a_killed_writers_log_survives_a_reader_and_a_build_that_dies(
+    folder, last_step, monkeypatch
+):
+    with notebook(folder) as run:
+        run("insert into notes values (2, 'only in the log')")
+    assert Path(f"{folder.database}.wal").exists()
+    steps, replace = iter(range(100)), Path.replace
+
+    def dying(source, target):
+        if next(steps) >= last_step:
+            raise SystemExit
+        replace(source, target)
+
+    with notebook(folder, read_only=True) as run:
+        with monkeypatch.context() as patch, suppress(SystemExit):
+            patch.setattr(Path, "replace", dying)
+            republish(folder)
         assert len(read(folder, "notes")) == 2
+        assert republish(folder) == []
+        run("from notes")
+    assert len(read(folder, "notes")) == 2
 
 
-def test_a_file_that_windows_will_not_open_is_explained(folder, monkeypatch):
-    """Windows refuses to open a busy database for writing, under any of its names."""
-    really_open, busy = Path.open, folder.database.stat().st_ino
+@posix_only
+def test_a_database_that_format_2_left_behind_a_link_returns_to_its_place(folder):
+    (home := folder.root / "current-123-0123abcd").mkdir()
+    folder.database.symlink_to(folder.database.rename(home / folder.database.name))
+    Path(f"{folder.database}.wal").write_bytes(b"the log of a file that is gone")
+    republish(folder)
+    assert not folder.database.is_symlink() and not home.exists()
+    assert len(read(folder, "notes")) == 1
 
-    def open_as_windows(path, mode="r", *arguments, **options):
-        if mode == "r+b" and path.stat().st_ino == busy:
-            raise PermissionError(13, "Permission denied", str(path))
-        return really_open(path, mode, *arguments, **options)
 
-    monkeypatch.setattr(Path, "open", open_as_windows)
+@posix_only
+def test_a_private_database_stays_private(folder):
+    folder.database.chmod(0o600)
+    modes = []
+    republish(folder, meanwhile=lambda: modes.append(folder.scratch.stat().st_mode))
+    modes += [file.stat().st_mode for file in (folder.database, folder.previous_database)]
+    assert [mode & 0o777 for mode in modes] == [0o700, 0o600, 0o600]
+
+
+def test_a_file_that_windows_will_not_replace_is_explained(folder, monkeypatch):
+    busy, replace = folder.database.stat().st_ino, Path.replace
+
+    def replace_as_windows(source, target):
+        if target == folder.database:
+            raise PermissionError(13, "Permission denied", str(target))
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace_as_windows)
     with pytest.raises(BusyError, match="Close it there"):
         republish(folder)
     assert folder.database.stat().st_ino == busy and not draft_path(folder).exists()
@@ -181,7 +222,10 @@ def test_plain_dbt_that_a_build_overtakes_cannot_falsify_it(folder):
         next(line for line in dbt.stdout if "OK created" in line)
         dbt.send_signal(signal.SIGSTOP)
         try:
-            build(folder)
+            while not try_to_build(folder):  # dbt lets go of the file between statements
+                dbt.send_signal(signal.SIGCONT)
+                time.sleep(0.01)
+                dbt.send_signal(signal.SIGSTOP)
         finally:
             dbt.send_signal(signal.SIGCONT)
         dbt.communicate()

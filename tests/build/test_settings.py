@@ -90,7 +90,7 @@ def test_a_build_follows_what_is_stored_and_a_change_makes_it_stale(tiny, tmp_pa
         assert (database.info.currency, database.why_stale()) == ("EUR", None)
     assert "apply the change to currency" in warehouse.settings(reset="currency").findings[0]
     assert "settings have changed since the last build (currency)" in str(warehouse.status())
-    with pytest.raises(InputError, match="would be out of date"):
+    with pytest.raises(InputError, match="are out of date"):
         warehouse.snapshot(tmp_path / "snapshot")
 
 

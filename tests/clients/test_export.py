@@ -1,8 +1,11 @@
 """`export`, read back with other libraries than those that wrote it."""
 
+import errno
 import json
+import os
 import shutil
 from datetime import date
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -12,7 +15,8 @@ from pyarrow import parquet
 
 import capaxis
 from capaxis._api import exporting
-from capaxis.errors import InputError
+from capaxis._store.output import Output, writing_into
+from capaxis.errors import BusyError, InputError
 
 READERS = {
     "parquet": lambda stem: duckdb.read_parquet(f"{stem}.parquet").df(),
@@ -161,3 +165,63 @@ def test_a_refused_export_leaves_no_file(warehouse, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="Cannot write to"):
         warehouse.export(tmp_path / "file", tables=["stocks"])
+
+
+TWO = ["factors", "build_info"]
+
+
+def contents(folder):
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
+
+
+def fail_at_move(number, error, patch):
+    moves, replace = iter(range(100)), Path.replace
+
+    def failing(source, target):
+        if next(moves) == number:
+            raise error
+        return replace(source, target)
+
+    patch.setattr(Path, "replace", failing)
+
+
+@pytest.mark.parametrize("move", range(7))  # the journal, three files out, three in
+def test_a_killed_export_misleads_nobody_and_is_taken_back(
+    move, warehouse, other, tmp_path, monkeypatch
+):
+    warehouse.export(tmp_path, tables=TWO)
+    before = contents(tmp_path)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        fail_at_move(move, SystemExit, patch)
+        patch.setattr(Output, "clear_up", lambda self: None)  # which a kill gives no time for
+        other.export(tmp_path, tables=TWO, overwrite=True)
+    left = contents(tmp_path)
+    assert "provenance.json" not in left or before.items() <= left.items()
+
+    warehouse.export(tmp_path, tables=["stocks"])
+    after = contents(tmp_path)
+    assert set(after) == {*before, "stocks.parquet"}
+    assert after["factors.parquet"] == before["factors.parquet"]
+
+
+@pytest.mark.parametrize(
+    ("code", "advice"), [(errno.EACCES, "may write to"), (errno.ENOSPC, "Free some space")]
+)
+def test_a_failure_changes_nothing_and_gets_its_own_advice(
+    code, advice, warehouse, other, tmp_path, monkeypatch
+):
+    warehouse.export(tmp_path, tables=TWO)
+    before = contents(tmp_path)
+    fail_at_move(5, OSError(code, os.strerror(code)), monkeypatch)
+    with pytest.raises(InputError, match=advice) as failure:
+        other.export(tmp_path, tables=TWO, overwrite=True)
+    assert ("space" in str(failure.value)) == (code == errno.ENOSPC)
+    assert contents(tmp_path) == before
+
+
+def test_a_second_export_into_a_busy_folder_is_refused(warehouse, tmp_path):
+    with writing_into(tmp_path) as first:
+        (first.draft / "half.csv").touch()
+        with pytest.raises(BusyError, match="Another export or report"):
+            warehouse.export(tmp_path, tables=TWO)
+        assert first.drafted() == ["half.csv"]

@@ -52,12 +52,12 @@ def test_an_edited_file_that_the_new_report_lacks_is_kept(tmp_path):
 
 def test_a_failed_draft_leaves_the_earlier_report(tmp_path):
     publish(tmp_path, FIRST)
-    with pytest.raises(FileExistsError):
+    with pytest.raises(InputError):
         publish(tmp_path, SECOND | {"index.html/impossible": ""})
     assert contents(tmp_path) == FIRST
 
 
-@pytest.mark.parametrize("failing_move", range(7))  # the ledger, three files out, three in
+@pytest.mark.parametrize("failing_move", range(9))  # the journal, four files out, four in
 def test_ctrl_c_at_any_move_leaves_the_earlier_report(tmp_path, monkeypatch, failing_move):
     publish(tmp_path, FIRST)
     moves, replace = iter(range(100)), Path.replace

@@ -33,7 +33,7 @@ def copied(folder, directory):
 
 
 def read(folder, table, where="true"):
-    with reading(folder) as database:
+    with reading(folder, allow_stale=True) as database:
         return database.frame(f"select * from {table} where {where}")
 
 

@@ -35,7 +35,7 @@ where schedule = 'annual_jul' and axis = 'market_cap'
 """
 NOTEBOOK = """
 import duckdb, sys
-connection = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
+connection = duckdb.connect(sys.argv[1], read_only=True)
 while True:
     total = connection.execute("select round(sum(market_return), 9) from rank_area_daily")
     print(total.fetchall(), flush=True)
@@ -72,7 +72,7 @@ class Vintages:
 
     def built(self, folder):
         """Which version the database says that it holds. It must give that one's answer."""
-        with reading(folder) as database:
+        with reading(folder, allow_stale=True) as database:
             version = self._checksums.index(database.info.input_checksums)
             assert_same_rows(database.frame(MARKET_RETURNS), self._answers[version], ["date"])
         return version
@@ -210,9 +210,8 @@ def test_a_second_writer_is_told_who_is_busy(command, folder, vintages):
     assert f"`capaxis build` (process {os.getpid()}" in message
 
 
-@pytest.mark.parametrize("read_only", [True, pytest.param(False, marks=pytest.mark.slow)])
-def test_an_open_notebook_does_not_block_a_build(read_only, folder, vintages, small_grid):
-    command = [sys.executable, "-c", NOTEBOOK, folder.database, str(read_only)]
+def test_a_notebook_that_only_reads_does_not_block_a_build(folder, vintages, small_grid):
+    command = [sys.executable, "-c", NOTEBOOK, folder.database]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(command, text=True, **pipes) as notebook:
         before = notebook.stdout.readline()
@@ -233,7 +232,7 @@ def test_a_failed_data_test_leaves_the_last_build(folder, vintages, market, smal
         build(folder, vars=small_grid)
 
     assert vintages.built(folder) == 0
-    with reading(folder) as database:
+    with reading(folder, allow_stale=True) as database:
         assert database.is_stale
     undo(folder)
     assert vintages.loaded(folder) == 0

@@ -11,6 +11,7 @@ SAMPLE_START = FIRST_YEAR + 1  # once membership has settled
 
 def claim(folder: Folder) -> None:
     """Mark a new or empty folder as the demo's. Refuse any other that is not so marked."""
+    folder.require_writable_path()
     marker = folder.root / ".capaxis-demo"
     is_empty = not folder.root.exists() or not any(folder.root.iterdir())
     is_ours = marker.exists() and all(

@@ -2,7 +2,6 @@
 
 import difflib
 import json
-import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -12,7 +11,8 @@ from capaxis._api.account import Account, AnyPath
 from capaxis._progress import progress_bar
 from capaxis._store.database import Database, reading
 from capaxis._store.engine import identifier
-from capaxis._store.folder import Folder, replace_durably
+from capaxis._store.folder import Folder
+from capaxis._store.output import writing_into
 from capaxis._text import SYNTHETIC, SYNTHETIC_NOTICE, counted
 from capaxis.errors import InputError
 
@@ -40,7 +40,8 @@ class Exporting:
         """Write public tables as files for R, Stata or a spreadsheet, one file for each table.
 
         `provenance.json`, beside them, says which data and settings made them, and what each
-        column means. Tables of a simulated market get a column `is_synthetic`.
+        column means. Tables of a simulated market get a column `is_synthetic`. An export that
+        fails leaves the folder as it was.
 
         Parameters
         ----------
@@ -78,7 +79,7 @@ class Exporting:
             if names is None and database.why_no_stock_rows() is None:
                 large = [table for table in _STOCK_DAY_TABLES if _has_rows(database, table)]
                 lines += [f"{table} is large, and needs --table {table}." for table in large]
-            return Account(lines, _warnings(database))
+            return Account(lines, [SYNTHETIC_NOTICE] * database.info.is_synthetic)
 
 
 def _public_tables(database: Database) -> list[str]:
@@ -110,31 +111,17 @@ def _known(names: Sequence[str], database: Database) -> list[str]:
     return [public[name.lower()] for name in names]
 
 
-def _warnings(database: Database) -> list[str]:
-    return [*filter(None, [database.why_stale()]), *[SYNTHETIC_NOTICE] * database.info.is_synthetic]
-
-
 def _export(database: Database, files: dict[str, str], target: Path, overwrite: bool) -> Json:
     """Write each file's table, and return what provenance.json now says about each file."""
     build = json.loads(json.dumps(asdict(database.info), default=str))
-    described = _earlier_files(target, list(files), build, overwrite)
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-        # Nothing appears under its real name until every file is whole.
-        with tempfile.TemporaryDirectory(prefix=".export-", dir=target) as work:
-            with progress_bar() as update:
-                for done, (name, table) in enumerate(files.items()):
-                    update(f"Writing {name}", done / len(files))
-                    described[name] = _write(database, table, Path(work, name), build)
-            text = json.dumps({**build, "files": described}, indent=2, ensure_ascii=False)
-            Path(work, _PROVENANCE).write_text(f"{text}\n", encoding="utf-8")
-            for name in (*files, _PROVENANCE):
-                replace_durably(Path(work, name), target / name)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {target}: {error.strerror or error}. Free some space, close any "
-            "program that has these files open, or name another folder."
-        ) from error
+    with writing_into(target) as output, progress_bar() as update:
+        described = _earlier_files(target, list(files), build, overwrite)
+        for done, (name, table) in enumerate(files.items()):
+            update(f"Writing {name}", done / len(files))
+            described[name] = _write(database, table, output.draft / name, build)
+        text = json.dumps({**build, "files": described}, indent=2, ensure_ascii=False)
+        (output.draft / _PROVENANCE).write_text(f"{text}\n", encoding="utf-8")
+        output.publish(_PROVENANCE)
     return described
 
 

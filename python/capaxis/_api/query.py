@@ -54,7 +54,7 @@ class PendingRows:
 def selecting(folder: Folder, sql: str, variables: Mapping[str, object]) -> Iterator[PendingRows]:
     """Start ``sql``, in which `getvariable(name)` reads ``variables``. Fetch inside the block."""
     sql = _named_or_own(sql)
-    with reading(folder) as database:
+    with reading(folder, allow_stale=True) as database:
         connection = database.connection
         try:
             _require_one_select(connection, sql)

@@ -37,7 +37,10 @@ def settings(folder: Folder, values: Mapping[str, object], reset: Sequence[str])
     if values or reset:
         _change(folder, plain_values(values, defaults, "setting"), reset, defaults)
     stored, findings = read_settings(folder), []
-    with suppress(InputError, BusyError), reading(folder) as database:  # there may be no build
+    with (
+        suppress(InputError, BusyError),
+        reading(folder, allow_stale=True) as database,
+    ):
         if database.info.stock_rows_location == "snapshot":
             stored = {n: v for n, v in database.info.vars.items() if v != defaults.get(n)}
             findings.append("This is a snapshot. These are the settings that it was built with.")

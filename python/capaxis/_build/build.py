@@ -10,7 +10,7 @@ from itertools import chain
 import yaml
 
 from capaxis._build.dbt import DbtRun, run_dbt, target_path
-from capaxis._build.draft import Original, draft_path, editing_draft, file_state, prepare_draft
+from capaxis._build.draft import Original, draft_path, editing_draft, file_state, keeping_writers_out, prepare_draft
 from capaxis._build.last_build import Ingredients, LastBuild, project_checksum
 from capaxis._build.parse_cache import sharing_parse
 from capaxis._build.publishing import publish
@@ -51,7 +51,8 @@ def build(
     started, afresh = time.monotonic(), full_refresh or target == "spark"
     with writing(folder, "build"):
         inputs = read_manifest(folder).current
-        require_manifest_if_used(folder)
+        with keeping_writers_out(folder):  # before the work, as well as after it
+            require_manifest_if_used(folder)
         if damaged := damaged_files(folder, inputs):
             raise InputError(describe_damage(folder, damaged))
         ingredients = Ingredients.gather(folder, inputs, given)

@@ -1,9 +1,8 @@
 """The copy of the database that a build works on. It keeps whatever the user has made there."""
 
 import re
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,8 +11,8 @@ import duckdb
 from capaxis._build.copying import copy_large_file
 from capaxis._build.own_relations import drop_own_relations
 from capaxis._store.database import BuildInfo, UnusableDatabaseError, reading
-from capaxis._store.engine import STORAGE_VERSION, connect, literal
-from capaxis._store.folder import Folder
+from capaxis._store.engine import STORAGE_VERSION, connect, is_lock_conflict, literal
+from capaxis._store.folder import Folder, replace_durably
 from capaxis._store.resources import exhaustion_message
 from capaxis._version import VERSION
 from capaxis.errors import BusyError
@@ -64,6 +63,29 @@ def require_unchanged(folder: Folder, original: Original) -> None:
 
 
 @contextmanager
+def keeping_writers_out(folder: Folder) -> Iterator[None]:
+    """Hold a reader's lock on the database, or stop if a program has it open for writing.
+
+    That program would go on writing to the file that the build has replaced, and lose its work.
+    """
+    with ExitStack() as lock:
+        try:
+            if folder.database.exists():
+                lock.enter_context(reading(folder, allow_unfinished=True))
+        except UnusableDatabaseError:
+            pass  # a writer's lock would have been reported first
+        except BusyError as error:
+            process = re.search(r"PID ([1-9]\d*)", str(error))
+            raise BusyError(
+                f"{f'Process {process[1]}' if process else 'A program'}, perhaps a notebook or "
+                f"plain dbt, has {folder.database} open for writing, and would lose whatever it "
+                "wrote after a build. Nothing was changed. Close that connection, or open it with "
+                "read_only=True, and build again."
+            ) from error
+        yield
+
+
+@contextmanager
 def explaining_open_files(folder: Folder) -> Iterator[None]:
     """Windows lets nobody copy, write to or replace a database that another program has open."""
     try:
@@ -90,13 +112,13 @@ def prepare_draft(folder: Folder, *, afresh: bool) -> Original:
 
     No reader is disturbed, or waited for.
     """
-    original = Original(file_state(folder.database))
+    log = log_path(folder.database)
+    if folder.database.exists() and log.exists():
+        _take_in_log(folder)
+    original = Original(file_state(folder.database), unreadable=[log] * log.exists())
     if not folder.database.exists():
         return original
-    storage = _copy(folder, original, with_log=True)
-    if storage is None and log_path(folder.database).exists():
-        original.unreadable.append(log_path(folder.database))
-        storage = _copy(folder, original, with_log=False)
+    storage = _copy(folder, original)
     if storage is None:
         original.unreadable.append(folder.database)
         return original
@@ -116,14 +138,38 @@ def prepare_draft(folder: Folder, *, afresh: bool) -> Original:
     return original
 
 
-def _copy(folder: Folder, original: Original, *, with_log: bool) -> str | None:
+def _take_in_log(folder: Folder) -> None:
+    """Move into the database the changes that a killed writer left in its log.
+
+    A file and its log cannot be replaced in one step, and DuckDB alone can join them safely. It
+    does so only when nobody is reading, so readers are first left with a file of their own.
+    """
+    copy = folder.scratch / "copy.duckdb"
+    with explaining_open_files(folder):
+        original = Original(file_state(folder.database))
+        copy_large_file(folder.database, copy)
+        with keeping_writers_out(folder):
+            require_unchanged(folder, original)
+        replace_durably(copy, folder.database.resolve())
+    try:
+        with connect(folder.scratch) as connection:
+            connection.execute(f"attach {literal(folder.database)} as capaxis; checkpoint capaxis")
+    except duckdb.Error as error:
+        if exhaustion_message(str(error), folder):
+            raise
+        if is_lock_conflict(error):
+            raise BusyError(
+                f"A program that was killed left unsaved changes in {log_path(folder.database)}. "
+                "The build can save them only while the database is closed. Close your "
+                "connections to it, and build again."
+            ) from error
+
+
+def _copy(folder: Folder, original: Original) -> str | None:
     """Returns the copy's storage version, or None, and leaves no copy, if it cannot be read."""
-    draft, log = draft_path(folder), log_path(folder.database)
+    draft = draft_path(folder)
     with explaining_open_files(folder):
         copy_large_file(folder.database, draft)
-        if with_log:
-            with suppress(FileNotFoundError):
-                shutil.copyfile(log, log_path(draft))
     require_unchanged(folder, original)
     try:
         with editing_draft(folder) as connection:

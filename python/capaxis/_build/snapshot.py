@@ -37,11 +37,10 @@ _IDENTIFIERS = ("stock_id", "boundary_stock_id", "label")
 def snapshot(folder: Folder, destination: Path) -> None:
     """Write the snapshot into ``destination``, a new or empty folder."""
     target = Folder.locate(destination)
+    target.require_writable_path()
     if target.root.exists() and any(target.root.iterdir()):
         raise InputError(f"{target.root} is not empty. Name a new folder for the snapshot.")
     with reading(folder) as database:
-        if why := database.why_stale():
-            raise InputError(f"A snapshot of {folder.root} would be out of date. {why}")
         # A warehouse of an earlier format lacks the newer tables.
         selects = {
             table: _select_without_stocks(table, columns)

@@ -6,21 +6,25 @@ that was edited since, is the user's.
 
 import hashlib
 import json
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from capaxis._store.folder import replace_durably
+from capaxis._store.output import writing_into
 from capaxis.errors import InputError
 
 _LEDGER = ".capaxis-report.json"
-_Ledger = dict[str, list[str]]  # a relative path's checksums: two while a report is replaced
+_Ledger = dict[str, list[str]]  # the checksums that a relative path may have
 
 
 def require_free(out: Path, names: Iterable[str]) -> None:
     """Refuse if writing ``names`` under ``out`` would overwrite something of the user's."""
+    # Locking the folder first restores a report that a kill left in part.
+    with writing_into(out) if out.is_dir() else nullcontext():
+        _require_free(out, names)
+
+
+def _require_free(out: Path, names: Iterable[str]) -> None:
     ledger = _read_ledger(out)
     for name in names:
         target = out / name
@@ -37,48 +41,13 @@ def require_free(out: Path, names: Iterable[str]) -> None:
 @contextmanager
 def drafting(out: Path) -> Iterator[Path]:
     """Give an empty folder, whose files replace the earlier report if the block succeeds."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix=".capaxis-draft-", dir=out))
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another folder with --out."
-        ) from error
-    try:
-        (work / "new").mkdir()
-        yield work / "new"
-        _publish(work, out)
-    finally:
-        shutil.rmtree(work, ignore_errors=True)
-
-
-def _publish(work: Path, out: Path) -> None:
-    draft, attic = work / "new", work / "old"
-    files = sorted(path for path in draft.rglob("*") if path.is_file())
-    new = {path.relative_to(draft).as_posix(): [_checksum(path)] for path in files}
-    require_free(out, new)
-    ledger = _read_ledger(out)
-    old = {name: [_checksum(out / name)] for name in ledger if _is_ours(out, name, ledger)}
-    # With both reports listed, the next run can replace whatever a kill leaves.
-    _write_ledger({name: old.get(name, []) + new.get(name, []) for name in old | new}, work, out)
-    moves = [(out / name, attic / name) for name in old]
-    moves += [(draft / name, out / name) for name in new]
-    _move_all_or_none(moves)
-    _write_ledger(new, work, out)
-
-
-def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.replace(source)
-        raise
+    with writing_into(out) as output:
+        yield output.draft
+        new = {name: [_checksum(output.draft / name)] for name in output.drafted()}
+        _require_free(out, new)
+        (output.draft / _LEDGER).write_text(json.dumps(new, indent=1), encoding="utf-8")
+        ledger = _read_ledger(out)
+        output.publish(_LEDGER, remove=[name for name in ledger if _is_ours(out, name, ledger)])
 
 
 def _is_ours(out: Path, name: str, ledger: _Ledger) -> bool:
@@ -95,11 +64,6 @@ def _read_ledger(out: Path) -> _Ledger:
         return {name: list(checksums) for name, checksums in ledger.items()}
     except (OSError, ValueError, AttributeError, TypeError):
         return {}
-
-
-def _write_ledger(ledger: _Ledger, work: Path, out: Path) -> None:
-    (work / _LEDGER).write_text(json.dumps(ledger, indent=1), encoding="utf-8")
-    replace_durably(work / _LEDGER, out / _LEDGER)
 
 
 def _checksum(path: Path) -> str:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from capaxis._store.engine import connect, literal
-from capaxis._store.folder import Folder
+from capaxis._store.engine import connect, is_lock_conflict, literal
+from capaxis._store.folder import Folder, keep_out_of_git
 from capaxis._store.manifest import Source, read_manifest, require_known_format
 from capaxis._store.raw import MONTHLY_TABLES, STOCK_TABLES
 from capaxis._store.resources import explaining_exhaustion
@@ -151,9 +151,20 @@ class Database:
 
 @contextmanager
 def reading(
-    folder: Folder, *, file: Path | None = None, allow_unfinished: bool = False
+    folder: Folder,
+    *,
+    file: Path | None = None,
+    allow_stale: bool = False,
+    allow_unfinished: bool = False,
 ) -> Iterator[Database]:
-    """Open the folder's database, or ``file`` in its place. SQL can reach no file outside raw/."""
+    """Open the folder's database, or ``file`` in its place. SQL can reach no file outside raw/.
+
+    It refuses the folder's database if the data or the settings have changed since it was built,
+    so that no answer comes from superseded data. Either ``allow_`` lifts that.
+    """
+    allow_stale = allow_stale or allow_unfinished or file is not None
+    if folder.manifest.exists():
+        keep_out_of_git(folder)  # a warehouse of format 1 or 2 may never be written to again
     file = file or folder.database
     if not file.exists():
         fix = "Run `capaxis build`." if folder.manifest.exists() else _FIRST_STEPS
@@ -168,7 +179,10 @@ def reading(
             raise UnusableDatabaseError(_unfinished(folder))
         connection.execute(f"set allowed_directories = [{literal(folder.raw)}]")
         connection.execute("set enable_external_access = false")
-        yield Database(folder, connection, info)
+        database = Database(folder, connection, info)
+        if not allow_stale and (why := database.why_stale()):
+            raise InputError(f"The tables in {folder.root} are out of date. {why}")
+        yield database
 
 
 _FIRST_STEPS = (
@@ -193,7 +207,7 @@ def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -
     except (duckdb.CatalogException, IndexError) as error:
         raise UnusableDatabaseError(_unfinished(folder)) from error
     except duckdb.Error as error:
-        if "lock" in str(error).lower().split() or "already" in str(error):
+        if is_lock_conflict(error):
             raise BusyError(
                 f"{file} is open for writing, by `dbt build` or a notebook ({error}). Wait for "
                 "dbt, or open the notebook's connection with read_only=True."

@@ -31,6 +31,11 @@ def connect(spill_to: Path) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def is_lock_conflict(error: duckdb.Error) -> bool:
+    """Whether a file could not be opened because this or another process is using it."""
+    return "lock" in str(error).lower().split() or "already" in str(error)
+
+
 def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 

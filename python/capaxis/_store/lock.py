@@ -9,7 +9,7 @@ from datetime import datetime
 
 from filelock import FileLock, Timeout
 
-from capaxis._store.folder import Folder
+from capaxis._store.folder import Folder, keep_out_of_git
 from capaxis._store.resources import explaining_exhaustion
 from capaxis.errors import BusyError, InputError
 
@@ -17,6 +17,7 @@ from capaxis.errors import BusyError, InputError
 @contextmanager
 def writing(folder: Folder, job: str) -> Iterator[None]:
     """Hold the writer's lock for ``job`` (such as "load"), with an empty ``folder.scratch``."""
+    folder.require_writable_path()
     lock = FileLock(folder.internal / "writer.lock", timeout=0)
     holder = folder.internal / "writer.txt"
     try:
@@ -37,7 +38,8 @@ def writing(folder: Folder, job: str) -> Iterator[None]:
     try:
         with explaining_exhaustion(folder):
             shutil.rmtree(folder.scratch, ignore_errors=True)
-            folder.scratch.mkdir()
+            folder.scratch.mkdir(mode=_scratch_mode(folder))
+            keep_out_of_git(folder)
             holder.write_text(
                 f"`capaxis {job}` (process {os.getpid()} on {socket.gethostname()}, "
                 f"since {datetime.now():%Y-%m-%d %H:%M:%S})",
@@ -47,3 +49,9 @@ def writing(folder: Folder, job: str) -> Iterator[None]:
     finally:
         shutil.rmtree(folder.scratch, ignore_errors=True)
         lock.release()
+
+
+def _scratch_mode(folder: Folder) -> int:
+    """Drafts hold the same rows as the database, so whoever may not read it is kept out."""
+    mode = folder.database.stat().st_mode if folder.database.exists() else 0o666
+    return 0o700 | (0o070 if mode & 0o040 else 0) | (0o007 if mode & 0o004 else 0)

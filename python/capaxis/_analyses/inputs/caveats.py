@@ -38,7 +38,7 @@ def data_caveats(source: StoredSource, period: Period) -> list[str]:
 
 
 def build_caveats(database: Database) -> list[str]:
-    return [*filter(None, [database.why_stale()]), *database.info.load_warnings]
+    return list(database.info.load_warnings)
 
 
 def sample_caveats(sample: Sample, *, has_verdict: bool = True) -> list[str]:

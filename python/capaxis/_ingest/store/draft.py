@@ -147,8 +147,9 @@ class Draft:
 
     def move_into_place(self) -> None:
         """Put the new files under raw/, where nothing reads them until a manifest names them."""
+        stored = next(iter(self.folder.raw_files()), None)
         for held in self._held.values():
             target = self.folder.root / held.entry.path
             if held.location != target:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                replace_durably(held.location, target)
+                replace_durably(held.location, target, like=stored)

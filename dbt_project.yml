@@ -1,5 +1,5 @@
 name: capaxis
-version: "1.1.0"
+version: "2.0.0"
 profile: capaxis
 require-dbt-version: [">=1.12.0", "<1.13.0"]
 

@@ -2,7 +2,7 @@
    ours as a package, dbt would not find the bare name. #}
 
 {% macro versions() %}
-    {{ return({'product': '1.1.0', 'format': 2}) }}
+    {{ return({'product': '2.0.0', 'format': 3}) }}
 {% endmacro %}
 
 

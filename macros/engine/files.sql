@@ -27,6 +27,12 @@
 {% endmacro %}
 
 
+{# One file, to select from. #}
+{% macro parquet_file(path) %}
+    {{ 'parquet.' ~ spark_path(path) if target.type == 'spark' else 'read_parquet(' ~ duckdb_path(path) ~ ')' }}
+{% endmacro %}
+
+
 {% macro select_no_rows(columns) %}
     select
         {% for column in columns %}

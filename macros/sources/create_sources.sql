@@ -31,6 +31,9 @@
             {% else %}
                 {{ select_no_rows(source.columns.values() | list) }}
             {% endif %}
+            {% for file in manifest.files if file.table == 'size_portfolios' and source.name == 'portfolios' %}
+                union all {{ size_deciles_as_portfolios(parquet_file(warehouse_folder() ~ '/' ~ file.path)) }}
+            {% endfor %}
         {% endcall %}
     {% endfor %}
 {% endmacro %}

@@ -57,6 +57,7 @@ exposures:
       - ref('size_deciles')
       - ref('sorted_portfolios')
       - ref('sorted_portfolio_bridge')
+      - ref('uncapped_portfolios')
       - ref('factors')
       - ref('cap_shares')
       - ref('stock_days')

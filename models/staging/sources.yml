@@ -169,16 +169,6 @@ sources:
           - {name: ret, data_type: double}
           - {name: is_theme, data_type: boolean}
 
-      - name: size_portfolios
-        description: One of French's size deciles in a period.
-        columns:
-          - {name: frequency, data_type: string}
-          - {name: date, data_type: date}
-          - {name: decile, data_type: integer}
-          - {name: ret, data_type: double}
-          - {name: n_firms, data_type: double}
-          - {name: average_size, data_type: double}
-
       - name: characteristics
         description: A stock's value on a user's axis, dated when it became known.
         config: {meta: {dates: [date]}}

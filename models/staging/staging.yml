@@ -25,8 +25,6 @@ models:
     description: One row is a value on a user's axis.
   - name: stg_factors
     description: One row is a factor in a period.
-  - name: stg_french__size_portfolios
-    description: One row is one of French's size deciles in a period, with its market cap in dollars.
 
 unit_tests:
   - name: legacy_midpoints_count_and_zeros_are_missing

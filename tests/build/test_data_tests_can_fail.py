@@ -96,6 +96,12 @@ DAMAGE = {
         "update sorted_portfolio_bridge set bridge_return = 1e-9 where date = '2001-06-15'",
         "us, market_cap, daily, 2001-06-15",
     ),
+    "uncapped_portfolios_have_returns": (
+        "insert into uncapped_portfolios (region, axis, frequency, date, ret) "
+        "select 'us', 'bm', 'monthly', date '2001-06-01', -2 from range(2)",
+        "us, bm, monthly, 2001-06-01",
+    ),
+    "uncapped_portfolios_key": ("select 'the rows above repeat a key'", "2 rows"),
     "odd_values": (
         "insert into audit.findings by name select 'extreme_returns' as finding, 'XYZ' as label, "
         "date '2001-06-13' as date, 99 as value, 'Too high.' as description",

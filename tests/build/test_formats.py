@@ -41,7 +41,7 @@ def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version
 
 @pytest.mark.parametrize("method", ["status", "build", "undo"])
 def test_a_newer_manifest_is_refused(method, tmp_path):
-    warehouse, manifest = unpacked(FORMAT_VERSION, tmp_path), Folder(tmp_path).manifest
+    warehouse, manifest = unpacked(2, tmp_path), Folder(tmp_path).manifest
     newer = json.loads(manifest.read_text()) | {"format_version": FORMAT_VERSION + 1}
     manifest.write_text(json.dumps(newer))
     with pytest.raises(InputError, match="Upgrade capaxis"):
@@ -51,8 +51,10 @@ def test_a_newer_manifest_is_refused(method, tmp_path):
 
 @pytest.mark.parametrize("method", ["diagnose", "build"])
 def test_a_newer_database_is_refused(method, tmp_path):
-    warehouse = unpacked(FORMAT_VERSION, tmp_path)
+    warehouse = unpacked(2, tmp_path)
     with duckdb.connect(Folder(tmp_path).database) as connection:
-        connection.execute("update build_info set format_version = format_version + 1").fetchall()
+        connection.execute(
+            f"update build_info set format_version = {FORMAT_VERSION + 1}"
+        ).fetchall()
     with pytest.raises(InputError, match="Upgrade capaxis"):
         getattr(warehouse, method)()

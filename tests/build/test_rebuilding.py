@@ -66,7 +66,7 @@ def test_a_folder_name_that_is_not_utf8_is_explained(tmp_path):
 
 def test_changed_sql_rebuilds_what_lies_downstream_and_a_failure_marks_the_build(folder, tmp_path):
     project = copy_of_checkout(tmp_path / "project")
-    view = project / "models/staging/factors/stg_french__size_portfolios.sql"
+    view = project / "models/staging/factors/stg_portfolios.sql"
     view.write_text(view.read_text() + "where date >= date '2003-01-01'\n")
     (project / "tests/dbt/always_fails.sql").write_text("select 'on purpose' as problem")
 

@@ -185,7 +185,7 @@ def _series_samples():
     )
     q5_monthly = by_month.drop(columns="date").assign(year=months.year, month=months.month)
     sizes = _stacked(deciles, dict(zip(DECILES, range(1, 11), strict=True)), 100)
-    sizes["decile"] = sizes.pop("factor")
+    sizes["bucket"] = sizes.pop("factor")
     lab = {"provider": "lab", "units": "fraction"}
     return {
         "french": Sample(french, "factors", _stacked(french, ff3, 100) | {"provider": "ff3"}),
@@ -195,7 +195,7 @@ def _series_samples():
         "jkp": Sample(jkp, "factors", _stacked(wide, own, 1) | {"provider": "jkp"}),
         "own_wide": Sample(wide, "factors", _stacked(wide, own, 1) | {"frequency": "monthly"}, lab),
         "own_long": Sample(long, "factors", _stacked(wide, own, 1) | {"provider": "lab"}, lab),
-        "size_portfolios": Sample(deciles, "size_portfolios", sizes, {"sort": "size"}),
+        "size_portfolios": Sample(deciles, "portfolios", sizes, {"sort": "size"}),
     }
 
 

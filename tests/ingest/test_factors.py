@@ -32,8 +32,8 @@ def test_a_column_of_remarks_filled_down_through_frenchs_blocks(store):
 
 def test_size_portfolios_take_the_value_weighted_block(store):
     store.load(size_file(SIZE_BLOCKS))
-    top = store.table("size_portfolios").iloc[-1]
-    assert top[["decile", "ret", "n_firms", "average_size"]].tolist() == [10, 0.1, 109, 1009]
+    top = store.table("portfolios").iloc[-1]
+    assert top[["bucket", "ret", "n_firms", "market_cap"]].tolist() == [10, 0.1, 109, 109 * 1009e6]
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,6 @@ def test_every_one_way_sort_by_its_content(store, preamble, axis, below):
     misnamed = store.write(portfolios.monthly_file(preamble), "Portfolios_Formed_on_ME.csv")
     assert store.load(misnamed, portfolios.daily_file(preamble)).warnings == ()
     assert sets(store) == {("us", axis)}
-    assert store.table("size_portfolios").empty
     names = dict(enumerate(deciles, 1)) | {b: name for name, b in below.items() if b is not None}
     assert_stored(store, portfolios, {(bucket, 0): name for bucket, name in names.items()})
     daily = store.table("portfolios").query("frequency == 'daily' and bucket == 10")
@@ -159,7 +158,7 @@ def test_deciles_wait_until_their_sort_is_named(store):
     assert store.table("portfolios")["ret"][0] == pytest.approx(-0.0165)
     assert any("Load French's monthly file" in line for line in summary.lines)
     store.load(path, sort="size")
-    assert len(store.table("size_portfolios")) == 150
+    assert len(store.table("portfolios").query("axis == 'market_cap'")) == 150
 
 
 def test_a_sort_shows_in_frenchs_file_name_or_in_the_sizes(store):
@@ -172,7 +171,9 @@ def test_a_sort_shows_in_frenchs_file_name_or_in_the_sizes(store):
     sizes = Portfolios.invented(["<= 0", *DECILES], is_on_size=True)
     sizes.daily["<= 0"] = None
     store.load(sizes.monthly_file(""), sizes.daily_file(""))
-    assert len(store.table("size_portfolios")) == 10 * (len(MONTHS) + len(DAYS))
+    assert len(store.table("portfolios").query("axis == 'market_cap'")) == 10 * (
+        len(MONTHS) + len(DAYS)
+    )
 
 
 def test_another_sort_under_a_stored_ones_name(store):

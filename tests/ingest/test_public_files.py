@@ -58,10 +58,11 @@ def test_frenchs_size_portfolios(store, reference_data, name):
     path = reference_data / "public/french" / name
     assert store.load(path).warnings == ()
     shown = [block.iloc[:, -10:].to_numpy().ravel() for block in blocks(path)]
-    stored = store.table("size_portfolios")
+    stored = store.table("portfolios")
     assert_allclose(stored["ret"] * 100, shown[0], rtol=1e-14)
     if "daily" not in name:
-        assert_allclose([stored["n_firms"], stored["average_size"]], shown[-2:], rtol=0)
+        assert_allclose(stored["n_firms"], shown[-2], rtol=0)
+        assert_allclose(stored["market_cap"], shown[-2] * shown[-1] * 1e6, rtol=0)
 
 
 @pytest.mark.parametrize("frequency", ["daily", "monthly"])

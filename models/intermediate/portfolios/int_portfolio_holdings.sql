@@ -8,12 +8,6 @@ portfolios as (
         region, portfolio_set, origin, frequency, date, axis, bucket, second_axis, second_bucket,
         ret, n_stocks, market_cap
     from {{ ref('stg_portfolios') }}
-    union all
-    select
-        'us' as region, 'market_cap' as portfolio_set, 'one-way' as origin, frequency, date,
-        'market_cap' as axis, decile as bucket, cast(null as string) as second_axis, 0 as second_bucket,
-        ret, n_stocks, market_cap
-    from {{ ref('stg_french__size_portfolios') }}
 ),
 
 weighed as (select * from portfolios where ret is not null and market_cap > 0),

@@ -23,10 +23,8 @@ unit_tests:
           us,own,user,monthly,1999-07-01,1,0,0.5,5
           us,own,user,daily,1999-07-01,1,0,2,7
           us,own,user,daily,1999-07-02,1,0,0,8
-      - input: ref('stg_french__size_portfolios')
-        rows:
-          - {frequency: monthly, date: 1999-07-01, decile: 10, ret: 0.5, market_cap: 4}
-          - {frequency: monthly, date: 1999-07-01, decile: 9, ret: 0.5, market_cap: 0}
+          us,market_cap,one-way,monthly,1999-07-01,10,0,0.5,4
+          us,market_cap,one-way,monthly,1999-07-01,9,0,0.5,0
     expect:
       format: csv
       rows: |

@@ -3,9 +3,7 @@ sources:
     schema: "{{ 'raw' if target.type == 'duckdb' else target.schema ~ '_raw' }}"
     tables:
       - name: portfolios
-        description: >
-          A sorted portfolio in a period: one of French's, other than the US size deciles, or one
-          of a user's.
+        description: A sorted portfolio in a period, a provider's or a user's.
         columns:
           - {name: region, data_type: string}
           - {name: portfolio_set, data_type: string}
@@ -19,6 +17,8 @@ sources:
           - {name: ret, data_type: double}
           - {name: n_firms, data_type: double}
           - {name: market_cap, data_type: double}
+          - {name: provider, data_type: string}
+          - {name: category, data_type: string}
 
 models:
   - name: stg_portfolios

@@ -85,7 +85,7 @@ class Exporting:
 def _public_tables(database: Database) -> list[str]:
     rows = database.rows(
         "select table_name from information_schema.tables "
-        "where table_catalog = current_database() and table_schema = 'main' order by table_name"
+        "where table_catalog = 'capaxis' and table_schema = 'main' order by table_name"
     )
     return [table for (table,) in rows]
 
@@ -159,7 +159,7 @@ def _write(database: Database, table: str, path: Path, build: Json) -> Json:
 
     columns = database.rows(
         "select column_name, data_type, coalesce(comment, '') from duckdb_columns() "
-        "where database_name = current_database() and schema_name = 'main' and table_name = ? "
+        "where database_name = 'capaxis' and schema_name = 'main' and table_name = ? "
         "order by column_index",
         [table],
     )

@@ -136,7 +136,9 @@ def _no_such_table(name: str, database: Database) -> str:
     reason = database.why_no_stock_rows()
     if reason and _STOCK_TABLE.fullmatch(name):
         return f"There is no table {name} here. {reason}"
-    tables = database.rows("select table_schema, table_name from information_schema.tables")
+    tables = database.rows(
+        "select distinct table_schema, table_name from information_schema.tables"
+    )
     public = sorted(table for schema, table in tables if schema == "main")
     elsewhere = [f"{schema}.{table}" for schema, table in tables if schema != "main"]
     hint = _nearest(name, [table for table in elsewhere if table.endswith(f".{name}")], cutoff=0)

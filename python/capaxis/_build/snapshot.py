@@ -24,6 +24,7 @@ _KEPT = (
     "main.public_decile_bridge",
     "main.sorted_portfolios",
     "main.sorted_portfolio_bridge",
+    "main.uncapped_portfolios",
     "main.factors",
     "main.build_info",
     "audit.bridge_identities",

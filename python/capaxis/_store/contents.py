@@ -5,7 +5,7 @@ from capaxis._store.database import Database
 
 def describe_bridges(database: Database) -> list[str]:
     """One line on the bridges from stocks, and one on those from sorted portfolios."""
-    portfolios = _portfolio_bridges(database)
+    portfolios = _portfolio_bridges(database) + _uncapped_portfolios(database)
     if database.info.has_stocks:
         return [_stock_bridges(database), *portfolios]
     return portfolios or ["No bridges: neither stocks nor sorted portfolios are loaded."]
@@ -29,17 +29,24 @@ def _stock_bridges(database: Database) -> str:
 
 
 def _portfolio_bridges(database: Database) -> list[str]:
-    series = (
-        "sorted_portfolio_bridge"
-        if database.columns("sorted_portfolio_bridge")
-        else "(select 'us' as region, 'market_cap' as axis, date from public_decile_bridge)"
-    )
     regions = database.rows(
-        f"select region, list(distinct axis order by axis), min(date), max(date) from {series} "
-        "group by region order by region != 'us', region"
+        "select region, list(distinct axis order by axis), min(date), max(date) "
+        "from sorted_portfolio_bridge group by region order by region != 'us', region"
     )
     return [
         f"Bridges from sorted portfolios ({region}): {', '.join(axes)}; "
         f"{first:%Y-%m} to {last:%Y-%m}."
+        for region, axes, first, last in regions
+    ]
+
+
+def _uncapped_portfolios(database: Database) -> list[str]:
+    regions = database.rows(
+        "select region, list(distinct axis order by axis), min(date), max(date) "
+        "from uncapped_portfolios group by region order by region != 'us', region"
+    )
+    return [
+        f"Sorted portfolios without market caps ({region}): {', '.join(axes[:8])}"
+        f"{f' and {len(axes) - 8:,} more' * (len(axes) > 8)}; {first:%Y-%m} to {last:%Y-%m}."
         for region, axes, first, last in regions
     ]

@@ -4,7 +4,7 @@ import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ import duckdb
 from capaxis._store.engine import connect, is_lock_conflict, literal
 from capaxis._store.folder import Folder, keep_out_of_git
 from capaxis._store.manifest import Source, read_manifest, require_known_format
+from capaxis._store.migration import lay_views_over, migrated_build_info, migrated_checksums
 from capaxis._store.raw import MONTHLY_TABLES, STOCK_TABLES
 from capaxis._store.resources import explaining_exhaustion
 from capaxis._store.settings import read_settings
@@ -21,6 +22,10 @@ from capaxis.errors import BusyError, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_JSON_COLUMNS = {
+    *("vars", "input_checksums", "sources", "load_warnings", "stored_settings", "one_off_vars")
+}
 
 
 class UnusableDatabaseError(InputError):
@@ -63,7 +68,7 @@ class BuildInfo:
 
     @property
     def days_per_year(self) -> int:
-        return int(self.vars.get("days_per_year", 252))  # format 1 always used 252
+        return int(self.vars["days_per_year"] or 252)
 
     @property
     def _raw_tables(self) -> set[str]:
@@ -77,6 +82,7 @@ class Database:
     folder: Folder
     connection: duckdb.DuckDBPyConnection
     info: BuildInfo
+    search_path: str  # the connection's, which a cursor does not inherit
 
     def frame(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
@@ -87,10 +93,8 @@ class Database:
     @property
     def is_stale(self) -> bool:
         """Whether data were loaded or undone since this build."""
-        return (
-            self.folder.manifest.exists()
-            and read_manifest(self.folder).current.checksums != self.info.input_checksums
-        )
+        loaded = migrated_checksums(read_manifest(self.folder).current.checksums)
+        return self.folder.manifest.exists() and loaded != self.info.input_checksums
 
     @property
     def changed_settings(self) -> list[str]:
@@ -117,7 +121,7 @@ class Database:
         return None
 
     def columns(self, table: str) -> list[str]:
-        """The columns of "factors" or "audit.findings", say. Empty if there is no such table."""
+        """The columns that the file itself has for "factors" or "audit.findings", say, if any."""
         return self._columns.get(table if "." in table else f"main.{table}", [])
 
     @cached_property
@@ -125,7 +129,7 @@ class Database:
         return dict(
             self.rows(
                 "select schema_name || '.' || table_name, list(column_name order by column_index) "
-                "from duckdb_columns() where database_name = current_database() group by all"
+                "from duckdb_columns() where database_name = 'capaxis' group by all"
             )
         )
 
@@ -133,8 +137,8 @@ class Database:
     def another_connection(self) -> Iterator["Database"]:
         """The same build, for use in another thread."""
         with self.connection.cursor() as cursor:
-            cursor.execute("use capaxis")
-            yield Database(self.folder, cursor, self.info)
+            cursor.execute(f"set search_path = {literal(self.search_path)}")
+            yield Database(self.folder, cursor, self.info, self.search_path)
 
     def why_no_stock_rows(self) -> str | None:
         """Where the stock-day rows are, if they are not here."""
@@ -179,7 +183,8 @@ def reading(
             raise UnusableDatabaseError(_unfinished(folder))
         connection.execute(f"set allowed_directories = [{literal(folder.raw)}]")
         connection.execute("set enable_external_access = false")
-        database = Database(folder, connection, info)
+        [(path,)] = connection.execute("select current_setting('search_path')").fetchall()
+        database = Database(folder, connection, info, path)
         if not allow_stale and (why := database.why_stale()):
             raise InputError(f"The tables in {folder.root} are out of date. {why}")
         yield database
@@ -216,17 +221,9 @@ def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -
             f"{file} cannot be read ({error}). Run `capaxis build`."
         ) from error
     require_known_format(row["format_version"], folder)
-    return BuildInfo(
-        format_version=row["format_version"],
-        product_version=row["product_version"],
-        vars=json.loads(row["vars"]),
-        input_checksums=json.loads(row["input_checksums"]),
-        sources=tuple(Source(**source) for source in json.loads(row["sources"])),
-        load_warnings=tuple(json.loads(row["load_warnings"])),
-        is_synthetic=row["is_synthetic"],
-        is_finished=row["is_finished"],
-        stock_rows_location=row["stock_rows_location"],
-        stored_settings=json.loads(row.get("stored_settings", "{}")),
-        # Format 1 stored no settings, so whatever was not a default came from --vars.
-        one_off_vars=json.loads(row.get("one_off_vars", row["vars"])),
-    )
+    row |= {name: json.loads(row[name]) for name in row.keys() & _JSON_COLUMNS}
+    row = migrated_build_info(row)
+    lay_views_over(connection, row)
+    row["sources"] = tuple(Source(**source) for source in row["sources"])
+    row["load_warnings"] = tuple(row["load_warnings"])
+    return BuildInfo(**{each.name: row[each.name] for each in fields(BuildInfo)})

@@ -10,6 +10,7 @@ from datetime import datetime
 from filelock import FileLock, Timeout
 
 from capaxis._store.folder import Folder, keep_out_of_git
+from capaxis._store.migration import migrate_raw_files
 from capaxis._store.resources import explaining_exhaustion
 from capaxis.errors import BusyError, InputError
 
@@ -45,6 +46,7 @@ def writing(folder: Folder, job: str) -> Iterator[None]:
                 f"since {datetime.now():%Y-%m-%d %H:%M:%S})",
                 encoding="utf-8",
             )
+            migrate_raw_files(folder)
             yield
     finally:
         shutil.rmtree(folder.scratch, ignore_errors=True)

@@ -10,14 +10,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RawTable:
-    """``columns`` maps names to DuckDB types; ``key`` is unique across all of a table's files.
-
-    ``added`` are the last columns, which files of format 1 lack. They are read as null there.
-    """
+    """``columns`` maps names to DuckDB types; ``key`` is unique across all of a table's files."""
 
     columns: dict[str, str]
     key: tuple[str, ...]
-    added: tuple[str, ...] = ()
 
 
 def _typed(sql_type: str, names: str) -> dict[str, str]:
@@ -86,7 +82,6 @@ RAW_TABLES = {
         {"permno": "bigint", "delistingdt": "date", "delret": "double"}
         | _typed("varchar", "delactiontype delreasontype"),
         key=("permno", "delistingdt"),
-        added=("delreasontype",),
     ),
     "panel_daily": _PANEL_ROWS,
     "panel_monthly": _PANEL_ROWS,
@@ -96,7 +91,6 @@ RAW_TABLES = {
         {"stock_id": "bigint", "label": "varchar", "is_identifier": "boolean", "name": "varchar"}
         | _typed("date", "label_date name_date"),
         key=("stock_id",),
-        added=("name", "label_date", "name_date"),
     ),
     # Fractions; a monthly date is the month's first day; missing values have no row.
     "factors": RawTable(
@@ -104,21 +98,15 @@ RAW_TABLES = {
         | {"date": "date", "factor": "varchar", "ret": "double", "is_theme": "boolean"},
         key=("provider", "frequency", "factor", "date"),
     ),
-    # French's value-weighted deciles, 1 the smallest. `ret` is a fraction and `average_size` is
-    # in millions of dollars; daily rows have only `ret`.
-    "size_portfolios": RawTable(
-        {"frequency": "varchar", "date": "date", "decile": "integer"}
-        | _typed("double", "ret n_firms average_size"),
-        key=("frequency", "date", "decile"),
-    ),
-    # French's other sorts and a user's own portfolios. A higher bucket has a higher value on its
-    # axis. Only a two-way set has a second axis; elsewhere `second_bucket` is 0. French's daily
-    # rows have no `n_firms` or `market_cap`.
+    # Sorted portfolios. A higher bucket has a higher value on its axis. Only a two-way set has a
+    # second axis; elsewhere `second_bucket` is 0. French's daily rows have no `n_firms` or
+    # `market_cap`. `provider` is null for French's and for a user's, which `origin` tells apart.
     "portfolios": RawTable(
         _typed("varchar", "region portfolio_set origin frequency axis second_axis")
         | {"date": "date"}
         | _typed("integer", "bucket second_bucket")
-        | _typed("double", "ret n_firms market_cap"),
+        | _typed("double", "ret n_firms market_cap")
+        | _typed("varchar", "provider category"),
         key=("region", "portfolio_set", "frequency", "date", "bucket", "second_bucket"),
     ),
     # `identifier` is the stock's text identifier, or the digits of its number.

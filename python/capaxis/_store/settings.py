@@ -7,11 +7,10 @@ import json
 import numbers
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from capaxis._store.folder import Folder, replace_durably
-from capaxis._store.project import dbt_project_dir, project_config
+from capaxis._store.project import plain_macros, project_config
 from capaxis._store.schedules import SCHEDULES
 from capaxis.errors import InputError
 
@@ -140,10 +139,6 @@ def _require_valid(values: Settings, noun: str) -> None:
         raise InputError(f"The {noun} {name} is {shown}. {fix}")
 
 
-@cache
 def _rules() -> Any:
     """The macros that dbt itself checks the settings with, so that the two cannot disagree."""
-    from jinja2 import Environment
-
-    text = (dbt_project_dir() / "macros/settings/rules.sql").read_text("utf-8")
-    return Environment(extensions=["jinja2.ext.do"]).from_string(text).module
+    return plain_macros("settings/rules.sql")

@@ -36,3 +36,9 @@ SORTS = {
 def regional_provider(provider: str, region: str) -> str:
     """The name under which a region's factors are stored: "ff3" in the US, or "japan_ff3"."""
     return provider if region == US else f"{region}_{provider}"
+
+
+def factor_name(axis: str) -> str:
+    """The name of a loaded axis's factor, by the rule of `int_axes.sql`."""
+    name = axis.lower().replace("+", "_")
+    return f"{name}_axis" if name in ("mkt_rf", "smb", "mom", "rf") else name

@@ -9,7 +9,7 @@ from capaxis._store.database import BuildInfo, Database
 from capaxis._store.raw import DAILY_TABLES
 
 _STOCK_COLUMNS = ("ret", "retx", "market_cap", "dollar_volume", "is_delisting")
-_NOT_STOCK_DAYS = ("factors", "size_portfolios", "portfolios", "characteristics", "stock_labels")
+_NOT_STOCK_DAYS = ("factors", "portfolios", "characteristics", "stock_labels")
 _KIND = """
     case when earlier.{key} is null then 'added' when later.{key} is null then 'removed'
     else 'restated' end

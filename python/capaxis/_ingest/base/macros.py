@@ -1,16 +1,13 @@
 """Rules that `load` shares with the build. Their one home is the dbt project's macros."""
 
-from functools import cache
-
-import jinja2
 import sqlglot
 
-from capaxis._store.project import dbt_project_dir
+from capaxis._store.project import plain_macros
 
 
 def call_macro(file: str, name: str, *arguments: str) -> str:
     """The SQL that a macro gives. It may use plain Jinja only, and none of dbt's functions."""
-    return str(getattr(_template(file).module, name)(*arguments))
+    return str(getattr(plain_macros(file), name)(*arguments))
 
 
 def staged_columns(name: str, *arguments: str) -> dict[str, str]:
@@ -21,11 +18,3 @@ def staged_columns(name: str, *arguments: str) -> dict[str, str]:
         column.alias_or_name: f"({column.unalias().sql('duckdb', comments=False)})"
         for column in query.expressions
     }
-
-
-@cache
-def _template(file: str) -> jinja2.Template:
-    template: jinja2.Template = jinja2.Template(
-        (dbt_project_dir() / "macros" / file).read_text("utf-8")
-    )
-    return template

@@ -1,4 +1,4 @@
-"""SQL that reads a raw table's files, whichever release wrote them."""
+"""SQL that reads a raw table's files."""
 
 from pathlib import Path
 
@@ -11,12 +11,8 @@ def columns_of(table: str) -> str:
 
 
 def read_raw(table: str, *paths: Path) -> str:
-    """A relation with all the table's columns, even if the files lack some or there is no file."""
+    """A relation with the table's columns, even if there is no file."""
+    if paths:
+        return f"(select {columns_of(table)} from {parquet(*paths)})"
     nulls = (f'null::{kind} as "{name}"' for name, kind in RAW_TABLES[table].columns.items())
-    no_rows = f"(select {', '.join(nulls)} where false)"
-    if not paths:
-        return no_rows
-    rows = parquet(*paths)
-    if RAW_TABLES[table].added:
-        rows = f"(from {no_rows} union all by name from {rows})"
-    return f"(select {columns_of(table)} from {rows})"
+    return f"(select {', '.join(nulls)} where false)"

@@ -97,17 +97,7 @@ def _by_owner(table: str, path: Path) -> str:
             max(last_day) as last_day, count(month) as months, sum(repeats) as repeats
         from (
             select {RAW_TABLES[table].key[0]} as owner, {month} as month, count(*) as n,
-                sum({_hash(table)}) as total, min({day}) as first_day, max({day}) as last_day,
-                {repeats} as repeats
+                sum(hash({columns_of(table)})) as total, min({day}) as first_day,
+                max({day}) as last_day, {repeats} as repeats
             from {read_raw(table, path)} group by 1, 2
         ) group by owner"""
-
-
-def _hash(table: str) -> str:
-    """SQL for a row's hash. A row that format 1 could hold has the hash that it had there."""
-    columns, added = RAW_TABLES[table].columns, RAW_TABLES[table].added
-    if not added:
-        return f"hash({columns_of(table)})"
-    is_old = " and ".join(f'"{name}" is null' for name in added)
-    old = ", ".join(f'"{name}"' for name in columns if name not in added)
-    return f"if({is_old}, hash({old}), hash({columns_of(table)}))"

@@ -34,39 +34,33 @@ def recognise(header: Header, options: LoadOptions) -> Layout | None:
         )
     region = french.region_of(header, options)
     if (region, sort.axes) == (US, (SIZE,)):
-        kind, table = "French's size portfolios", "size_portfolios"
+        kind = "French's size portfolios"
     else:
         sorted_on = " and ".join(SORTS[axis] for axis in sort.axes)
-        kind, table = f"French's portfolios on {sorted_on}, for {REGIONS[region]}", "portfolios"
+        kind = f"French's portfolios on {sorted_on}, for {REGIONS[region]}"
     return Layout(
         kind,
-        table,
+        "portfolios",
         periods.DATE_NAMES,
-        partial(_read, sort, region, table),
+        partial(_read, sort, region),
         takes=("frequency", "overwrite", "region", "sort"),
     )
 
 
-def _read(sort: Sort, region: str, table: str, cells: CellReader) -> Returns:
+def _read(sort: Sort, region: str, cells: CellReader) -> Returns:
     field = series_return(cells, "percent")
     stacked = _stack_blocks(cells, sort, field)
-    series, stored = "'bucket ' || decile", "true"
-    if table == "portfolios":
-        series = "'bucket ' || bucket" + " || '/' || second_bucket" * (len(sort.axes) == 2)
-        stored = f"region = '{region}' and portfolio_set = '{sort.name}'"
-    in_fractions = (
-        f"(select *, bucket as decile, value / {field.per_unit} as ret from {stacked} "
-        "where block = 'ret')"
-    )
+    series = "'bucket ' || bucket" + " || '/' || second_bucket" * (len(sort.axes) == 2)
+    stored = f"region = '{region}' and portfolio_set = '{sort.name}'"
+    in_fractions = f"(select *, value / {field.per_unit} as ret from {stacked} where block = 'ret')"
     _require_returns(cells, sort, in_fractions)
-    at = partial(_extract, sort, region, table, cells, stacked, field)
+    at = partial(_extract, sort, region, cells, stacked, field)
     return Returns(in_fractions, series, stored, field, at, is_grid=len(sort.axes) == 2)
 
 
 def _extract(
     sort: Sort,
     region: str,
-    table: str,
     cells: CellReader,
     stacked: str,
     field: Number,
@@ -84,9 +78,7 @@ def _extract(
             "approximate"
         )
     vintage = french.vintage_of(cells.header)
-    if table == "size_portfolios":
-        select = f"select * rename (bucket as decile) from {rows}"
-        return Extract(select, f"size portfolios {frequency}", vintage)
+    is_us_size = (region, sort.axes) == (US, (SIZE,))
     doubts = _doubt_missing_deciles(cells, rows) if len(sort.axes) == 1 else ()
     axes = f"{'axis' if len(sort.axes) == 1 else 'two axes'} {' and '.join(sort.axes)}"
     cells.notes.insert(0, f"{frequency} portfolios, which give the {axes}")
@@ -94,9 +86,10 @@ def _extract(
     return Extract(
         f"""select *, '{region}' as region, '{sort.name}' as portfolio_set,
             '{"one" if len(sort.axes) == 1 else "two"}-way' as origin, '{sort.axes[0]}' as axis,
-            {second} as second_axis, n_firms * average_size * 1e6 as market_cap
+            {second} as second_axis, n_firms * average_size * 1e6 as market_cap,
+            null::varchar as provider, null::varchar as category
         from {rows}""",
-        f"{region} {sort.name} portfolios {frequency}",
+        f"{'size' if is_us_size else f'{region} {sort.name}'} portfolios {frequency}",
         vintage,
         doubts=doubts,
     )

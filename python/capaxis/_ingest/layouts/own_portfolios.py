@@ -42,7 +42,8 @@ def _read(cells: CellReader) -> Returns:
             f"""select '{region}' as region, {literal(name)} as portfolio_set, 'user' as origin,
                 '{frequency}' as frequency, {literal(axis)} as axis, null::varchar as second_axis,
                 {periods.period_start(frequency)} as date, bucket, 0 as second_bucket, ret,
-                null::double as n_firms, market_cap
+                null::double as n_firms, market_cap, null::varchar as provider,
+                null::varchar as category
             from {rows}""",
             f"{region} {name} portfolios {frequency}",
         )

@@ -2,15 +2,12 @@
 
 from capaxis._ingest.base.account import Journal, listed, quoted
 from capaxis._ingest.store.draft import Draft
-from capaxis._store.sorts import SIZE, US
 
 
 def explain_portfolios(draft: Draft, journal: Journal) -> None:
     sets = draft.workspace.keep(
         f"""select distinct region, portfolio_set, origin, frequency, axis, second_axis
-        from {draft.rows("portfolios")}
-        union select '{US}', '{SIZE}', 'one-way', frequency, '{SIZE}', null
-        from {draft.rows("size_portfolios")}"""
+        from {draft.rows("portfolios")}"""
     )
     unweighted = draft.workspace.values(
         f"""select portfolio_set || ' (' || region || ')' from {sets} where origin <> 'user'

@@ -31,7 +31,7 @@ def merge_series(
     for name in SERIES_TABLES:
         if batches := by_table.get(name):
             replaced |= _merge_table(draft, batches, journal, allow_gaps=allow_gaps)
-    if by_table.get("portfolios") or by_table.get("size_portfolios"):
+    if by_table.get("portfolios"):
         explain_portfolios(draft, journal)
     return replaced
 

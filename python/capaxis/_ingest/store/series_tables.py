@@ -30,6 +30,10 @@ class SeriesTable:
         return ", ".join((*self.series, "date", *self.members))
 
 
+_PORTFOLIO_SERIES = """concat_ws(
+    ' ', if(region = 'us' and portfolio_set = 'market_cap', 'size', region || ' ' || portfolio_set),
+    'portfolios', frequency
+)"""
 SERIES_TABLES = {
     "factors": SeriesTable(
         "factor returns",
@@ -39,21 +43,13 @@ SERIES_TABLES = {
         family="provider || ' ' || frequency",
         title="concat_ws(' ', provider, frequency, factor)",
     ),
-    "size_portfolios": SeriesTable(
-        "portfolio returns",
-        ("frequency",),
-        ("decile",),
-        "ret",
-        family="'size portfolios ' || frequency",
-        title="'size portfolios ' || frequency",
-    ),
     "portfolios": SeriesTable(
         "portfolio returns",
         ("region", "portfolio_set", "frequency"),
         ("bucket", "second_bucket"),
         "ret",
-        family="concat_ws(' ', region, portfolio_set, 'portfolios', frequency)",
-        title="concat_ws(' ', region, portfolio_set, 'portfolios', frequency)",
+        family=_PORTFOLIO_SERIES,
+        title=_PORTFOLIO_SERIES,
         weight="coalesce(market_cap, 1)",
     ),
     "characteristics": SeriesTable(

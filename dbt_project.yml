@@ -31,6 +31,8 @@ vars:
   # 4.3 counts observable delisting returns only. True gives -30% to a missing one that is
   # related to performance.
   impute_delistings: false
+  # Whether to build on CRSP data in which most stocks that end have no delisting.
+  allow_missing_delistings: false
   # The currency of market caps, for labels. Null means USD for CRSP, and otherwise unknown.
   currency: null
   # Trading days in a year, which turn daily returns into yearly ones.

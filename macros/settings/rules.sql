@@ -3,6 +3,7 @@
 
 {% macro setting_names() %}
     cap_entry cap_exit liquidity_entry liquidity_exit adv_days grid_points schedules impute_delistings
+    allow_missing_delistings
     currency days_per_year breakpoint_exchanges panel_factors risk_free
 {% endmacro %}
 
@@ -35,9 +36,9 @@
         or schedules | reject('in', known_schedules) | list %}
         schedules: Give a list of one or more of these, such as [monthly]: {{ known_schedules | join(', ') }}.
     {% endif %}
-    {% if values.impute_delistings is not boolean %}
-        impute_delistings: Give true or false.
-    {% endif %}
+    {% for name in ['impute_delistings', 'allow_missing_delistings'] if values[name] is not boolean %}
+        {{ name }}: Give true or false.
+    {% endfor %}
     {% if values.panel_factors is not none and values.panel_factors is not boolean %}
         panel_factors: Give true or false.
     {% endif %}

@@ -45,7 +45,10 @@ models:
     description: >
       One row is a case of odd but possible data. `value` is the days of a gap, a share of the
       market, a return, a change of cap, or a count of stocks or rows. Results repeat those that
-      `affects_results`. Where a stock's returns contradict its cap, `weight` is its share of the market.
+      `affects_results`. Where a stock's returns contradict its cap, `weight` is its share of the market,
+      and `size` is that times the return's error. Where `is_false_return`, results leave out the periods
+      from `date` to `last_date`. A case with a `schedule` bears on that schedule alone, and one with
+      `axes` on those axes, whose portfolios hold the stock.
 
   - name: contradictions
     description: One row is a month in which a stock's returns contradict its cap, with the weight held.
@@ -122,10 +125,9 @@ unit_tests:
           1,1999-08-01,1,101
           2,1999-07-01,1,1
           2,1999-08-01,2,200
-          3,1999-07-01,1,
-          4,1999-07-01,1,
-          5,1999-07-01,1,
-          6,1999-07-01,0,
+      - input: ref('int_endings')
+        rows: [{last_month_end: 1999-07-30, stock_id: 3, n_ended: 5, n_unexplained: 3}, {n_ended: 6, n_unexplained: 3}]
+      - {input: "ref('int_currency_changes')", rows: []}
       - input: ref('int_delistings')
         rows: [{stock_id: 6, date: 1999-07-15, ret: 0, lacks_return_and_reason: true}]
       - input: ref('int_stock_days')

@@ -41,22 +41,14 @@ stale_exits as (
     group by months.month_end
 ),
 
-endings as (
-    select stock_id, max(month) as month, min(growth) > 0 as is_unexplained
-    from {{ ref('int_stock_months') }}
-    group by stock_id
+no_delistings as (
+    select last_month_end as date, stock_id, n_unexplained as value
+    from {{ ref('int_endings') }}
+    where n_unexplained > greatest(n_ended / 2, 2)
 ),
 
-no_delistings as (
-    select
-        max(months.month_end) as date,
-        min(case when endings.is_unexplained then endings.stock_id end) as stock_id,
-        count(case when endings.is_unexplained then 1 end) as value
-    from endings
-    inner join months on endings.month = months.month
-    where months.next_month is not null
-    group by year(months.month)
-    having count(case when endings.is_unexplained then 1 end) > greatest(count(*) / 2, 2)
+currency_changes as (
+    select date, cast(null as bigint) as stock_id, ret as value from {{ ref('int_currency_changes') }}
 ),
 
 unknown_reasons as (
@@ -93,6 +85,9 @@ found as (
             ('Whole months are missing' if is_monthly_panel() else 'More than 14 days lie between two dates')
             ~ ', and the returns in between count nowhere. '
             ~ 'Load the missing dates, or keep the sample on one side of the gap.'),
+        ('currency_changes', true,
+            'Nearly all stocks have about the same huge return, as when prices pass to a new currency or unit. '
+            ~ 'Convert the earlier prices and caps to the later unit, and load again.'),
         ('dominant_stocks', true,
             'One stock has over half of the market cap at a month-end. '
             ~ 'Check the units of its price, shares and cap.'),
@@ -127,7 +122,11 @@ found as (
             cast(value as double) as value,
             {{ text(description) }} as description,
             {{ affects_results }} as affects_results,
-            cast(null as double) as weight
+            cast(null as double) as weight,
+            date as last_date,
+            {{ 'abs(value)' if finding == 'currency_changes' else 'cast(null as double)' }} as size,
+            {{ finding == 'currency_changes' }} as is_false_return,
+            null as axes
         from {{ finding }}
         union all
     {% endfor %}
@@ -151,6 +150,13 @@ found as (
                 ('cap_jumps',
                     "A stock's market cap jumps with no return to match, which changes its weight and its rank. "
                     ~ "Unless a merger or a spin-off explains it, correct its shares or cap, and load again."),
+                ('cap_spells',
+                    "A stock's market cap jumps with no return to match, and is back in a later month. Portfolios "
+                    ~ "formed in between give it the wrong weight and rank. Correct its cap, and load again."),
+                ('reused_identifiers',
+                    "A stock comes back after a month or more with no rows, at a cap that its return does not explain. "
+                    ~ "If another company took its ticker, give that one an identifier of its own. If it is the same "
+                    ~ "company, put the whole move in the return of its first day back. Then load again."),
                 ('cap_spikes',
                     "A stock's market cap jumps with no return to match, and is back by the month's end. Only the "
                     ~ "daily schedule uses such a cap. Before you rely on that schedule, correct it and load again."),
@@ -166,7 +172,11 @@ found as (
             {% endfor %}
         end as description,
         affects_results,
-        weight
+        weight,
+        last_date,
+        size,
+        is_false_return,
+        axes
     from {{ ref('contradictions') }}
 )
 
@@ -178,7 +188,12 @@ select
     found.description,
     found.affects_results,
     stocks.label,
-    found.weight
+    found.weight,
+    found.last_date,
+    case when found.finding = 'cap_spikes' then 'daily' end as schedule,
+    found.size,
+    found.is_false_return,
+    found.axes
 from found
 left join {{ ref('stocks') }} as stocks on found.stock_id = stocks.stock_id
 order by found.finding, found.weight desc, found.date, found.stock_id

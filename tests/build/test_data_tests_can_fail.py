@@ -102,6 +102,10 @@ DAMAGE = {
         "us, bm, monthly, 2001-06-01",
     ),
     "uncapped_portfolios_key": ("select 'the rows above repeat a key'", "2 rows"),
+    "crsp_has_delistings": (
+        "insert into intermediate.int_endings (year, n_ended, n_unexplained) values (1990, 20, 11)",
+        "11 of the 20 stocks that end in 1990 have no delisting",
+    ),
     "odd_values": (
         "insert into audit.findings by name select 'extreme_returns' as finding, 'XYZ' as label, "
         "date '2001-06-13' as date, 99 as value, 'Too high.' as description",

@@ -5,7 +5,7 @@ cases as (
     select
         finding,
         description,
-        concat_ws(' ', 'stock ' || label, concat('on ', date)) as place,
+        concat(coalesce('stock ' || label, 'the data'), ' on ', date) as place,
         case
             when weight is not null then concat(round(100 * weight, 2), '% of the market')
             when finding = 'calendar_gaps' then concat(cast(value as bigint), ' days')

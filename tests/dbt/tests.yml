@@ -26,6 +26,14 @@ data_tests:
       On a day after the first formation, no held stock has a row. Identifiers may change there, or
       the members' rows are missing. Fix the file and load it again.
 
+  - name: crsp_has_delistings
+    description: >
+      Most stocks that leave these CRSP data have no delisting return, which overstates small stocks'
+      returns and can change a verdict. The usual filter on share type and exchange removes those rows.
+      Export again with no filter and with the delisting columns, or load the delisting table too
+      (dsedelist, msedelist or stkdelists). To go on without them, run
+      `capaxis settings allow_missing_delistings=true` and build again.
+
   - name: odd_values
     description: Warns of data that are odd but possible. `audit.findings` lists every case.
 

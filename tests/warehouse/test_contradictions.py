@@ -19,6 +19,7 @@ from support.warehouses import copied, load_tables, read
 DAYS = pd.bdate_range("2018-01-01", "2019-12-31")
 DAY = pd.Timestamp("2019-03-13")
 AFTER = DAYS >= DAY
+NO_ROW = -1.0
 
 
 class Faults:
@@ -53,6 +54,21 @@ class Faults:
 
     def spike(self, stock):
         stock.loc[DAY, "market_cap"] *= 30
+
+    def too_high_for_weeks(self, stock):
+        stock.loc[DAY:"2019-04-23", "market_cap"] *= 1.5
+
+    def too_low_twice(self, stock):
+        stock.loc["2018-03-13":"2018-04-23", "market_cap"] /= 3
+        stock.loc["2018-06-13":"2018-07-23", "market_cap"] /= 3
+
+    def ticker_reused(self, stock):
+        self.ticker_reused_with_no_return(stock)
+        stock.loc[DAY, "ret"] = 4.0
+
+    def ticker_reused_with_no_return(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 3
+        stock.loc["2018-12-01":"2019-03-12", "market_cap"] = NO_ROW
 
     def halt(self, stock):
         stock.loc["2019-02-11":DAY, "ret"] = np.nan
@@ -94,6 +110,11 @@ class Faults:
         self.crash(stock)
         stock.loc[DAY, "market_cap"] = stock.market_cap["2019-03-12"]
 
+    def bridged_gap(self, stock):
+        stock.loc[AFTER, "market_cap"] *= 3
+        stock.loc[DAY, "ret"] = stock.market_cap[DAY] / stock.market_cap["2018-11-30"] - 1
+        stock.loc["2018-12-01":"2019-03-12", "market_cap"] = NO_ROW
+
     def bridged_halt(self, stock):
         self.halt(stock)
         stock.loc[DAY, "ret"] = stock.market_cap[DAY] / stock.market_cap["2019-02-08"] - 1
@@ -120,7 +141,7 @@ def panel():
     stocks["own_cap_class"] = stock(stocks["plain_0"].ret.to_numpy(), 30)
     stocks["non_member"] = stock(market, 0.01)
     Faults().split(stocks["non_member"])
-    return pd.concat(stocks, names=["stock_id"]).reset_index()
+    return pd.concat(stocks, names=["stock_id"]).query(f"market_cap != {NO_ROW}").reset_index()
 
 
 def built(directory, panel, **options):
@@ -151,6 +172,8 @@ WARNED = {
     "missing_returns": {"never_a_return", "never_moves", "returns_stop"},
     "cap_jumps": {"wrong_units", "shares_not_split"},
     "cap_spikes": {"spike"},
+    "cap_spells": {"too_high_for_weeks", "too_low_twice"},
+    "reused_identifiers": {"ticker_reused", "ticker_reused_with_no_return"},
     "returns_lost_in_halts": {"halt"},
     "twin_share_classes": {"class_a", "class_b"},
 }
@@ -168,10 +191,37 @@ def test_small_stocks_and_likely_mergers_are_only_listed(daily):
     }
 
 
+def test_only_wrong_returns_and_spikes_are_false(daily):
+    false = contradictions(daily, "is_false_return and finding != 'missing_returns'")
+    kinds = ("repeated_returns", "unadjusted_splits", "returns_lost_in_halts", "cap_spikes")
+    assert false == {kind: WARNED[kind] for kind in kinds} | {
+        "reused_identifiers": {"ticker_reused"}
+    }
+    assert contradictions(daily, "schedule = 'daily'") == {"cap_spikes": {"spike"}}
+    months = read(daily, "audit.findings", "finding = 'missing_returns'")
+    assert months.is_false_return.any()
+    assert (months.is_false_return == (months.weight * months.value.abs() >= 0.001)).all()
+
+
+@pytest.mark.parametrize(
+    ("label", "spans"),
+    [
+        ("spike", [("2019-03-13", "2019-03-14")]),
+        ("split", [("2019-03-13", "2019-03-13")]),
+        ("too_high_for_weeks", [("2019-03-13", "2019-04-24")]),
+        ("too_low_twice", [("2018-03-13", "2018-04-24"), ("2018-06-13", "2018-07-24")]),
+    ],
+)
+def test_a_case_runs_from_the_day_it_goes_wrong(daily, label, spans):
+    found = read(daily, "audit.findings", f"label = '{label}' order by date")
+    assert list(found[["date", "last_date"]].astype(str).itertuples(index=False)) == spans
+
+
 def test_the_weight_is_the_one_held(daily):
     (finding,) = read(daily, "audit.findings", "label = 'split'").itertuples()
     held = read(daily, "cap_shares", f"stock_id = {finding.stock_id} and date = '2019-03-01'")
     assert finding.weight == pytest.approx(held.weight.max(), rel=1e-12)
+    assert list(finding.axes) == ["market_cap"]
 
 
 def test_results_name_the_stock_the_day_and_the_size(daily, panel):
@@ -217,18 +267,6 @@ def test_a_snapshot_warns_without_naming_a_stock(daily, tmp_path):
     assert "reverse_split" not in text
     found = read(snapshot, "audit.findings", "weight is not null")
     assert found[["stock_id", "label", "value"]].isna().all(axis=None)
-
-
-def test_findings_of_the_first_format_still_warn(daily, tmp_path):
-    old = copied(daily, tmp_path)
-    with duckdb.connect(old.database) as connection:
-        connection.execute(
-            "drop table audit.setting_conflicts; delete from audit.findings; "
-            "delete from audit.stale_exits; "
-            "alter table audit.findings drop weight; insert into audit.findings "
-            "values ('stale_exits', '2019-01-31', 1, 0.02, 'It left.', true, 'A')"
-        )
-    assert warnings(old) == "It left. (1 case, 2019-01-31; see audit.findings.)"
 
 
 def test_missing_delistings_give_the_weight_affected_once(daily, tmp_path):

@@ -67,6 +67,7 @@ days as (
         calendar.day_number,
         days.retx,
         days.market_cap,
+        calendar.day_number - count(*) over so_far as n_absences,
         {{ product_of(surviving_growth(), over='so_far') }} as growth
     from {{ ref('int_stock_days') }} as days
     inner join suspect_months using (stock_id, month)
@@ -86,10 +87,11 @@ select
     retx,
     market_cap,
     growth,
-    -- These three run from the latest earlier day with a cap.
+    -- These four run from the latest earlier day with a cap.
     market_cap / {{ latest_earlier('market_cap', over='earlier') }} as cap_growth,
     growth / {{ latest_earlier(if_priced | format('growth'), over='earlier') }} as return_growth,
     day_number - {{ latest_earlier(if_priced | format('day_number'), over='earlier') }} - 1 as n_days_without_cap,
+    n_absences - {{ latest_earlier(if_priced | format('n_absences'), over='earlier') }} as n_days_without_row,
     coalesce(retx != lag(retx) over (partition by stock_id, suspect_month order by date), true) as is_new_return
 from days
 where growth > 0

@@ -70,7 +70,7 @@ def _select_without_stocks(table: str, columns: list[str]) -> str:
         # The value of a finding that has a weight, or that affects no result, is one stock's own.
         rows = "affects_results"
         if "weight" in columns:
-            kept_when["value"] = "weight is null"
+            kept_when["value"] = kept_when["size"] = "weight is null"
     values = (
         f"case when {kept_when[name]} then {name} end as {name}"
         if name in kept_when

@@ -130,6 +130,7 @@ def _added_columns(*, is_crsp: bool) -> dict[str, dict[str, str]]:
         },
         "audit.findings": {
             "weight": "null::double",
+            "axes": "null::varchar[]",
             "last_date": "date",
             "schedule": "if(finding = 'cap_spikes', 'daily', null)",
             "size": f"if({is_wrong_return}, weight * abs(value), null)",

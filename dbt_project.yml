@@ -35,15 +35,17 @@ vars:
   allow_missing_delistings: false
   # The currency of market caps, for labels. Null means USD for CRSP, and otherwise unknown.
   currency: null
-  # Trading days in a year, which turn daily returns into yearly ones.
-  days_per_year: 252
+  # Trading days in a year, which turn daily returns into yearly ones. Null means the
+  # calendar's own number.
+  days_per_year: null
   # The exchanges whose stocks set the size deciles' breakpoints, or all. Null means NYSE, or all
   # where there is no NYSE.
   breakpoint_exchanges: null
   # Whether to make factors from the stocks themselves. Null means yes for a mapped panel, and no
   # for CRSP.
   panel_factors: null
-  # The provider whose `rf` those factors use as the risk-free rate. Null means a rate of zero.
+  # Their risk-free rate: a provider that has an `rf`, or a constant rate a year. Null means French's
+  # for CRSP, and otherwise the user's own if there is just one.
   risk_free: null
 
   # The rest are not settings.

@@ -23,14 +23,16 @@
    A alone reaches both 1/4 and 1/2, so its cell serves two points. `spread_over_grid` then gives each
    point its row. The unit test `prefix_ends_at_the_first_stock_that_reaches_p` runs this example.
 
-   `positions` has `keys`, `stock_id`, `holding`, `ret`, and the columns of `order_by`. `sums` has `keys`,
-   `holding` and `holding_times_ret`, summed over the same positions. Both are dated by `month`. #}
-{% macro cut_into_cells(positions, sums, keys, order_by) %}
+   `positions` has `keys`, `stock_id`, `holding`, `ret` and `tied_value`. They are sorted on the columns
+   `highest_first`, if any, and then on `rank`, lowest first. `sums` has `keys`, `holding` and
+   `holding_times_ret`, summed over the same positions. Both are dated by `month`. #}
+{% macro cut_into_cells(positions, sums, keys, rank, highest_first=[]) %}
+    {% set positions = with_ties_held_together(positions, keys) if has_own_axes() else positions %}
     {% set keys = keys | join(', ') %}
-    {% set sort_columns = order_by | replace(' desc', '') %}
+    {% set sort_columns = (highest_first + [rank]) | join(', ') %}
+    {% set order_by = (highest_first + [rank]) | join(' desc, ') %}
     {# The first thing sorted on, with the sign that makes it rise along the axis. It serves only `is_in_order`. #}
-    {% set first_term = order_by.split(',')[0].split() %}
-    {% set rising = ('-' if 'desc' in first_term else '') ~ first_term[0] %}
+    {% set rising = '-' ~ highest_first[0] if highest_first else rank %}
     with
     portfolios as (
         select
@@ -102,6 +104,26 @@
         tail as (
             partition by portfolio_number order by first_point rows between 1 following and unbounded following
         )
+{% endmacro %}
+
+
+{# Stocks with the same value on a user's axis have no order among them, and cutting them by cap would test
+   size instead. So each earns its group's return, R = (sum of H * R) / sum of H, over the stocks with its
+   `tied_value`. Any part of the group is then the whole group, held in proportion. #}
+{% macro with_ties_held_together(positions, keys) %}
+    (
+        select stocks.* {{ all_but('ret') }}, coalesce(ties.ret, stocks.ret) as ret
+        from {{ positions }} as stocks
+        left join (
+            select {{ keys | join(', ') }}, tied_value, sum(holding * ret) / sum(holding) as ret
+            from {{ positions }}
+            where tied_value is not null and {{ in_batch('month') }}
+            group by {{ keys | join(', ') }}, tied_value
+            having count(*) > 1
+        ) as ties
+            on stocks.tied_value = ties.tied_value
+            {% for key in keys %} and stocks.{{ key }} = ties.{{ key }}{% endfor %}
+    )
 {% endmacro %}
 
 

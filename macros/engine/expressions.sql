@@ -15,6 +15,12 @@
 {%- endmacro %}
 
 
+{# After a `*`: leave out this column. #}
+{% macro all_but(column) -%}
+    {{ 'except' if target.type == 'spark' else 'exclude' }} ({{ column }})
+{%- endmacro %}
+
+
 {# The product of values that are zero or more, as an aggregate or over a window. #}
 {% macro product_of(value, over=none) -%}
     {{ adapter.dispatch('product_of', 'capaxis')(value, 'over ' ~ over if over else '') }}

@@ -25,7 +25,8 @@
         liquidity_entry: {{ too_loose }} at least liquidity_exit, which is {{ values.liquidity_exit }}.
     {% endif %}
 
-    {% for name, lowest, highest in [('adv_days', 1, 1260), ('grid_points', 3, 2001), ('days_per_year', 100, 366)] %}
+    {% for name, lowest, highest in [('adv_days', 1, 1260), ('grid_points', 3, 2001), ('days_per_year', 100, 366)]
+        if name != 'days_per_year' or values[name] is not none %}
         {% if not (values[name] is integer and lowest <= values[name] <= highest) %}
             {{ name }}: Give a whole number from {{ lowest }} to {{ highest }}.
         {% endif %}
@@ -47,9 +48,9 @@
     {% if currency is not none and not (currency is string and currency.isalpha() and currency | length <= 12) %}
         currency: Give the currency of your market caps in letters, such as CNY or EUR.
     {% endif %}
-    {% set provider = values.risk_free %}
-    {% if provider is not none and not (provider is string and provider) %}
-        risk_free: Give the name of a factor provider that has an `rf` column, such as ff3.
+    {% set rate = values.risk_free %}
+    {% if not (rate is none or (rate is string and rate) or (rate is number and rate is not boolean and -0.1 < rate < 1)) %}
+        risk_free: Give a factor provider with an `rf` column, such as ff3, or a rate a year, such as 0.02 for 2%, or 0.
     {% endif %}
     {% set exchanges = values.breakpoint_exchanges %}
     {% if exchanges is not none and (

@@ -34,7 +34,10 @@ models:
             showing: n_points
 
   - name: axis_coverage
-    description: One row is a formation on a user's axis, with the share of members' cap that has a value.
+    description: >
+      One row is a formation on a user's axis, with the share of members' cap that has a value, the
+      share of that whose value another stock has too, the number of different values, and the name
+      of the axis's factor.
 
   - name: stale_exits
     description: >

@@ -1,4 +1,4 @@
-{% set days_per_year, risk_free = setting('days_per_year'), setting('risk_free') %}
+{% set days_per_year = setting('days_per_year') %}
 {% set exchanges = setting('breakpoint_exchanges') or [] %}
 with
 -- A month counts if the data have all of it, and have not just resumed after a gap.
@@ -48,24 +48,25 @@ select
     'days_per_year' as setting,
     concat(
         'The stock data have ', rounded, ' trading days a year, but daily results are annualized with ',
-        '{{ days_per_year }}. To use their own number, run `capaxis settings days_per_year=', rounded,
-        '` and then `capaxis build`.'
+        '{{ days_per_year }}. To use their own number, run `capaxis settings --reset days_per_year` ',
+        'and then `capaxis build`.'
     ) as description
 from trading_year
-where abs(n_days / {{ days_per_year }} - 1) > 0.03
+where abs(n_days / {{ days_per_year or 'null' }} - 1) > 0.03
 
 union all
 
 select
     'risk_free' as setting,
     concat(
-        'The setting risk_free names the provider ', {{ text(risk_free or '') }}, ', which has no factor rf for ',
+        'The risk-free rate is that of the provider ', settled.risk_free, ', which has no factor rf for ',
         {% if is_daily_panel() %}n_days, ' day(s) and ', {% endif %}n_months, ' month(s) of the stock data. ',
-        'panel.mkt_rf leaves those dates out. Load the missing rates, or run `capaxis settings --reset risk_free` ',
-        'to use a rate of zero.'
+        'panel.mkt_rf leaves those dates out. Load the missing rates, or give a constant rate a year, as in ',
+        '`capaxis settings risk_free=0.02`.'
     ) as description
 from without_rate
-where {{ not not risk_free }} and n_days + n_months > 0
+cross join {{ ref('int_risk_free') }} as settled
+where settled.risk_free is not null and n_days + n_months > 0
 
 {% for exchange in exchanges if exchange != 'all' %}
     union all

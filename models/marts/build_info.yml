@@ -36,6 +36,11 @@ models:
       - name: one_off_vars
         data_type: string
         description: The settings that --vars gave for this build only, as JSON.
+      - name: risk_free
+        data_type: string
+        description: >
+          The provider whose rate panel.mkt_rf uses, or a constant rate a year. If it is null, no
+          rate is settled, and panel.mkt_rf is the plain market return.
 
 exposures:
   - name: warehouse

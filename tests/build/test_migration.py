@@ -44,6 +44,27 @@ def test_every_table_has_todays_columns_and_the_file_is_untouched(
     assert old.database.read_bytes() == before
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_old_axis_shows_whether_its_ties_were_ordered_by_cap(version, tmp_path):
+    old = Folder(unpacked(version, tmp_path).path)
+    coverage = read(old, "audit.axis_coverage")
+    assert coverage.tied_share.isna().all()
+    assert set(coverage.n_values) == {7}  # the fixture's score is permno % 7
+    with duckdb.connect(old.database) as connection:
+        connection.execute("update intermediate.int_axis_values set axis_value = stock_id")
+    assert set(read(old, "audit.axis_coverage").tied_share) == {0}
+
+
+def test_a_factor_merged_from_two_axes_is_hidden_and_a_plus_is_renamed(tmp_path):
+    old = Folder(unpacked(2, tmp_path).path)
+    with duckdb.connect(old.database) as connection:
+        connection.execute(
+            "insert into audit.axis_coverage (axis) values ('Score'), ('b+m');"
+            "insert into factors (factor, is_from_stocks) values ('score', true), ('b+m', true)"
+        )
+    assert read(old, "factors", "is_from_stocks").factor.tolist() == ["b_m"]
+
+
 def test_format_1_gives_size_as_sorted_portfolios(synthetic_warehouse, tmp_path):
     today, old = Folder(synthetic_warehouse), Folder(tmp_path)
     shutil.copy(today.database, old.database)

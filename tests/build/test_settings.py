@@ -60,14 +60,14 @@ def test_the_method_takes_keywords_a_dict_and_numpy_numbers(tmp_path):
         ("currency={{1}}", "no braces"),
         ("currency=12", "such as CNY"),
         ("currency=EUR days_per_year=12", "days_per_year is 12. Give a whole number"),
-        ("days_per_year=none", "same kind as its default, 252"),
+        ("adv_days=none", "same kind as its default, 63"),
         ("cap_entry=nan", "Give a fraction"),
         ("cap_entry=most", "Give a fraction"),
         ("--reset cap_entry", "at most cap_exit, which is 0.9"),
         ("schedules=weekly", "annual_jul, annual_jan"),
         ("breakpoint_exchanges=NYSE,", "exchange names"),
         ("panel_factors=1", "true or false"),
-        ("risk_free=0.02", "factor provider"),
+        ("risk_free=2", "0.02 for 2%"),
     ],
 )
 def test_a_bad_change_is_refused_whole(arguments, message, tmp_path):
@@ -94,10 +94,16 @@ def test_a_build_follows_what_is_stored_and_a_change_makes_it_stale(tiny, tmp_pa
         warehouse.snapshot(tmp_path / "snapshot")
 
 
+@pytest.mark.parametrize(("text", "value"), [("0", 0), ("2.5%", 0.025), ("FF3", "ff3")])
+def test_the_risk_free_rate_is_a_provider_or_a_rate(text, value, tmp_path):
+    command(tmp_path, f"risk_free={text}")
+    assert read_settings(Folder(tmp_path)) == {"risk_free": value}
+
+
 def test_format_1_knows_its_currency_and_calendar(tmp_path):
     with reading(Folder(unpacked(1, tmp_path).path)) as database:
         info = database.info
-    assert (info.currency, info.days_per_year, info.is_monthly_panel) == ("USD", 252, False)
+    assert (info.currency, info.days_per_year, info.is_monthly_panel) == ("USD", None, False)
 
 
 def test_an_upgrade_names_only_the_vars_that_it_drops(upgrade):

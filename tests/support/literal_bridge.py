@@ -1,7 +1,7 @@
 """The paper's sections 3 and 8: bridges and rank areas of one day's holdings, or one month's."""
 
 from bisect import bisect_left
-from itertools import accumulate
+from itertools import accumulate, groupby
 from math import fsum
 
 from support.literal_holdings import Holding, closes
@@ -9,6 +9,16 @@ from support.literal_holdings import Holding, closes
 
 def market_return(held):
     return fsum(h.weight * h.ret for h in held)
+
+
+def ties_together(held):
+    """Stocks with the same value on a user's axis each earn their group's weighted mean return."""
+    result = []
+    for score, stocks in groupby(held, lambda h: h.score):
+        group = list(stocks)
+        ret = market_return(group) / fsum(h.weight for h in group)
+        result += group if score is None else [h._replace(ret=ret) for h in group]
+    return result
 
 
 def rank_area_return(held):

@@ -74,9 +74,13 @@ def _two_by_three(caps, signals):
     if not big:
         return []
     low, high = np.percentile([signals[stock] for stock in big], [30, 70])
+    top = max(signals[stock] for stock in big)
+    highs = {s for s in (*small, *big) if signals[s] > high + 1e-12 or signals[s] >= top}
+    lows = {s for s in (*small, *big) if signals[s] <= low + 1e-12} - highs
     return [
-        *((0.5, [s for s in group if signals[s] > high + 1e-12]) for group in (small, big)),
-        *((-0.5, [s for s in group if signals[s] <= low + 1e-12]) for group in (small, big)),
+        (sign, [s for s in group if s in side])
+        for sign, side in ((0.5, highs), (-0.5, lows))
+        for group in (small, big)
     ]
 
 

@@ -20,6 +20,7 @@ class Holding(NamedTuple):
     weight: float
     ret: float
     decile: int | None
+    score: float | None = None  # its value on a user's axis, at formation
 
 
 def holdings(days, universe, schedule, characteristic=None):
@@ -28,17 +29,20 @@ def holdings(days, universe, schedule, characteristic=None):
     ``characteristic`` is a user's axis, as ``{stock: {date: value}}``.
     """
     members, latest_caps, closed = None, {}, set()
-    values, deciles, previous, result = None, {}, None, {}
+    values, deciles, scores, previous, result = None, {}, {}, None, {}
     for day, rows in days.items():
         if members is not None:
             is_new_period = day.month != previous.month and day.month in FORMATION_MONTHS[schedule]
             if values is None or is_new_period or schedule == "daily":
                 caps = {stock: latest_caps[stock] for stock in members if stock not in closed}
                 values = {stock: caps[stock] for stock in _order(caps, characteristic, day)}
+                scores = latest_values(caps, characteristic or {}, day)
                 deciles = _deciles(caps, [s for s in caps if members[s].exchange == "nyse"])
             total = fsum(value for stock, value in values.items() if stock in rows)
             result[day] = [
-                Holding(stock, value / total, rows[stock].ret, deciles.get(stock))
+                Holding(
+                    stock, value / total, rows[stock].ret, deciles.get(stock), scores.get(stock)
+                )
                 for stock, value in values.items()
                 if stock in rows
             ]

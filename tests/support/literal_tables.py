@@ -138,7 +138,11 @@ class LiteralTables:
 
     def _bridges(self, periods, period):
         columns = f"{period} p realized_share prefix_return bridge_return boundary_stock_id"
-        return _table(periods, lambda held: equations.bridge(held, self._grid), columns)
+        return _table(
+            periods,
+            lambda held: equations.bridge(equations.ties_together(held), self._grid),
+            columns,
+        )
 
 
 _MONTHLY_RANK_AREA = {
@@ -164,7 +168,8 @@ def _total(stocks, field):
 
 def _rank_areas(periods, period):
     def row(held):
-        yield equations.rank_area_return(held), equations.market_return(held), len(held)
+        area = equations.rank_area_return(equations.ties_together(held))
+        yield area, equations.market_return(held), len(held)
 
     return _table(periods, row, f"{period} rank_area_return market_return n_stocks")
 

@@ -297,6 +297,8 @@ def test_the_simulators_share_issues_raise_no_warning(synthetic_warehouse):
 def test_a_year_of_another_length_warns_until_the_advice_is_taken(daily, tmp_path):
     """Every weekday is a trading day here, which makes 261 a year."""
     folder = copied(daily, tmp_path)
+    capaxis.open(folder.root).settings(days_per_year=252)
+    capaxis.open(folder.root).build()
     (advice,) = read(folder, "audit.setting_conflicts").description
     assert "261 trading days a year" in advice
     assert advice in warnings(folder)

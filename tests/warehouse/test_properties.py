@@ -8,6 +8,7 @@ import pytest
 
 from support.awkward_market import AwkwardMarket, awkward_characteristic, awkward_market
 from support.exports import legacy_tables
+from support.literal_holdings import latest_values
 from support.tables import KEYS, assert_same_rows
 from support.warehouses import built, read
 
@@ -22,7 +23,7 @@ def test_rank_area_is_the_integral_of_the_fractional_bridge(awkward):
         prefixes = np.append(0, (day.weight * day.ret).cumsum())
         return np.trapezoid(prefixes - edges * prefixes[-1], edges)
 
-    key, sample = KEYS["rank_area_daily"], "day(date) <= 3"
+    key, sample = KEYS["rank_area_daily"], "day(date) <= 3 and axis != 'score'"  # it has ties
     holdings = read(awkward, "cap_shares", sample).sort_values("axis_rank")
     areas = holdings.groupby(key).apply(integral).rename("rank_area_return").reset_index()
     assert_same_rows(read(awkward, "rank_area_daily", sample), areas, key)
@@ -35,6 +36,21 @@ def test_rank_area_is_the_integral_of_the_fractional_bridge(awkward):
 def test_market_cap_as_a_users_axis_is_the_built_in_one(table, awkward):
     own, built_in = (read(awkward, table, f"axis = '{axis}'") for axis in ("cap", "market_cap"))
     assert_same_rows(own, built_in.assign(axis="cap"), KEYS[table])
+
+
+def test_coverage_gives_the_tied_share_of_cap(awkward, score):
+    members = read(awkward, "universe", "is_member")
+    values = {
+        stock: dict(zip(s.date, s.value, strict=True)) for stock, s in score.groupby("stock_id")
+    }
+    coverage = read(awkward, "audit.axis_coverage", "schedule = 'monthly' and axis = 'score'")
+    for row in coverage.itertuples():
+        month_end = members.month_end[members.month_end < row.formation_date].max()
+        caps = members[members.month_end == month_end].set_index("stock_id").market_cap
+        known = pd.Series(latest_values(caps.index, values, row.formation_date.date()))
+        tied = caps[known.index[known.duplicated(keep=False)]].sum() / caps[known.index].sum()
+        assert (row.tied_share, row.n_values) == pytest.approx((tied, known.nunique()))
+    assert 0 < coverage.tied_share.min() < 1
 
 
 @pytest.fixture(scope="module")

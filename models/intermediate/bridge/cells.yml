@@ -33,3 +33,25 @@ unit_tests:
         1,2,1,0.5,0.25,0.0625,0.0625
         3,3,2,0.75,0.1875,0.125,0.0078125
         4,4,4,1,0.3125,0,-0.0390625
+
+  # The first two stocks are tied, and earn (4 * 0.5 - 4 * 0.25) / 8 = 0.125 together.
+  - name: tied_stocks_earn_their_groups_return
+    model: int_compound_cells
+    overrides: {vars: {grid_points: 5}, macros: {has_own_axes: true}}
+    given:
+      - input: ref('int_compound_sums')
+        rows: [{axis: dummy, formation_month: 1999-07-01, month: 1999-07-01, holding: 16, holding_times_ret: 9}]
+      - input: ref('int_compound_positions')
+        format: csv
+        rows: |
+          axis,formation_month,month,stock_id,formation_rank,tied_value,holding,ret
+          dummy,1999-07-01,1999-07-01,1,1,1,4,0.5
+          dummy,1999-07-01,1999-07-01,2,2,1,4,-0.25
+          dummy,1999-07-01,1999-07-01,3,3,,8,1
+    expect:
+      format: csv
+      rows: |
+        realized_share,prefix_return
+        0.25,0.03125
+        0.5,0.0625
+        1,0.5625

@@ -8,5 +8,5 @@
     positions=ref('int_compound_positions'),
     sums=ref('int_compound_sums'),
     keys=['axis', 'formation_month', 'month'],
-    order_by='formation_rank',
+    rank='formation_rank',
 ) }}

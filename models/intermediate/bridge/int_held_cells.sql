@@ -8,5 +8,5 @@
     positions=ref('int_held_positions'),
     sums=ref('int_held_sums'),
     keys=['axis', 'formation_month', 'date'],
-    order_by='formation_rank',
+    rank='formation_rank',
 ) }}

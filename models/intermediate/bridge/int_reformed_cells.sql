@@ -12,5 +12,6 @@
     positions=ref('int_reformed_positions'),
     sums=ref('int_reformed_sums'),
     keys=['axis', 'date'],
-    order_by=axis_order('holding') if has_own_axes() else 'holding desc, identifier_rank',
+    highest_first=['axis_value', 'holding'] if has_own_axes() else ['holding'],
+    rank='identifier_rank',
 ) }}

@@ -3,6 +3,8 @@ models:
     description: One row is a stock bought into one of the portfolios behind a factor, at a formation.
   - name: int_factor_portfolios
     description: One row is such a portfolio on a day, or in a month of a monthly panel.
+  - name: int_risk_free
+    description: The one row names the risk-free rate of the panel's market factor, if one is settled.
   - name: int_panel_factors
     description: One row is a factor made from the loaded stocks, in a period.
 
@@ -11,8 +13,9 @@ unit_tests:
   # compounded would give 0.5625. The momentum factor lacks three of its portfolios.
   - name: monthly_factor_is_the_difference_of_compounded_portfolios
     model: int_panel_factors
-    overrides: {vars: {risk_free: bank}}
+    overrides: {vars: {risk_free: null}}
     given:
+      - &bank {input: "ref('int_risk_free')", rows: [{risk_free: bank}]}
       - &calendar
         input: ref('int_calendar')
         rows: [{month: 1999-07-01}, {month: 1999-07-01}]
@@ -53,6 +56,7 @@ unit_tests:
   - name: users_own_provider_called_panel_is_left_alone
     model: int_panel_factors
     given:
+      - *bank
       - *calendar
       - *months
       - *portfolios
@@ -60,3 +64,58 @@ unit_tests:
         rows: [{provider: panel, frequency: daily, date: 1999-07-01, factor: quality, ret: 0.5}]
     expect:
       rows: []
+
+  - name: constant_rate_is_divided_among_the_periods_of_a_year
+    model: int_panel_factors
+    overrides: {vars: {risk_free: 0.75, days_per_year: null}}
+    given:
+      - {input: "ref('int_risk_free')", rows: [{risk_free: "0.75"}]}
+      - *calendar  # two days a month, and so 24 a year
+      - *months
+      - input: ref('int_factor_portfolios')
+        rows:
+          - {factor: mkt_rf, portfolio: all, loading: 1, n_portfolios: 1, date: 1999-07-01, ret: 0.5}
+          - {factor: mkt_rf, portfolio: all, loading: 1, n_portfolios: 1, date: 1999-07-02, ret: 0}
+      - {input: "ref('stg_factors')", rows: []}
+    expect:
+      format: csv
+      rows: |
+        frequency,factor,ret
+        daily,rf,0.03125
+        daily,rf,0.03125
+        daily,mkt_rf,0.46875
+        daily,mkt_rf,-0.03125
+        monthly,rf,0.0625
+        monthly,mkt_rf,0.4375
+
+  - name: panel_takes_the_users_only_rate
+    model: int_risk_free
+    overrides: {vars: {risk_free: null}}
+    given: &rates
+      - input: ref('stg_factors')
+        rows:
+          - {provider: ff3, factor: rf}
+          - {provider: q5, factor: rf}
+          - {provider: japan_ff5, factor: rf}
+          - {provider: china_ff3, factor: rf}
+          - {provider: lab, factor: quality}
+    expect: {rows: [{risk_free: china_ff3}]}
+
+  - name: crsp_takes_frenchs_rate
+    model: int_risk_free
+    overrides: {vars: {risk_free: null}, macros: {is_crsp: true}}
+    given: *rates
+    expect: {rows: [{risk_free: ff3}]}
+
+  - name: zero_is_an_answer
+    model: int_risk_free
+    overrides: {vars: {risk_free: 0}}
+    given: *rates
+    expect: {rows: [{risk_free: "0"}]}
+
+  - name: two_rates_of_the_users_settle_nothing
+    model: int_risk_free
+    overrides: {vars: {risk_free: null}}
+    given:
+      - {input: "ref('stg_factors')", rows: [{provider: bank, factor: rf}, {provider: bills, factor: rf}]}
+    expect: {rows: [{risk_free: null}]}

@@ -5,7 +5,8 @@
 --   mom    = (small high + big high) / 2 - (small low + big low) / 2      formed each month
 -- and the same as mom for each of the user's axes, formed each July.
 -- Big stocks make the top 90% of members' market cap. Low and high are the values up to the big stocks'
--- 30th percentile, and above their 70th.
+-- 30th percentile, and above their 70th. So equal values are always on one side. The big stocks' highest
+-- value is high even if it is their 70th percentile too, as a dummy's 1 may be.
 
 {{ config(meta={'dated_by': 'formation_month', 'batch_rows': 10000000, 'batch_years': 15}) }}
 
@@ -44,16 +45,9 @@ signals as (
     from past_returns
     where has_every_month
     union all
-    select
-        -- An axis must not take the name of another factor.
-        case when lower(axis) in ('mkt_rf', 'smb', 'mom', 'rf') then lower(axis) || '_axis' else lower(axis) end
-            as factor,
-        'annual_jul' as schedule,
-        formation_month,
-        stock_id,
-        axis_value as signal
+    select axes.factor, 'annual_jul' as schedule, ranks.formation_month, ranks.stock_id, ranks.axis_value as signal
     from ranks
-    where axis != 'market_cap'
+    inner join {{ ref('int_axes') }} as axes on ranks.axis = axes.axis
 ),
 
 candidates as (select * from signals inner join members using (formation_month, stock_id)),
@@ -63,7 +57,8 @@ breakpoints as (
         factor,
         formation_month,
         percentile_cont(0.3e0) within group (order by signal) as low_up_to,
-        percentile_cont(0.7e0) within group (order by signal) as high_above
+        percentile_cont(0.7e0) within group (order by signal) as high_above,
+        max(signal) as highest
     from candidates
     where is_big
     group by factor, formation_month
@@ -86,7 +81,7 @@ sorted as (
 
     union all
 
-    {% set is_high = is_above('signal', 'high_above') %}
+    {% set is_high = is_above('signal', 'high_above') ~ ' or signal >= highest' %}
     select
         factor, schedule, formation_month, stock_id, formation_cap,
         case when is_big then 'big' else 'small' end

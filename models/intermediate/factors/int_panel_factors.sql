@@ -1,10 +1,13 @@
 -- The panel's own factors: f = sum of loading * R over a factor's portfolios (see `int_factor_sorts`).
 -- A monthly factor compounds each portfolio's return first. It is never a daily factor compounded.
--- mkt_rf is the market's return less the risk-free rate, which is zero unless the setting `risk_free` names one.
+-- mkt_rf is the market's return less the risk-free rate that `int_risk_free` names. Where it names none,
+-- there is no rf, mkt_rf is the plain return, and no analysis uses it.
 
 {% set risk_free = setting('risk_free') %}
 with
 loaded as (select * from {{ ref('stg_factors') }}),
+
+settled as (select risk_free from {{ ref('int_risk_free') }}),
 
 days as (select *, {{ month_of('date') }} as month from {{ ref('int_factor_portfolios') }}),
 
@@ -40,17 +43,37 @@ factors as (
     having count(*) = max(n_portfolios)
 ),
 
-rates as (
-    select frequency, date, loaded.ret as rate
-    from loaded
-    inner join factors using (frequency, date)
-    where loaded.provider = {{ text(risk_free or '') }} and loaded.factor = 'rf' and factors.factor = 'mkt_rf'
-),
+{% if risk_free is number %}
+    -- Results multiply a period's return by the periods in a year, so a rate a year is divided by them.
+    trading_year as (
+        select coalesce({{ setting('days_per_year') or 'null' }}, round(avg(n_dates) * 12), 252) as n_days
+        from complete_months
+        where month in (select days.month from days)
+    ),
+
+    rates as (
+        select
+            frequency, date,
+            cast({{ risk_free }} as double) / case frequency when 'daily' then n_days else 12 end as rate
+        from factors
+        cross join trading_year
+        where factor = 'mkt_rf'
+    ),
+{% else %}
+    rates as (
+        select frequency, date, loaded.ret as rate
+        from loaded
+        inner join settled on loaded.provider = settled.risk_free
+        inner join factors using (frequency, date)
+        where loaded.factor = 'rf' and factors.factor = 'mkt_rf'
+    ),
+{% endif %}
 
 made as (
     select frequency, date, factor, ret
     from factors
-    where factor != 'mkt_rf' or {{ not risk_free }}
+    cross join settled
+    where factor != 'mkt_rf' or settled.risk_free is null
     union all
     -- A date without the chosen rate has no mkt_rf, because zero would be a wrong rate there.
     select frequency, date, factors.factor, factors.ret - rates.rate as ret

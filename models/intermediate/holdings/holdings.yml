@@ -1,6 +1,8 @@
 models:
   - name: int_schedule_months
     description: One row is a schedule in a month, with the month in which its portfolio formed.
+  - name: int_axes
+    description: One row is a user's axis, with the name of its factor.
   - name: int_axis_values
     description: One row is a value on a user's axis, in a month that it may serve.
   - name: int_size_breakpoints
@@ -29,6 +31,25 @@ models:
     description: One row is a weight on a month's first day, with the stock's return over the month.
 
 unit_tests:
+  - name: every_axis_has_a_factor_of_its_own_that_a_model_can_name
+    model: int_axes
+    given:
+      - input: ref('stg_characteristics')
+        format: sql
+        rows: select unnest(['Noise', 'noise', 'noise_2', 'smb', 'smb_axis', 'B+M', 'b-m', 'size']) as axis
+    expect:
+      format: csv
+      rows: |
+        axis,factor
+        noise,noise
+        noise_2,noise_2
+        Noise,noise_2_
+        smb_axis,smb_axis
+        smb,smb_axis_2
+        B+M,b_m
+        b-m,b-m
+        size,size
+
   - name: schedules_form_at_the_start_of_their_periods_and_of_the_data
     model: int_schedule_months
     overrides: {vars: {schedules: [annual_jul, annual_jan, quarterly]}}

@@ -9,6 +9,7 @@ select
     positions.month,
     positions.stock_id,
     positions.formation_rank,
+    positions.tied_value,
     positions.decile,
     positions.opening_holding as holding,
     stock_months.compound_ret as ret

@@ -42,5 +42,13 @@ select
     market_cap as formation_cap,
     axis_value,
     decile,
-    cast(row_number() over (partition by axis, month order by {{ axis_order('market_cap') }}) as int) as formation_rank
+    cast(row_number() over along_axis as int) as formation_rank,
+    -- On every axis but size, stocks with the same value are held together.
+    case
+        when
+            axis != 'market_cap'
+            and (axis_value = lag(axis_value) over along_axis or axis_value = lead(axis_value) over along_axis)
+            then axis_value
+    end as tied_value
 from on_each_axis
+window along_axis as (partition by axis, month order by {{ axis_order('market_cap') }})

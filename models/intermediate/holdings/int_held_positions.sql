@@ -10,6 +10,7 @@ select
     days.date,
     days.stock_id,
     positions.formation_rank,
+    positions.tied_value,
     positions.decile,
     positions.opening_holding * days.growth_in_month as holding,
     days.ret

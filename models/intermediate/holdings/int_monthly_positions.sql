@@ -9,5 +9,5 @@
     months='(select distinct formation_month, month from ' ~ ref('int_schedule_months') ~ ')',
     stock_months=ref('int_stock_months'),
     portfolio='axis',
-    columns=['formation_rank', 'decile'],
+    columns=['formation_rank', 'tied_value', 'decile'],
 ) }}

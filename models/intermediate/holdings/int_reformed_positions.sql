@@ -16,12 +16,13 @@
     where days.growth_in_month > 0 and {{ 'daily' in built_schedules() }}
 {% endset %}
 
-select 'market_cap' as axis, bought.*, bought.holding as axis_value
+select 'market_cap' as axis, bought.*, bought.holding as axis_value, cast(null as double) as tied_value
 from ({{ bought }}) as bought
 
 union all
 
-select axis_values.axis, bought.*, axis_values.axis_value
+-- Which values are tied changes from day to day, so any may be.
+select axis_values.axis, bought.*, axis_values.axis_value, axis_values.axis_value as tied_value
 from ({{ bought }}) as bought
 inner join {{ ref('int_axis_values') }} as axis_values
     on

@@ -27,7 +27,8 @@ _WHEN_UNSET = {
     "currency": "USD for CRSP, else unknown",
     "breakpoint_exchanges": "NYSE, or all if there is none",
     "panel_factors": "true for a mapped panel, false for CRSP",
-    "risk_free": "none: a rate of zero",
+    "days_per_year": "the calendar's own number",
+    "risk_free": "French's for CRSP, else your own if there is one",
 }
 
 

@@ -45,6 +45,8 @@ class BuildInfo:
     is_synthetic: bool
     is_finished: bool
     stock_rows_location: str | None  # None when they are in this file; else "snapshot", or Spark's
+    # What panel.mkt_rf is net of: a provider's rate, or a constant one a year. None if unsettled.
+    risk_free: str | float | None = None
     # Where the values in `vars` came from, which makes no difference to any table.
     stored_settings: dict[str, Any] = field(default_factory=dict, compare=False)
     one_off_vars: dict[str, Any] = field(default_factory=dict, compare=False)
@@ -67,8 +69,10 @@ class BuildInfo:
         return self.vars.get("currency") or ("USD" if self.is_crsp else None)
 
     @property
-    def days_per_year(self) -> int:
-        return int(self.vars["days_per_year"] or 252)
+    def days_per_year(self) -> int | None:
+        """The user's choice, or None for the calendar's own number."""
+        days: int | None = self.vars["days_per_year"]
+        return days
 
     @property
     def _raw_tables(self) -> set[str]:
@@ -226,4 +230,6 @@ def _attach(connection: duckdb.DuckDBPyConnection, file: Path, folder: Folder) -
     lay_views_over(connection, row)
     row["sources"] = tuple(Source(**source) for source in row["sources"])
     row["load_warnings"] = tuple(row["load_warnings"])
+    if isinstance(row["vars"].get("risk_free"), int | float):  # the column has it as text
+        row["risk_free"] = float(row["risk_free"])
     return BuildInfo(**{each.name: row[each.name] for each in fields(BuildInfo)})

@@ -114,6 +114,11 @@ def migrated_build_info(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+# The name that format 2 gave an axis's factor, with today's spelling of a +.
+_OLD_FACTOR = """replace(lower(axis), '+', '_')
+    || if(lower(axis) in ('mkt_rf', 'smb', 'mom', 'rf'), '_axis', '')"""
+
+
 def _added_columns(*, is_crsp: bool) -> dict[str, dict[str, str]]:
     """For each table, SQL for the columns that an old one may lack."""
     is_wrong_return = (
@@ -128,10 +133,16 @@ def _added_columns(*, is_crsp: bool) -> dict[str, dict[str, str]]:
             "name": "null::varchar",
             "identifier": "stock_id::varchar" if is_crsp else "label",
         },
+        "audit.axis_coverage": {
+            "tied_share": "null::double",
+            "n_values": "null::bigint",
+            "factor": _OLD_FACTOR,
+        },
         "audit.findings": {
             "weight": "null::double",
             "axes": "null::varchar[]",
             "last_date": "date",
+            "axes": "null::varchar[]",
             "schedule": "if(finding = 'cap_spikes', 'daily', null)",
             "size": f"if({is_wrong_return}, weight * abs(value), null)",
             "is_false_return": "coalesce(affects_results and "
@@ -174,6 +185,8 @@ _ADDED_TABLES = {
         boolean="is_complete",
     ),
     "audit.setting_conflicts": _empty(varchar="setting description"),
+    # An old snapshot has no calendar, but it has the days of its bridges.
+    "intermediate.int_calendar": "select distinct date from capaxis.main.rank_area_daily",
     # A snapshot of any format lacks this one, since it names stocks.
     "audit.stale_exits": _empty(
         varchar="schedule", date="month", bigint="stock_id", double="weight"
@@ -188,6 +201,45 @@ _ADDED_STOCK_TABLES = {
         join intermediate.int_schedule_months using (formation_month, month)
     """,
 }
+
+
+# Both formats ordered tied stocks by cap, which tests size in place of the axis. A null share
+# says so. An axis without ties is as a new build would have it.
+_COVERAGE = """
+    with formations as (
+        select axis, formation_date, count(distinct axis_value) as n_values
+        from intermediate.int_axis_values
+        join intermediate.int_months using (month)
+        semi join intermediate.int_members using (month, stock_id)
+        where known_on < formation_date and superseded_on >= formation_date
+            and known_on >= formation_date - interval 18 month
+        group by all
+    )
+    select coverage.* replace (
+        if(coalesce(formations.n_values, 0) = n_stocks, 0, null)::double as tied_share,
+        coalesce(formations.n_values, 0) as n_values
+    )
+    from ({rows}) as coverage left join formations using (axis, formation_date)
+"""
+# Format 2 merged the factors of two axes with one name, which is nobody's return.
+_FACTORS = f"""
+    select * replace (if(is_from_stocks, replace(factor, '+', '_'), factor) as factor)
+    from ({{rows}})
+    where not is_from_stocks or replace(factor, '+', '_') not in (
+        select {_OLD_FACTOR} from capaxis.audit.axis_coverage
+        group by all having count(distinct axis) > 1
+    )
+"""
+
+
+def _corrections(info: Mapping[str, Any]) -> dict[str, str]:
+    """For each table that an old build got wrong, SQL that corrects its ``{rows}``."""
+    corrections = {"main.factors": _FACTORS}
+    if not info["stock_rows_location"]:
+        corrections["audit.axis_coverage"] = _COVERAGE
+    if info["vars"]["days_per_year"] is None:
+        corrections["audit.setting_conflicts"] = "from ({rows}) where setting != 'days_per_year'"
+    return corrections if info["format_version"] < FORMAT_VERSION else {}
 
 
 def lay_views_over(connection: duckdb.DuckDBPyConnection, info: Mapping[str, Any]) -> None:
@@ -218,5 +270,9 @@ def lay_views_over(connection: duckdb.DuckDBPyConnection, info: Mapping[str, Any
             views[table] = f"select *, {', '.join(lacking)} from capaxis.{table}"
     added = _ADDED_TABLES | ({} if info["stock_rows_location"] else _ADDED_STOCK_TABLES)
     views |= {table: select for table, select in added.items() if table not in stored}
-    for table, select in views.items():
+    corrected = {
+        table: sql.format(rows=views.pop(table, f"from capaxis.{table}"))
+        for table, sql in _corrections(info).items()
+    }
+    for table, select in (views | corrected).items():
         connection.execute(f"create view memory.{table} as {select}")

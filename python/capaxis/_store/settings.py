@@ -5,6 +5,7 @@ The defaults are the vars of dbt_project.yml, and the rules are in `macros/setti
 
 import json
 import numbers
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -77,7 +78,8 @@ def plain_values(given: Mapping[str, object], defaults: Settings, noun: str) -> 
             )
             raise InputError(f"The {noun} {name} cannot be {value!r}. {fix}") from None
     if isinstance(provider := values.get("risk_free"), str):
-        values["risk_free"] = provider.lower()  # as `load` stores a provider's name
+        # A number is a rate, even if it came as text. `load` stores a provider in lower case.
+        values["risk_free"] = _parse("risk_free", provider.lower())
     return values
 
 
@@ -107,6 +109,8 @@ def _parse(name: str, text: str) -> object:
         return None
     if name in _LISTS:
         return [item.strip(" '\"") for item in text.strip("[]").split(",")]
+    if name == "risk_free" and re.fullmatch(r"-?\d*\.?\d+ ?%", text):
+        return float(f"{text.rstrip(' %')}e-2")
     for number in int, float:
         with suppress(ValueError):
             return number(text)

@@ -58,7 +58,8 @@ class PortfolioSource(StoredSource):
     @property
     def periods_per_year(self) -> int:
         is_users_days = self.frequency == "daily" and self.schedule is None
-        return self.database.info.days_per_year if is_users_days else super().periods_per_year
+        days = self.database.info.days_per_year or 252
+        return days if is_users_days else super().periods_per_year
 
     @cached_property
     def grid(self) -> Grid:

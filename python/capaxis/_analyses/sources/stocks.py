@@ -40,7 +40,8 @@ class StockSource(StoredSource):
     @property
     def periods_per_year(self) -> int:
         is_daily = self.frequency == "daily"
-        return self.database.info.days_per_year if is_daily else super().periods_per_year
+        days = self.database.info.days_per_year or 252
+        return days if is_daily else super().periods_per_year
 
     @property
     def grid(self) -> Grid:

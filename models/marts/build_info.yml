@@ -66,6 +66,8 @@ exposures:
       - ref('factors')
       - ref('cap_shares')
       - ref('stock_days')
+      - ref('stock_months')
+      - ref('stock_signals')
       - ref('stocks')
       - ref('universe')
       - ref('universe_coverage')

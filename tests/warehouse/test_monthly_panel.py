@@ -8,6 +8,7 @@ from capaxis._build import build
 from capaxis._store.folder import Folder
 from support.exports import legacy_tables
 from support.literal_days import legacy_to_panel, split_legacy_export, stock_days
+from support.literal_signals import assert_signals_follow_from_months
 from support.literal_tables import LiteralTables
 from support.monthly import as_ciz_export, as_legacy_market, compounded_by_month
 from support.tables import KEYS, assert_same_rows
@@ -62,6 +63,12 @@ def mapped(tmp_path_factory, daily_panel, axes):
 @pytest.fixture(scope="module")
 def daily_loop(daily_panel, axes):
     return LiteralTables(daily_panel, axes, schedules=SCHEDULES, grid_points=21)
+
+
+def test_signals_are_made_from_months_too(mapped):
+    signals = assert_signals_follow_from_months(mapped)
+    assert signals.momentum.notna().any()
+    assert signals.turnover.isna().all()  # there is no volume
 
 
 @pytest.mark.parametrize("table", MONTHLY_TABLES)

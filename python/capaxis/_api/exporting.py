@@ -18,7 +18,7 @@ from capaxis.errors import InputError
 
 _SUFFIXES = {"parquet": ".parquet", "csv": ".csv", "stata": ".dta"}
 _PROVENANCE = "provenance.json"
-_STOCK_DAY_TABLES = ("stock_days", "cap_shares")  # with CRSP, many gigabytes each
+_LARGE_VIEWS = ("stock_days", "cap_shares", "stock_months", "stock_signals")
 _BATCH_ROWS = 250_000
 _MOST_STATA_VALUES = 100_000_000  # about 3 GB of memory while the file is written
 _PLAIN_TYPES = {"BOOLEAN", "DATE", "DOUBLE", "VARCHAR", "TINYINT", "SMALLINT", "INTEGER", "BIGINT"}
@@ -77,7 +77,7 @@ class Exporting:
             ]
             lines.append(f"{target / _PROVENANCE} says what made them, and describes each column.")
             if names is None and database.why_no_stock_rows() is None:
-                large = [table for table in _STOCK_DAY_TABLES if _has_rows(database, table)]
+                large = [table for table in _LARGE_VIEWS if _has_rows(database, table)]
                 lines += [f"{table} is large, and needs --table {table}." for table in large]
             return Account(lines, [SYNTHETIC_NOTICE] * database.info.is_synthetic)
 
@@ -95,7 +95,7 @@ def _has_rows(database: Database, table: str) -> bool:
 
 
 def _default_tables(database: Database) -> list[str]:
-    small = (table for table in _public_tables(database) if table not in _STOCK_DAY_TABLES)
+    small = (table for table in _public_tables(database) if table not in _LARGE_VIEWS)
     return [table for table in small if _has_rows(database, table)]
 
 

@@ -25,7 +25,7 @@ _HARMLESS_TABLE_FUNCTION = re.compile(
     r"|duckdb_(columns|tables|views|schemas|constraints|functions|types|keywords)",
     re.IGNORECASE,
 )
-_STOCK_TABLE = re.compile(r"stocks|stock_days|universe|cap_shares|(int|stg)_\w+", re.IGNORECASE)
+_STOCK_TABLE = re.compile(r"stocks|stock_\w+|universe|cap_shares|(int|stg)_\w+", re.IGNORECASE)
 _NO_FILES = "A query reads the warehouse's tables and no other file. Use `capaxis load` for files."
 
 

@@ -194,6 +194,18 @@ _ADDED_TABLES = {
 }
 # These are added only where the database holds stock rows.
 _ADDED_STOCK_TABLES = {
+    "main.stock_months": _empty(
+        bigint="stock_id",
+        date="month month_end",
+        double="ret retx market_cap adv",
+        boolean="is_member is_complete",
+    ),
+    "main.stock_signals": _empty(
+        bigint="stock_id",
+        date="date",
+        double="momentum short_reversal long_reversal volatility beta dividend_yield net_issues "
+        "turnover",
+    ),
     "intermediate.int_compound_weights": """
         select schedule, axis, month, stock_id, formation_rank,
             holding / sum(holding) over (partition by schedule, axis, month) as weight, ret

@@ -3,6 +3,7 @@
 import runpy
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 
@@ -31,6 +32,17 @@ def test_the_stock_at_p_is_the_bridges_boundary_on_the_last_trading_day(warehous
         "where date = '2003-02-28' and p = 0.5 and schedule = 'annual_jul' and axis = 'market_cap'"
     )
     assert answer.query("is_at_p")["stock_id"].item() == boundary.squeeze()
+
+
+@pytest.mark.parametrize("day", ["2000-02-01", "2000-07-03", "2003-06-30", "2006-11-15"])
+def test_the_literal_bridge_is_bridge_daily(warehouse, day):
+    literal = warehouse.query("literal_bridge", variables={"date": day})
+    stored = warehouse.sql(
+        f"select {', '.join(literal)} from bridge_daily "
+        f"where date = '{day}' and schedule = 'annual_jul' and axis = 'market_cap' order by p"
+    )
+    assert len(stored) == 201
+    pd.testing.assert_frame_equal(literal, stored, rtol=0, atol=1e-14)
 
 
 def test_turnover_is_the_change_in_each_rules_members(warehouse):

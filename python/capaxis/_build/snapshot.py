@@ -31,6 +31,7 @@ _KEPT = (
     "audit.axis_coverage",
     "audit.findings",
     "audit.setting_conflicts",
+    "intermediate.int_calendar",
 )
 _IDENTIFIERS = ("stock_id", "boundary_stock_id", "label")
 
@@ -84,7 +85,7 @@ def _copy_tables(source: Path, target: Path, selects: dict[str, str]) -> None:
     with connect(target.parent) as connection:
         connection.execute(
             f"attach {literal(source)} as whole (read_only); attach {literal(target)} as capaxis;"
-            "use capaxis; create schema audit"
+            "use capaxis; create schema audit; create schema intermediate"
         )
         for table, select in selects.items():
             connection.execute(f"create table {table} as {select}")

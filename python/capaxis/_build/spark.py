@@ -83,7 +83,7 @@ def _require_spark() -> None:
 
 
 def _publish_small_tables(folder: Folder, tables: Path) -> None:
-    """Copy the marts and audits that are tables. The stock-day relations are views, and stay."""
+    """Copy the calendar, and the marts and audits that are tables. Those of stock-days stay."""
     nodes = json.loads((target_path(folder) / "manifest.json").read_bytes())["nodes"]
     with editing_draft(folder) as connection:
         connection.execute(
@@ -95,7 +95,7 @@ def _publish_small_tables(folder: Folder, tables: Path) -> None:
             is_table = (
                 node["resource_type"] == "model" and node["config"]["materialized"] == "by_year"
             )
-            if is_table and layer in {"main", "audit"}:
+            if is_table and (layer in {"main", "audit"} or node["name"] == "int_calendar"):
                 _claim_name(connection, node, f"{layer}.{node['name']}")
                 _copy_table(connection, node, layer, tables / node["name"])
         connection.execute(

@@ -82,7 +82,7 @@ def _rewritten(folder: Folder, table: str, parts: list[RawFile], checksum: str) 
     with connect(folder.scratch) as connection:
         connection.execute(f"copy ({' union all by name '.join(selects)}) to {literal(draft)}")
     target.parent.mkdir(exist_ok=True)
-    replace_durably(draft, target)
+    replace_durably(draft, target, like=folder.root / parts[0].path)
     return file
 
 

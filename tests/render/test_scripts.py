@@ -72,10 +72,10 @@ def typeset(engine, preamble, body, folder):
 def only_matplotlibs_fonts(monkeypatch):
     bundled = [font for font in font_manager.fontManager.ttflist if "mpl-data" in font.fname]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", bundled)
-    for remembered in (fonts._found_new_fonts, fonts._warn_once):
+    for remembered in (fonts._list_new_fonts, fonts._warn_once):
         remembered.cache_clear()
     yield
-    fonts._found_new_fonts.cache_clear()
+    fonts._list_new_fonts.cache_clear()
 
 
 def test_the_terminal_aligns_and_wraps_by_display_width():

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from rich.cells import cell_len
 
-from capaxis._render import Column, Result, Table
+from capaxis._render import Aside, Column, Result, Spread, Table
 from capaxis._render.html import sentence_html
 from capaxis._render.latex import escape, latex_table
 from capaxis._render.records import records_of, write_csv, write_json
@@ -211,3 +211,67 @@ def test_latex_holds_the_answer_and_the_warnings():
     source = result_of(named("FF5")).to_latex()
     assert source.startswith("% Found it.\n% Warning: Mind this.\n")
     assert r"\emph{Note:} Found it. A note." in source
+
+
+def test_digits_line_up_in_the_terminal_whatever_their_stars():
+    frame = pd.DataFrame({"name": ["a", "b"], "alpha": [-10.0, 2.0], "p": [0.001, 0.5]})
+    columns = (Column("name", "Name"), Column("alpha", "Alpha", ".1f", stars="p"))
+    assert table_text(Table("t", "", frame, columns), is_synthetic=False).splitlines() == [
+        "Name    Alpha",
+        "----  -------",
+        "a     -10.0**",
+        "b       2.0",
+    ]
+
+
+@pytest.fixture
+def for_paper():
+    frame = pd.DataFrame({"name": ["FF5", "FF5+mom", "ff5.mkt_rf"], "a_0": 1.0, "a_1": 2.0})
+    runs = (
+        Column(f"a_{number}", axis, ".0f", spread=Spread("a", "axis"))
+        for number, axis in enumerate(["value", "net_issues"])
+    )
+    notes = (
+        "The p-value is for FF5. Run `capaxis locate` for more. Or use --seed. It is 0.5 at most.",
+        Aside("This is not in the paper."),
+    )
+    main = Table("main", "Along value", frame, (Column("name", "Name"), *runs), notes)
+    detail = Table("checks", "Checks", frame, (Column("name", "Name"),), is_detail=True)
+    return Result(
+        table=frame,
+        findings=("FF5 wins.",),
+        warnings=(),
+        provenance={"is_synthetic": True},
+        exhibits=(main, detail),
+    )
+
+
+def test_asides_reach_the_terminal_and_not_latex(for_paper):
+    assert "not in the paper" in " ".join(repr(for_paper).split())
+    assert "FF5 wins. The p-value is for FF5. It is 0.5 at most.}" in for_paper.to_latex()
+
+
+def test_latex_takes_a_table_and_columns(for_paper):
+    checks = for_paper.to_latex(table="checks")
+    assert "tab:checks" in checks and "tab:main" not in checks and "wins.}" not in checks
+    assert "\nnet\\_issues & Name \\\\" in for_paper.to_latex(columns=["net_issues", "name"])
+    assert "\n$1$ & $2$ \\\\" in for_paper.to_latex(columns=["a"])
+    with pytest.raises(InputError, match=r"no table 'mian'.*main \(Along value\); checks"):
+        for_paper.to_latex(table="mian")
+    with pytest.raises(InputError, match=r"no column 'b'.*name \(Name\), 'value'"):
+        for_paper.to_latex(columns=["b"])
+
+
+def test_latex_relabels_whole_names_once(for_paper):
+    labels = {"FF5": "value", "value": "B/M & co", "mkt_rf": r"\1", "FF5+mom": "FF6", "q5": "q"}
+    source = for_paper.to_latex(labels=labels)
+    assert r"\caption{Along B/M \& co" in source and r"Name & B/M \& co & net\_issues" in source
+    assert re.findall(r"(?m)^(\S+) & \$1", source) == ["value", "FF6", r"\textbackslash{}1"]
+    assert "value wins. The p-value is for value." in source
+    assert for_paper.table["name"][0] == "FF5"
+
+
+def test_nothing_removes_the_mark_of_synthetic_data(for_paper):
+    source = for_paper.to_latex(notes=False, caption="", labels={"SYNTHETIC DATA": "real"})
+    assert source.count("SYNTHETIC DATA") == 2 and "p-value" not in source
+    assert "Note:" not in result_of(named("FF5")).to_latex(notes=False)

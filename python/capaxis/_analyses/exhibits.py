@@ -10,7 +10,7 @@ from capaxis._analyses.inputs.options import Inference
 from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.sources.base import BridgeSource
 from capaxis._analyses.wording import listed, p_text
-from capaxis._render import Column, Line, Panel, Spread
+from capaxis._render import Aside, Column, Line, Panel, Spread
 from capaxis._render.charts import Mark
 from capaxis._stats.covariance import cosine_terms
 from capaxis._stats.sign_flips import block_count
@@ -37,7 +37,7 @@ FUNCTIONALS_NOTE = (
 )
 GRS_NOTE = "GRS is Gibbons, Ross and Shanken's test that the same assets' alphas are all zero."
 STARS_NOTE = "*, ** and *** mark 5%, 1% and 0.1%."
-BEYOND_NOTE = "This analysis is not in the paper."
+BEYOND_NOTE = Aside("This analysis is not in the paper.")
 BAND_NOTE = "A band covers the whole true curve with 95% confidence."
 
 

@@ -125,7 +125,9 @@ def save(figure: Figure, path: Path) -> None:
         if layout := figure.get_layout_engine():  # left on, it makes savefig draw everything twice
             layout.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(path, dpi=200)
+        # Without its date, a second run gives the same bytes.
+        undated = {"metadata": {"CreationDate": None}} if path.suffix.lower() == ".pdf" else {}
+        figure.savefig(path, dpi=200, **undated)  # type: ignore[arg-type]
 
 
 def _row_inches(chart: Chart) -> list[float]:

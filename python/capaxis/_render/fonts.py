@@ -42,10 +42,7 @@ def pdf_font_type(drawing: Artist) -> int:
 
 
 def _font_with(char: str) -> FontEntry | None:
-    return _known_font_with(char) or (_known_font_with(char) if _found_new_fonts() else None)
-
-
-def _known_font_with(char: str) -> FontEntry | None:
+    _list_new_fonts()
     usual = usual_fonts(script_of(char))
     upright = (
         font
@@ -65,13 +62,11 @@ def _has(file: str, char: str) -> bool:
 
 
 @cache
-def _found_new_fonts() -> bool:
+def _list_new_fonts() -> None:
     """matplotlib lists fonts once for good, and so misses one that was installed on our advice."""
-    new = set(font_manager.findSystemFonts()) - {font.fname for font in fontManager.ttflist}
-    for file in new:
+    for file in set(font_manager.findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
         with suppress(OSError, RuntimeError, NotImplementedError):
             fontManager.addfont(file)
-    return bool(new)
 
 
 @cache

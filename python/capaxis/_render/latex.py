@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from capaxis._render.charts import Chart
+from capaxis._render.for_paper import naming_shin, without_asides
 from capaxis._render.latex_scripts import in_script, script_definitions, script_runs
 from capaxis._render.tables import Cell, Column, Table
 from capaxis._text import SYNTHETIC_NOTICE, marked, split_code
@@ -98,7 +99,7 @@ def _caption(title: str, label: str, is_synthetic: bool) -> str:
 
 
 def _notes(notes: tuple[str, ...], is_synthetic: bool) -> list[str]:
-    text = " ".join([SYNTHETIC_NOTICE, *notes] if is_synthetic else notes)
+    text = naming_shin(" ".join([SYNTHETIC_NOTICE] * is_synthetic + without_asides(notes)))
     if not text:
         return []
     return [rf"\par\medskip\parbox{{\linewidth}}{{\footnotesize\emph{{Note:}} {escape(text)}}}"]
@@ -183,7 +184,7 @@ def _row(cells: Iterable[str]) -> str:
 
 
 def _cell(cell: Cell, column: Column) -> str:
-    text = escape(cell.text)
+    text = escape(naming_shin(cell.text))
     if column.is_numeric and (number := _NUMBER.fullmatch(cell.text)):
         digits = re.sub("[,<]", r"{\g<0>}", number[1]).replace("%", r"\%")
         power = rf"\times10^{{{int(number[2])}}}" if number[2] else ""

@@ -1,12 +1,13 @@
 """What every analysis returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from capaxis._render.charts import Chart
+from capaxis._render.for_paper import relabelled, tables_named, with_columns
 from capaxis._render.tables import Table
 from capaxis.errors import InputError
 
@@ -65,15 +66,35 @@ class Result:
         return draw(chart_of(self, index), is_synthetic(self), new_figure=new_figure)
 
     def to_latex(
-        self, *, caption: str | None = None, label: str | None = None, digits: int | None = None
+        self,
+        *,
+        table: str | Sequence[str] | None = None,
+        columns: Sequence[str] | None = None,
+        labels: Mapping[str, str] | None = None,
+        notes: bool = True,
+        caption: str | None = None,
+        label: str | None = None,
+        digits: int | None = None,
     ) -> str:
-        """Write the result's tables as LaTeX.
+        """Write the result's tables as LaTeX, ready for a paper.
 
-        The main finding opens the first table's note. All findings and warnings come before the
-        tables, as comments.
+        The main finding opens the main table's note. All findings and warnings come before the
+        tables, as comments. A table of simulated data always says so.
 
         Parameters
         ----------
+        table : str or list of str, optional
+            Which tables to write, by name: the ``diagnose`` in ``\\label{tab:diagnose}``. A wrong
+            name lists them all, with those that only ``to_text(details=True)`` shows.
+        columns : list of str, optional
+            The columns to keep, in this order, by their heading or their field. Without ``table``,
+            only the main table is written.
+        labels : dict, optional
+            New names for models, factors, axes or headings, such as ``{"FF5": "Five factors"}``.
+            Give each name as the table shows it. It is replaced wherever it stands whole, also in
+            the title and the notes. One dict can serve all your tables.
+        notes : bool
+            False leaves out the notes under the tables.
         caption : str, optional
             Replaces the title. It is plain text, so ``5%`` and ``R&D`` need no backslash. Where
             there are several tables, the later ones add their own title to it.
@@ -92,21 +113,33 @@ class Result:
         Examples
         --------
         >>> source = wh.diagnose().to_latex(caption="Pricing errors", label="tab:main", digits=2)
+        >>> source = wh.diagnose().to_latex(
+        ...     columns=["model", "sa_bp"], labels={"FF5": "Five factors"}, notes=False
+        ... )
         """
         from capaxis._render.latex import latex_comments, latex_table
         from capaxis._render.latex_scripts import warn_of_scripts
 
+        main = main_tables(self)
+        if table is not None:
+            chosen = tables_named([own for own in self._exhibits if isinstance(own, Table)], table)
+        else:
+            chosen = main if columns is None else main[:1]
         sources = []
-        for number, table in enumerate(main_tables(self), start=1):
+        for number, shown in enumerate(chosen, start=1):
+            answer = self.findings[:1] if shown in main[:1] else ()
+            shown = replace(shown, notes=(*answer, *shown.notes) if notes else ())
+            if columns is not None:
+                shown = with_columns(shown, columns)
+            if labels:
+                shown = relabelled(shown, labels)
             if digits is not None:
-                table = table.rounded_to(digits)
+                shown = shown.rounded_to(digits)
             if caption is not None:
-                later = f"{caption.rstrip('.')}. {table.title}"
-                table = replace(table, title=caption if number == 1 else later)
-            if number == 1:
-                table = replace(table, notes=(*self.findings[:1], *table.notes))
+                later = f"{caption.rstrip('.')}. {shown.title}"
+                shown = replace(shown, title=caption if number == 1 else later)
             own_label = label and (label if number == 1 else f"{label}-{number}")
-            sources.append(latex_table(table, is_synthetic(self), own_label))
+            sources.append(latex_table(shown, is_synthetic(self), own_label))
         warn_of_scripts("".join(sources))
         warnings = (f"Warning: {warning}" for warning in self.warnings)
         return latex_comments([*self.findings, *warnings]) + "\n".join(sources)

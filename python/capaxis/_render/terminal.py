@@ -1,16 +1,18 @@
 """Tables and sentences as plain text, within 100 columns."""
 
-import re
-from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
 
-from rich.cells import cell_len, chop_cells
+import rich.table
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
+from rich.text import Text
 
 from capaxis._render.tables import Column, Table
 from capaxis._text import SYNTHETIC_NOTICE, marked, printable, wrapped
 
 WIDTH = 100
 _GAP = "  "
+_NO_STAR = "\N{BRAILLE PATTERN BLANK}"  # keeps digits in line, where rich would strip a space
 _NARROWEST_TEXT = 24  # text columns fold down to this before a table is split
 
 
@@ -32,23 +34,28 @@ def result_text(
 def table_text(table: Table, is_synthetic: bool, width: int = WIDTH) -> str:
     """A table that is too wide continues below, beside its first column again."""
     groups = [
-        (heading, [[cell.text + cell.stars for cell in row] for row in rows])
+        (heading, [[cell.text + cell.stars.replace(" ", _NO_STAR) for cell in row] for row in rows])
         for heading, rows in table.groups()
     ]
     headings = [printable(column.heading) for column in table.columns]
     widths = _widths(table.columns, headings, [row for _, rows in groups for row in rows], width)
 
-    def lines(row: Sequence[str], shown: Sequence[int]) -> Iterator[str]:
-        for texts in zip_longest(*(_folded(row[i], widths[i]) for i in shown), fillvalue=""):
-            pairs = zip(texts, shown, strict=True)
-            yield _GAP.join(_padded(t, widths[i], table.columns[i]) for t, i in pairs).rstrip()
+    def lines(rows: Sequence[Sequence[str]], shown: Sequence[int]) -> list[str]:
+        grid = rich.table.Table.grid(padding=(0, len(_GAP)))
+        for i in shown:
+            side: JustifyMethod = "right" if table.columns[i].is_numeric else "left"
+            grid.add_column(width=widths[i], justify=side, overflow="fold")
+        for row in rows:
+            grid.add_row(*(Text(row[i]) for i in shown))
+        drawn = Console(width=sum(widths) + width).render_lines(grid, pad=False)
+        texts = ("".join(piece.text for piece in line) for line in drawn)
+        return [text.replace(_NO_STAR, " ").rstrip() for text in texts]
 
     blocks = []
     for shown in _split(widths, width):
-        block = [*lines(headings, shown), _GAP.join("-" * widths[i] for i in shown)]
+        block = lines([headings, ["-" * own for own in widths]], shown)
         for heading, rows in groups:
-            block += [paragraph(heading, width)] if heading else []
-            block += [line for row in rows for line in lines(row, shown)]
+            block += [paragraph(heading, width)] * bool(heading) + lines(rows, shown)
         blocks.append("\n".join(block))
     title = paragraph(marked(table.title, is_synthetic=is_synthetic), width)
     return "\n\n".join(filter(None, [title, *blocks, paragraph(" ".join(table.notes), width)]))
@@ -82,19 +89,3 @@ def _split(widths: list[int], room: int) -> list[list[int]]:
             blocks.append([0])
         blocks[-1].append(index)
     return blocks
-
-
-def _folded(text: str, width: int) -> list[str]:
-    if cell_len(text) <= width:
-        return [text]
-    lines = [""]
-    for word in re.split("(?<=[ _/])", text):  # a long name folds after one of its separators
-        if lines[-1] and cell_len(lines[-1] + word.rstrip()) > width:
-            lines.append("")
-        lines[-1] += word
-    return [piece for line in lines for piece in chop_cells(line.rstrip(), width)]
-
-
-def _padded(text: str, width: int, column: Column) -> str:
-    padding = " " * (width - cell_len(text))
-    return padding + text if column.is_numeric else text + padding

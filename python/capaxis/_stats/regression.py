@@ -86,7 +86,7 @@ class Design:
     @property
     def influence_weights(self) -> Array:
         """e1' Q^-1 x_t, with Q = X'X / T. Times a residual, it is the influence vector psi_t."""
-        return len(self.leverage) * self.alpha_weights
+        return np.asarray(len(self.leverage) * self.alpha_weights)
 
     @property
     def adjusted_influence_weights(self) -> Array:

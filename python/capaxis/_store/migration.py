@@ -142,7 +142,6 @@ def _added_columns(*, is_crsp: bool) -> dict[str, dict[str, str]]:
             "weight": "null::double",
             "axes": "null::varchar[]",
             "last_date": "date",
-            "axes": "null::varchar[]",
             "schedule": "if(finding = 'cap_spikes', 'daily', null)",
             "size": f"if({is_wrong_return}, weight * abs(value), null)",
             "is_false_return": "coalesce(affects_results and "

@@ -49,26 +49,34 @@
 {% endmacro %}
 
 
-{# Who may be bought, in each of CRSP's layouts. These rules never decide which returns count. #}
+{# Who may be bought, in each of CRSP's layouts. These rules never decide which returns count.
+   Where an export has only some of the codes, `load` stores 999 or * for the others, which any stock passes.
+   Such a row is not classified in full, so a table of names overrules it. #}
 
 {% macro legacy_listing() -%}
     case exchcd when 1 then 'nyse' when 2 then 'amex' when 3 then 'nasdaq' end as exchange,
-    shrcd in (10, 11) and exchcd in (1, 2, 3) as is_eligible,
-    shrcd is not null and exchcd is not null as is_classified
+    shrcd in (10, 11, 999) and exchcd in (1, 2, 3, 999) as is_eligible,
+    coalesce(shrcd != 999 and exchcd != 999, false) as is_classified
 {%- endmacro %}
 
 
 {% macro ciz_listing() -%}
     case primaryexch when 'N' then 'nyse' when 'A' then 'amex' when 'Q' then 'nasdaq' end as exchange,
-    sharetype = 'NS'
-    and securitytype = 'EQTY'
-    and securitysubtype = 'COM'
-    and usincflg = 'Y'
-    and issuertype in ('ACOR', 'CORP')
-    and primaryexch in ('N', 'A', 'Q')
-    and conditionaltype = 'RW'
-    and tradingstatusflg = 'A' as is_eligible,
-    primaryexch is not null and usincflg is not null as is_classified
+    sharetype in ('NS', '*')
+    and securitytype in ('EQTY', '*')
+    and securitysubtype in ('COM', '*')
+    and usincflg in ('Y', '*')
+    and issuertype in ('ACOR', 'CORP', '*')
+    and primaryexch in ('N', 'A', 'Q', '*')
+    and conditionaltype in ('RW', '*')
+    and tradingstatusflg in ('A', '*') as is_eligible,
+    primaryexch is not null and usincflg is not null and not coalesce(
+        '*' in (
+            sharetype, securitytype, securitysubtype, usincflg,
+            issuertype, primaryexch, conditionaltype, tradingstatusflg
+        ),
+        false
+    ) as is_classified
 {%- endmacro %}
 
 

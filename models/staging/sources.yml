@@ -52,6 +52,7 @@ sources:
           - {name: dlstcd, data_type: integer}
           - {name: dlret, data_type: double}
           - {name: dlretx, data_type: double}
+          - {name: dlpdt, data_type: date}
 
       - name: crsp_ciz_daily
         description: A security on a trading day, in CRSP's CIZ layout.

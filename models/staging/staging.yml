@@ -57,6 +57,8 @@ unit_tests:
           3,12,2
           4,11,31
           5,11,4
+          6,11,999
+          7,73,999
     expect:
       format: csv
       rows: |
@@ -66,6 +68,8 @@ unit_tests:
         3,amex,false
         4,,false
         5,,false
+        6,,true
+        7,,false
 
   - name: legacy_codes_under_200_are_no_delisting
     model: stg_crsp_legacy__delistings
@@ -91,6 +95,8 @@ unit_tests:
           7,NS,EQTY,COM,Y,CORP,X,RW,A,
           8,NS,EQTY,COM,Y,CORP,N,NW,A,
           9,NS,EQTY,COM,Y,CORP,N,RW,H,
+          10,*,EQTY,*,*,*,*,*,*,
+          11,*,FUND,*,*,*,*,*,*,
     expect:
       format: csv
       rows: |
@@ -104,6 +110,8 @@ unit_tests:
         7,false,
         8,false,
         9,false,
+        10,true,
+        11,false,
 
   # 1 fell below the minimum price and 2 went over the counter. 3 moved to another exchange, 4 is
   # legacy code 585, 5 merged, and the export of 6 has no reasons.

@@ -24,7 +24,7 @@ def test_a_merged_export(store):
     np.testing.assert_array_equal(days["ret"], [np.nan, 0.025, np.nan, 0, -1, np.nan])
     np.testing.assert_array_equal(days["prc"], [20, -20.5, np.nan, 22, 1, 1])
     np.testing.assert_array_equal(days["vol"], [5000, np.nan, np.nan, 900, 3e9, 0])
-    assert store.table("crsp_legacy_delistings").fillna(9).to_numpy().tolist() == [
+    assert store.table("crsp_legacy_delistings").iloc[:, :5].fillna(9).to_numpy().tolist() == [
         [900001, pd.Timestamp("1999-03-04"), 233, 0.05, 0.04],
         [900002, pd.Timestamp("1999-03-04"), 552, 9, 9],
     ]
@@ -45,14 +45,75 @@ def test_a_merged_export(store):
         ("0.025000,1000", "Z,1000", "line 3: 'Z' in 'RET' is not a number"),
         ("900003,", ",", "line 8: an empty cell in 'PERMNO'"),
         ("900003,", "9.5,", "line 8: '9.5' in 'PERMNO' is not a whole"),
-        (",RETX,", ",OTHER,", "no column RETX. Without it, dividends"),
-        ("EXCHCD", "HEXCD", "no column EXCHCD. HEXCD cannot stand in"),
+        (",SHROUT,", ",OTHER,", "no column SHROUT. Export it again"),
         (",DLRET,", ",OTHER,", "no column DLRET"),
         ("11,3,,,,-20", "11,3,233,,0.05,-20", "900001 delists on 2 dates"),
     ],
 )
 def test_a_bad_export(store, old, new, message):
     store.refuses(message, MERGED.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("column", "cost"),
+    [
+        ("RETX", "dividends count as"),
+        ("VOL", "no liquidity screen"),
+        ("DLSTCD", "each DLRET marks"),
+    ],
+)
+def test_a_column_that_we_can_do_without(store, column, cost):
+    summary = store.load(MERGED.replace(f",{column},", ",OTHER,"))
+    assert summary.warnings == ()
+    assert any(line.startswith(f"  no {column}, so") and cost in line for line in summary.lines)
+    assert len(store.table("crsp_legacy_daily")) == 6
+    assert store.table("crsp_legacy_delistings")["dlret"][0] == 0.05
+
+
+def test_without_its_codes_a_delisting_table_delists_no_live_stock(store):
+    store.load("permno,dlstdt,dlret\n1,2000-01-14,-0.2\n2,2000-12-29,A\n")
+    assert store.table("crsp_legacy_delistings")["permno"].tolist() == [1]
+
+
+def test_the_payment_date_is_kept_beside_the_last_trade(store):
+    rows = "1,20000114,574,-0.1,20000114\n2,20000114,574,,0\n"
+    store.load("permno,dlstdt,dlstcd,dlret,dlpdt\n" + rows)
+    paid = store.table("crsp_legacy_delistings")["dlpdt"]
+    assert paid.tolist() == [pd.Timestamp("2000-01-14"), pd.NaT]
+
+
+def test_a_part_of_the_classification_says_what_gets_in(store):
+    (warning,) = store.load(ciz(ROWS).drop(columns=["IssuerType", "USIncFlg"])).warnings
+    assert "may include foreign companies, REITs" in warning
+    assert set(store.table("crsp_ciz_daily")["issuertype"]) == {"*"}
+    assert store.load(ciz(ROWS).drop(columns="TradingStatusFlg")).warnings == ()
+
+
+def test_without_their_flag_delisting_rows_are_told_from_other_odd_rows(store):
+    store.load(
+        """PERMNO,DlyCalDt,PrimaryExch,DlyPrc,DlyCap,DlyRet,DlyVol,what
+        1,2000-01-04,N,10,5000,0.01,70,ordinary
+        2,2000-01-04,N,,,,,halted
+        3,2000-01-04,Q,10,,0.01,,no shares and no volume
+        4,2000-01-04,X,,,,,off the exchanges
+        5,2000-01-04,X,0,,0.2,,bought for cash
+        6,2000-01-04,X,0.5,,-0.6,,priced over the counter
+        """.rstrip()
+    )
+    assert "".join(store.table("crsp_ciz_daily")["dlydelflg"]) == "NNNNYY"
+
+
+def test_large_firms_are_not_taken_for_rescaled_ones(store):
+    large = ROWS.assign(shares=2e8 / ROWS["price"], volume=1e9 / ROWS["price"])
+    assert store.load(legacy(large)).warnings == ()
+    store.start_afresh()
+    (warning,) = store.load(legacy(large.assign(volume=1000))).warnings
+    assert "rescaled" in warning
+
+
+def test_a_mapped_export_warns_that_it_drops_the_delistings(store):
+    (warning,) = store.load(panel(ROWS).assign(DLRET=None)).warnings
+    assert "does not read DLRET" in warning
 
 
 def test_midpoints_have_market_caps(store):
@@ -98,7 +159,7 @@ def test_a_later_delisting_table_restates_its_own_stocks(store):
         (legacy(ROWS.assign(ret=ROWS["price"])), "prices or gross returns"),
         (legacy(ROWS.assign(retx=ROWS["retx"] + 1)), "prices or gross returns"),
         (ciz(ROWS.assign(cap=ROWS["cap"] / 1000)), "DlyCap is about 0.001 times"),
-        (ciz(ROWS).drop(columns="IssuerType"), "no column ISSUERTYPE"),
+        (ciz(ROWS).drop(columns=["DlyCap", "ShrOut"]), "no column DLYCAP"),
         (ciz(ROWS).assign(DlyDelFlg="maybe"), "not one of CRSP's codes"),
         (panel(ROWS, {10001: "1", 10002: "2", 10003: "NA"}), "'NA' stands for a missing one"),
         (panel(ROWS.assign(cap=0)), "every market cap is missing"),

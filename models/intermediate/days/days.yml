@@ -223,6 +223,49 @@ unit_tests:
     expect:
       rows: [{month_end: 1999-03-31, is_eligible: true}, {month_end: 1999-04-30, is_eligible: false}]
 
+  - name: some_codes_classify_a_row_unless_a_spell_does
+    model: int_month_end_listings
+    given:
+      - input: ref('int_months')
+        rows: [{month_end: 1999-03-31}]
+      - input: ref('int_vendor_rows')
+        format: csv
+        rows: |
+          layout,stock_id,date,market_cap,is_eligible,is_classified
+          legacy,1,1999-03-31,10,true,false
+          legacy,2,1999-03-31,10,true,false
+          legacy,3,1999-03-31,10,,false
+      - input: ref('stg_crsp_legacy__names')
+        rows: [{stock_id: 1, first_date: 1990-01-02, last_date: 1999-03-31, is_eligible: false}]
+      - {input: "ref('stg_crsp_ciz__securities')", rows: []}
+    expect:
+      format: csv
+      rows: |
+        stock_id,is_eligible,is_classified
+        1,false,true
+        2,true,true
+        3,,false
+
+  # Both lose half before the last trade. Only 2 has a value from after it.
+  - name: imputation_follows_a_return_that_is_only_a_part_of_the_month
+    model: int_monthly_delistings
+    overrides: {vars: {impute_delistings: true}, macros: {is_monthly_panel: true}}
+    given:
+      - input: ref('int_calendar')
+        rows: [{date: 1999-03-31, layout: legacy}]
+      - input: ref('int_vendor_rows')
+        rows: [{layout: legacy, stock_id: 1, date: 1999-03-31}, {layout: legacy, stock_id: 2, date: 1999-03-31}]
+      - input: ref('stg_crsp_legacy__delistings')
+        format: csv
+        rows: |
+          stock_id,last_trade_date,ret,is_performance_related,is_part_month
+          1,1999-03-12,-0.5,true,true
+          2,1999-03-12,-0.5,true,false
+      - {input: "ref('stg_crsp_ciz__delistings')", rows: []}
+      - {input: "ref('stg_crsp_ciz__monthly')", rows: []}
+    expect:
+      rows: [{stock_id: 1, ret: -0.65}, {stock_id: 2, ret: -0.5}]
+
   # The spell of 1 ends on Friday 28 May, the last trading day. 2 changes class in the middle of May.
   - name: monthly_row_takes_the_last_spell_of_its_month
     model: int_month_end_listings

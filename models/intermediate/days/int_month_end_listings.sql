@@ -32,15 +32,19 @@ month_end_rows as (
     where {{ in_batch('vendor_rows.date') }} and vendor_rows.market_cap is not null
 )
 
--- A merged export or a mapped panel classifies its own rows. Otherwise the spell that holds the date does.
+-- A merged export or a mapped panel classifies its own rows. Otherwise the spell that holds the date does,
+-- and failing that, those of CRSP's codes that the row has.
+{% set is_by_row = 'stocks.is_classified or spells.stock_id is null' %}
 select
     stocks.date as month_end,
     stocks.stock_id,
     stocks.layout,
     stocks.market_cap,
-    case when stocks.is_classified then stocks.exchange else spells.exchange end as exchange,
-    case when stocks.is_classified then stocks.is_eligible else spells.is_eligible end as is_eligible,
-    stocks.is_classified or spells.stock_id is not null as is_classified
+    case when {{ is_by_row }} then stocks.exchange else spells.exchange end as exchange,
+    case when {{ is_by_row }} then stocks.is_eligible else spells.is_eligible end as is_eligible,
+    stocks.is_classified
+    or spells.stock_id is not null
+    or (stocks.layout != 'panel' and stocks.is_eligible is not null) as is_classified
 from month_end_rows as stocks
 left join spells
     on

@@ -5,7 +5,15 @@ with
 vendor_rows as (select * from {{ ref('int_vendor_rows') }} where {{ is_monthly_panel() }}),
 
 events as (
-    select 'legacy' as layout, stock_id, last_day(last_trade_date) as date, ret, retx, is_performance_related
+    select
+        'legacy' as layout,
+        stock_id,
+        last_day(last_trade_date) as date,
+        {% for ret in ['ret', 'retx'] -%}
+            {{ ret }} + (1 + {{ ret }}) * case when is_part_month then {{ missing_delisting_return() }} else 0 end
+                as {{ ret }},
+        {% endfor -%}
+        is_performance_related
     from {{ ref('stg_crsp_legacy__delistings') }}
     union all
     select 'ciz' as layout, stock_id, last_day(last_trade_date) as date, ret, ret as retx, is_performance_related

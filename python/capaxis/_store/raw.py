@@ -26,7 +26,8 @@ _CIZ_CLASSIFICATION = _typed(
     "primaryexch conditionaltype tradingstatusflg",
 )
 
-# Where the codes are null, they come from crsp_legacy_names.
+# Where the codes are null, they come from crsp_legacy_names. An export that has only some codes
+# gets 999 for the others, and in CIZ `*`.
 _LEGACY_ROWS = RawTable(
     {"permno": "bigint", "date": "date"}
     | _typed("integer", "shrcd exchcd")
@@ -68,7 +69,8 @@ RAW_TABLES = {
     # A merged export's events are stored here too, dated by their row.
     "crsp_legacy_delistings": RawTable(
         {"permno": "bigint", "dlstdt": "date", "dlstcd": "integer"}
-        | _typed("double", "dlret dlretx"),
+        | _typed("double", "dlret dlretx")
+        | {"dlpdt": "date"},
         key=("permno", "dlstdt"),
     ),
     "crsp_ciz_daily": _ciz_rows("dly"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from capaxis._ingest.base.account import describe_delistings
-from capaxis._ingest.base.shapes import STOCK_SHAPES
+from capaxis._ingest.base.shapes import STOCK_SHAPES, StockShape
 from capaxis._ingest.base.workspace import Workspace, parquet, union
 from capaxis._ingest.checks.census import Census, Tally
 from capaxis._ingest.checks.frequency import require_rows_per_month
@@ -18,6 +18,9 @@ _ENOUGH_TO_JUDGE = 20
 # The median move is near 0.012 in a day, and 0.06 in a month.
 _USUAL_RETURN = {"daily": (0.0005, 0.25), "monthly": (0.002, 0.6)}
 _USUAL_CAP = (1e6, 5e10)  # CRSP's median cap runs from under $10 million to $1 billion
+# An extract of large firms has a higher median, but a usual turnover, and no cap above this one,
+# which is about twice the largest firm's in any year.
+_LARGEST_CAP, _LEAST_TURNOVER = "1.5e12 * 1.08 ** (year({}) - 2000)", 1e-4
 _STOCKS_OF_A_MARKET = 50
 
 
@@ -56,11 +59,12 @@ def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bo
             f"{name}: every market cap is missing or zero. Check the export, and any --map."
         )
     doubts = _check_values(workspace, batch, is_market=is_market) if dates else []
-    if shape.is_crsp and returns and not price_changes:
+    if shape.is_crsp and returns and not price_changes and shape.retx not in batch.lacks:
         doubts.append(
             f"every {shape.retx.upper()} is missing, so dividends count as price changes."
         )
-    if shape.is_crsp and dates and is_market and not any(tally.volume for tally in tallies):
+    has_volume = shape.volume in batch.lacks or any(tally.volume for tally in tallies)
+    if shape.is_crsp and dates and is_market and not has_volume:
         doubts.append(f"every {shape.volume.upper()} is missing, which the liquidity screen needs.")
     notes = []
     if missing := batch.row_count - returns:
@@ -117,14 +121,24 @@ def _check_values(workspace: Workspace, batch: Batch, *, is_market: bool) -> lis
     doubts += _doubt_negative_dividends(workspace, sample, shape.ret, shape.retx)
     if batch.table.startswith("crsp_ciz"):
         _require_cap_is_price_times_shares(workspace, sample, name, prefix=shape.date[:3])
-    (cap,) = workspace.row(f"select median(cap) from ({shape.days(sample)})")
-    if cap and shape.is_crsp and is_market and not _USUAL_CAP[0] <= cap <= _USUAL_CAP[1]:
-        doubts.append(
-            f"the median market cap is ${cap:,.0f}. CRSP counts shares and caps in thousands; "
-            "check that they were not rescaled."
-        )
+    if shape.is_crsp and is_market:
+        doubts += _doubt_rescaled_caps(workspace, sample, shape)
     workspace.run(f"drop table {sample}")
     return doubts
+
+
+def _doubt_rescaled_caps(workspace: Workspace, sample: str, shape: StockShape) -> list[str]:
+    cap, is_beyond_any_firm = workspace.row(
+        f"""select median({shape.cap}), bool_or({shape.cap} > {_LARGEST_CAP.format(shape.date)})
+            or median({shape.staged["dollar_volume"]} / {shape.cap}) < {_LEAST_TURNOVER}
+        from {sample}"""
+    )
+    if not cap or (cap >= _USUAL_CAP[0] and not (cap > _USUAL_CAP[1] and is_beyond_any_firm)):
+        return []
+    return [
+        f"the median market cap is ${cap:,.0f}. CRSP counts shares and caps in thousands; "
+        "check that they were not rescaled."
+    ]
 
 
 def _doubt_negative_dividends(workspace: Workspace, sample: str, ret: str, retx: str) -> list[str]:

@@ -1,15 +1,16 @@
 """CRSP's stock, names and delisting tables, in the legacy layout and in CIZ."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from capaxis._ingest.base.account import listed
 from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.layouts.layout import Extract, Layout, return_field
 from capaxis._ingest.layouts.panel import dated_by_period
-from capaxis._ingest.read.cells.fields import Date, Field, Flag, Number, Whole, select
+from capaxis._ingest.read.cells.fields import Date, Field, Fields, Flag, Number, Whole, select
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._ingest.read.table import Header
+from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
 
 _SPELLINGS = {
@@ -20,14 +21,33 @@ _SPELLINGS = {
     "label": ("ticker",),
     "name": ("comnam", "issuernm", "securitynm"),
 }
-_CONSEQUENCES = {
+_WITHOUT = {
     **dict.fromkeys(
-        ("retx", "dlyretx", "mthretx"), "Without it, dividends cannot be told from price changes."
+        ("retx", "dlyretx", "mthretx"),
+        "dividends count as price changes, which shifts weights slightly between formations",
     ),
-    **dict.fromkeys(("vol", "dlyvol", "mthvol"), "The liquidity screen needs it."),
-    "dlydelflg": "It marks the delisting rows.",
-    "exchcd": "HEXCD cannot stand in for it, as it is only the latest exchange.",
+    **dict.fromkeys(
+        ("vol", "dlyvol", "mthvol", "dlyprc", "mthprc"),
+        "there is no liquidity screen, and the least traded stocks stay in",
+    ),
+    "dlstcd": "each DLRET marks a delisting; one with no return is missed, and cannot be imputed",
+    "dlydelflg": "a row with a return but no cap and no trade is taken for a delisting; one with "
+    "no return may be missed",
+    "mthdelflg": "delistings are known only from stkdelists, although MthRet holds their returns",
 }
+"""The columns that we can do without, and what follows."""
+
+_ADMITS = {
+    **dict.fromkeys(("shrcd", "securitytype"), "funds"),
+    **dict.fromkeys(("exchcd", "primaryexch"), "stocks of other exchanges"),
+    "sharetype": "depositary receipts",
+    "securitysubtype": "shares other than common stock",
+    "usincflg": "foreign companies",
+    "issuertype": "REITs",
+    "conditionaltype": "when-issued shares",
+    "tradingstatusflg": "halted stocks",
+}
+"""What each column of the classification keeps out of the universe."""
 
 _PERMNO = {"permno": Whole(is_key=True)}
 _LABEL = {"label": Field(), "name": Field()}
@@ -43,6 +63,14 @@ _FLAGS = {
     "tradingstatusflg": Flag(("A",)),
 }
 _AMOUNT = Number(minimum=0, too_low="is negative. Fix the cell.", codes=(-99,))
+# An ordinary row with no price has no return either. A delisting row may have a later price,
+# from outside the exchanges.
+_IS_DELISTING_ROW = """coalesce(dlycap, dlyprc * shrout, 0) = 0 and (
+    tradingstatusflg::varchar = 'D'
+    or dlyret is not null and (
+        coalesce(dlyprc, 0) = 0 or dlyvol is null and coalesce(primaryexch::varchar, 'X') = 'X'
+    )
+)"""
 
 
 def recognise(header: Header, frequency: str | None = None) -> Layout | None:
@@ -97,95 +125,136 @@ def _columns(
         for name, field in {**optional, **required}.items()
     }
     if missing := [name for name in required if found[name][1] is None]:
-        why = _CONSEQUENCES.get(missing[0])
         raise InputError(
             f"{cells.header.file_name} looks like a CRSP file, but has no column "
-            f"{listed(map(str.upper, missing), 12)}. {why + ' ' if why else ''}"
-            "Export it again with all that docs/getting-data.md lists, or load a panel of "
-            "your own making with --map."
+            f"{listed(map(str.upper, missing), 12)}. Export it again with the columns that "
+            "docs/getting-data.md lists."
         )
     return found
 
 
-def _all_or_none(
-    cells: CellReader, fields: Mapping[str, Field], *signs: str
-) -> Mapping[str, Field]:
-    """Fields that are required once the file has one of them, or one of ``signs``."""
-    return fields if any(map(cells.header.has, signs or fields)) else {}
+def _absent(cells: CellReader, columns: Fields) -> tuple[str, ...]:
+    """The raw columns that the file lacks. The account says what each lack means."""
+    absent = [name for name, (_, column) in columns.items() if column is None]
+    cells.notes += [
+        f"no {name.upper()}, so {_WITHOUT[name]}" for name in absent if name in _WITHOUT
+    ]
+    return tuple(name for name in absent if name not in (*_LABEL, "dlstdt"))
 
 
-def _absent(columns: Mapping[str, tuple[Field, FileColumn | None]], *names: str) -> tuple[str, ...]:
-    return tuple(name for name in names if name in columns and columns[name][1] is None)
+def _classified(
+    cells: CellReader, rows: str, codes: Collection[str], lacks: Collection[str]
+) -> str:
+    """``rows``, in which a code that the file lacks admits every stock, unless it lacks all."""
+    absent = [name for name in codes if name in lacks]
+    history, any_code = ("dsenames", 999) if "shrcd" in codes else ("stksecurityinfohist", "'*'")
+    if len(absent) == len(codes):
+        cells.notes.append(f"no share or exchange codes, so the build needs {history} too")
+    if len(absent) in (0, len(codes)):
+        return rows
+    cost = (
+        f"no {listed(map(str.upper, absent), 8)}, so the universe may include "
+        f"{listed((_ADMITS[name] for name in absent), 8)}. To keep them out, load a whole {history}"
+    )
+    if set(absent) <= {"conditionaltype", "tradingstatusflg"}:  # few stocks, and briefly
+        cells.notes.append(cost)
+    else:
+        cells.notices.append(f"{cells.header.file_name} has {cost}.")
+    return (
+        f"select * replace ({', '.join(f'{any_code} as {name}' for name in absent)}) from ({rows})"
+    )
+
+
+def _payment_date(cells: CellReader) -> Fields:
+    """DLPDT, which is 0 where there is none. It says something only beside DLSTDT."""
+    column = cells.find("dlpdt") if cells.header.has("dlstdt") else None
+    if column and not column.is_temporal:
+        text = f"nullif(regexp_replace({column.as_text}, '^0([.]0*)?$', ''), '')"
+        column = cells.derive(column.name, text)
+    return {"dlpdt": (Date(is_required=False), column)}
 
 
 def _legacy_rows(cells: CellReader) -> Extract:
-    event = {"dlstcd": Whole(), "dlret": _return(cells, "ASTP")}
-    merged_in = _all_or_none(cells, event, "dlret", "dlretx", "dlstcd")
     required = {
         **_PERMNO,
-        **{"date": Date(), "prc": Number(), "vol": _AMOUNT, "shrout": _AMOUNT},
-        **dict.fromkeys(("ret", "retx"), _return(cells)),
-        **_all_or_none(cells, _CODES),
-        **merged_in,
+        "date": Date(),
+        "prc": Number(),
+        "shrout": _AMOUNT,
+        "ret": _return(cells),
     }
-    optional = {**_LABEL, **_CODES}
-    if merged_in:
-        optional |= {"dlretx": event["dlret"], "dlstdt": Date(is_required=False)}
-    if "shrcd" not in required:
-        cells.notes.append("no SHRCD or EXCHCD, so the build needs the names table too")
-    columns = _columns(cells, required, optional)
-    rows = dated_by_period(select(cells, columns), "date", cells.options.frequency)
-    return Extract(rows, "stocks", has_delistings=bool(merged_in), lacks=_absent(columns, *_CODES))
+    optional = {**_LABEL, **_CODES, "vol": _AMOUNT, "retx": _return(cells)}
+    has_delistings = any(map(cells.header.has, ("dlret", "dlretx", "dlstcd")))
+    if has_delistings:
+        required["dlret"] = optional["dlretx"] = _return(cells, "ASTP")
+        optional |= {"dlstcd": Whole(), "dlstdt": Date(is_required=False)}
+    columns = {
+        **_columns(cells, required, optional),
+        **(_payment_date(cells) if has_delistings else {}),
+    }
+    raw_columns = RAW_TABLES["crsp_legacy_daily"].columns
+    lacks = tuple(name for name in _absent(cells, columns) if name in raw_columns)
+    rows = _classified(cells, select(cells, columns), _CODES, lacks)
+    rows = dated_by_period(rows, "date", cells.options.frequency)
+    return Extract(rows, "stocks", has_delistings=has_delistings, lacks=lacks)
 
 
 def _ciz_rows(frequency: str, cells: CellReader) -> Extract:
     """A daily delisting is flagged Y. A monthly one has a letter for the kind of its return."""
     p = "dly" if frequency == "daily" else "mth"
+    amounts = {f"{p}cap": _AMOUNT, f"{p}prc": Number(), "shrout": _AMOUNT, f"{p}vol": _AMOUNT}
+    has_shares = cells.header.has("shrout") and not cells.header.has(f"{p}cap")
     required = {
         **_PERMNO,
-        **{f"{p}caldt": Date(), f"{p}prc": Number(), f"{p}vol": _AMOUNT},
-        **{"shrout" if cells.header.has("shrout") else f"{p}cap": _AMOUNT},
-        **dict.fromkeys((f"{p}ret", f"{p}retx"), _return(cells)),
-        **_all_or_none(cells, _FLAGS),
+        **{f"{p}caldt": Date(), f"{p}ret": _return(cells)},
+        **{name: amounts[name] for name in ((f"{p}prc", "shrout") if has_shares else (f"{p}cap",))},
     }
-    optional = {**_LABEL, **_FLAGS, f"{p}cap": _AMOUNT, "shrout": _AMOUNT}
-    if frequency == "daily":
-        required["dlydelflg"] = Flag(("N", "Y"), pattern="[NY]")
-    else:
-        optional["mthdelflg"] = Flag(("N",), pattern="[A-Z]")
-    if "sharetype" not in required:
-        cells.notes.append("no classification, so the build needs stksecurityinfohist too")
+    flag = Flag(("N", "Y"), pattern="[NY]") if p == "dly" else Flag(("N",), pattern="[A-Z]")
+    optional = {**_LABEL, **_FLAGS, **amounts, f"{p}retx": _return(cells), f"{p}delflg": flag}
     columns = _columns(cells, required, optional)
     for name, (field, column) in columns.items():
         if isinstance(field, Flag):
             columns[name] = field.listed(cells, column), column
-    rows = dated_by_period(select(cells, columns), f"{p}caldt", frequency)
-    return Extract(rows, "stocks", lacks=_absent(columns, "mthdelflg", *_FLAGS))
+    # Either gives the cap, so a correction that has one must not keep the stored other.
+    lacks = tuple(name for name in _absent(cells, columns) if name not in (f"{p}cap", "shrout"))
+    rows = select(cells, columns)
+    if "dlydelflg" in lacks:
+        rows = f"select * replace (if({_IS_DELISTING_ROW}, 'Y', 'N') as dlydelflg) from ({rows})"
+    rows = dated_by_period(_classified(cells, rows, _FLAGS, lacks), f"{p}caldt", frequency)
+    return Extract(rows, "stocks", lacks=lacks)
+
+
+def _spells(cells: CellReader, dates: Mapping[str, Field], codes: Mapping[str, Field]) -> str:
+    has_a_code = any(map(cells.header.has, codes))
+    required = {**_PERMNO, **dates, **({} if has_a_code else codes)}
+    columns = _columns(cells, required, {**_LABEL, **codes})
+    return _classified(cells, select(cells, columns), codes, _absent(cells, columns))
 
 
 def _legacy_names(cells: CellReader) -> Extract:
-    required = {**_PERMNO, "namedt": Date(), "nameendt": Date(is_open_ended=True), **_CODES}
-    return Extract(select(cells, _columns(cells, required, _LABEL)), "legacy names")
+    dates = {"namedt": Date(), "nameendt": Date(is_open_ended=True)}
+    return Extract(_spells(cells, dates, _CODES), "legacy names")
 
 
 def _ciz_securities(cells: CellReader) -> Extract:
-    spell = {"secinfostartdt": Date(), "secinfoenddt": Date(is_open_ended=True)}
-    columns = _columns(cells, {**_PERMNO, **spell, **_FLAGS}, _LABEL)
-    return Extract(select(cells, columns), "CIZ securities")
+    dates = {"secinfostartdt": Date(), "secinfoenddt": Date(is_open_ended=True)}
+    return Extract(_spells(cells, dates, _FLAGS), "CIZ securities")
 
 
 def _legacy_delistings(cells: CellReader) -> Extract:
     ret = _return(cells, "ASTP")
-    required = {**_PERMNO, "dlstdt": Date(), "dlstcd": Whole(), "dlret": ret}
-    columns = _columns(cells, required, {"dlretx": ret})
-    return Extract(select(cells, columns), "legacy delistings", lacks=_absent(columns, "dlretx"))
+    required = {**_PERMNO, "dlstdt": Date(), "dlret": ret}
+    optional = {"dlstcd": Whole(), "dlretx": ret}
+    columns = {**_columns(cells, required, optional), **_payment_date(cells)}
+    rows, lacks = select(cells, columns), _absent(cells, columns)
+    if "dlstcd" in lacks:  # the table has a row for each stock that is still listed, too
+        rows = f"from ({rows}) where dlret is not null"
+    return Extract(rows, "legacy delistings", lacks=lacks)
 
 
 def _ciz_delistings(cells: CellReader) -> Extract:
     required = {**_PERMNO, "delistingdt": Date(), "delret": _return(cells, "ASTP")}
-    reasons = dict.fromkeys(("delactiontype", "delreasontype"), Flag())
-    columns = _columns(cells, required, reasons)
-    return Extract(select(cells, columns), "CIZ delistings", lacks=_absent(columns, *reasons))
+    columns = _columns(cells, required, dict.fromkeys(("delactiontype", "delreasontype"), Flag()))
+    return Extract(select(cells, columns), "CIZ delistings", lacks=_absent(cells, columns))
 
 
 _LEGACY_NAMES = _layout(

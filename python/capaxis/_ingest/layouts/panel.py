@@ -41,6 +41,7 @@ def _panel(cells: CellReader) -> Extract:
         _warn_of_unused_returns(cells)
     elif "retx" in absent:
         cells.notes.append("no retx, so ret is taken for the price change too")
+    _warn_of_unused_delistings(cells)
     if "price" in absent or "volume" in absent:
         cells.notes.append("no price or no volume, so no liquidity screen")
     rows = select(cells, columns | {"label": (Field(), None)})
@@ -60,6 +61,15 @@ def _warn_of_unused_returns(cells: CellReader) -> None:
                 "dividends, load it again with --map ret=COLUMN."
             )
             return
+
+
+def _warn_of_unused_delistings(cells: CellReader) -> None:
+    is_used = any("dlret" in sql.lower() for sql in cells.options.map.values())
+    if cells.header.has("dlret") and not is_used:
+        cells.notices.append(
+            f"{cells.header.file_name}: a mapped panel does not read DLRET, so unless ret includes "
+            "them, the delisting returns are lost. Load CRSP's own export without --map."
+        )
 
 
 def dated_by_period(rows: str, day: str, frequency: str | None) -> str:

@@ -204,6 +204,7 @@ def _events(batch: Batch, call: Sequence[Batch]) -> str:
         if not other.has_delistings
     )
     return f"""(
-        select permno, coalesce(dlstdt, date) as dlstdt, dlstcd, dlret, dlretx from {batch.asides}
+        select permno, coalesce(dlstdt, date) as dlstdt, dlstcd, dlret, dlretx, dlpdt
+        from {batch.asides}
         where (dlstcd is not null or dlret is not null){in_no_table}
     )"""

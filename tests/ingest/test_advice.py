@@ -44,12 +44,6 @@ def refusal(store, path, options):
             r"--map '[^']*6, 30.'",
         ),
         ("a.csv", "date,a\n2011-01-31T15:00Z,1\n2011-02-28T15:00Z,2\n", OWN, r"--date-format \S+"),
-        (
-            "a.csv",
-            (VALUES + "平安银行,1999-03-01,1\n").encode("gbk"),
-            "--axis x --encoding utf-8",
-            r"--encoding \w+",
-        ),
         ("A.csv", "date,value\n1999-03-01,1\n", "--axis x", r"--map stock_id=file_stem"),
         ("19990301.csv", "stock_id,value\nA,1\n", "--axis x", r"--map date=file_date"),
         (

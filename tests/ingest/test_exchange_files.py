@@ -107,8 +107,7 @@ def test_windows_own_characters_are_part_of_shift_jis(store):
 
 def test_another_script_is_pointed_out_and_can_be_named(store):
     content = labelled("Газпром").encode("cp1251")
-    assert "--encoding" in " ".join(store.load(content, axis="x").warnings)
-    store.start_afresh()
+    store.refuses("line 2: .*--encoding", content, axis="x")
     store.load(content, axis="x", encoding="cp1251")
     assert store.table("characteristics")["identifier"].tolist() == ["Газпром"]
 
@@ -121,7 +120,9 @@ def test_utf8_beside_the_named_encoding_is_still_utf8(store):
 
 def test_a_wrong_encoding_is_refused(store):
     content, mapped = in_script("gb18030")
-    store.refuses("line 1: .* give --encoding gb18030", content, map=mapped, encoding="utf-8")
+    store.refuses(
+        "line 1: this is not utf-8 text.* --encoding", content, map=mapped, encoding="utf-8"
+    )
     store.refuses("line 170: .*damaged", content + b"\xff\xff,\n", map=mapped, encoding="gb18030")
     for name in ("klingon", "base64", ""):
         with pytest.raises(InputError, match="not an encoding"):
@@ -304,7 +305,7 @@ def test_a_wide_characteristic_of_more_stocks_than_other_files_have_columns(stor
         (wide("market_cap").replace(1015.0, "soon"), "line 3: 'soon' in '000002' is not a number"),
         (wide("market_cap").replace(1015.0, -1), "000002 on 2021-03-02: .* is negative"),
         (pd.concat([wide("market_cap"), wide("market_cap") + 1]), "several rows for 2021-03-01"),
-        (wide("market_cap").add_prefix("x").T, "a row for each date"),
+        (wide("market_cap").set_axis([*"abcdefghijklmn"]).map(bool), "--wide needs the dates"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -2,14 +2,17 @@
 
 import gzip
 import time
+import zipfile
 from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from capaxis._ingest import limits
+from capaxis._ingest import LoadOptions, load
+from capaxis._ingest.base import limits
 from capaxis._ingest.read import typed
+from capaxis.errors import InputError
 from ingest.forms import zipped
 from ingest.samples import SAMPLES, legacy, market, returns
 
@@ -127,7 +130,7 @@ def test_a_broken_file_is_refused_with_its_cause(store, content, message):
 
 
 def test_a_long_gzip_file_that_is_cut_off_at_a_line_end_is_refused(store, monkeypatch):
-    monkeypatch.setattr("capaxis._ingest.read.containers.EXPANSION_ALLOWANCE_BYTES", 10)
+    monkeypatch.setattr("capaxis._ingest.read.containers._may_hold_a_run", lambda path: False)
     text = legacy(market(stocks=range(10001, 10101))).to_csv(index=False)
     path = store.directory / "dsf.csv.gz"
     with path.open("wb") as raw, gzip.GzipFile(fileobj=raw, mode="wb") as stream:
@@ -184,10 +187,10 @@ def test_a_path_that_is_missing(store):
 @pytest.mark.parametrize(
     ("limit", "message"),
     [
-        ("files.containers.MAX_ARCHIVE_MEMBERS", "holds over 2 files"),
-        ("files.opening.MAX_WORKBOOK_BYTES", "limit for a workbook"),
-        ("files.typed.MAX_WORKSHEET_CELLS", "limit for a worksheet"),
-        ("cells.reader.MAX_DISTINCT_DATES", "over 2 different dates"),
+        ("read.containers.MAX_ARCHIVE_MEMBERS", "holds over 2 files"),
+        ("read.opening.MAX_WORKBOOK_BYTES", "limit for a workbook"),
+        ("read.workbooks.MAX_WORKSHEET_CELLS", "limit for a worksheet"),
+        ("read.cells.reader.MAX_DISTINCT_DATES", "over 2 different dates"),
     ],
 )
 def test_the_limits_that_take_long_to_reach(store, monkeypatch, limit, message):
@@ -206,3 +209,69 @@ def test_the_limits(store):
     store.refuses("packed over", zipped(zipped(zipped(zipped(TEXT)))))
     wide = pd.DataFrame(0.01, index=range(3), columns=[f"f{n}" for n in range(2000)])
     store.refuses("over 2,000 columns", wide.assign(date="2000-01-03"))
+
+
+def test_a_long_run_is_refused_wherever_it_lies_in_a_gzip_file(store):
+    text = legacy(market("2000-01-03", "2000-12-29", stocks=range(10001, 10091))).to_csv()
+    store.load(gzip.compress(text.encode(), 1))
+    store.refuses("expands to over 200", gzip.compress(text.encode() + b"\n" * 2**26, 6))
+
+
+@pytest.mark.parametrize("form", ["parquet", "stata", "frame"])
+def test_the_limit_on_columns_holds_in_every_format(store, form):
+    frame = pd.DataFrame([[0.01] * 2001]).add_prefix("f")
+    frame.to_stata(path := store.directory / "wide.dta") if form == "stata" else None
+    given = (
+        frame if form == "frame" else path if form == "stata" else store.write(frame.to_parquet())
+    )
+    with pytest.raises(InputError, match="over 2,000 columns"):
+        load(store.folder, [given], LoadOptions())
+
+
+@pytest.mark.parametrize("save", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet])
+@pytest.mark.parametrize(
+    ("stock", "message"),
+    [("x" * 1001, "over 1,000 characters"), ("a\0b", "NUL byte \\(0x00\\)")],
+    ids=["long", "NUL"],
+)
+@pytest.mark.parametrize("row", [0, 1500])
+def test_an_impossible_identifier_is_refused_with_its_place(store, save, stock, message, row):
+    frame = pd.DataFrame(
+        {"stock_id": [f"s{n}" for n in range(1600)], "date": "2020-01", "value": 1}
+    )
+    frame.loc[row, "stock_id"] = stock
+    store.refuses(f"(line {row + 2}|row {row + 1}): .*{message}", save(frame), axis="x")
+
+
+def test_a_formatted_empty_cell_is_no_data(store):
+    with pd.ExcelWriter(path := store.directory / "dsf.xlsx") as writer:
+        LEGACY.frame.to_excel(writer, index=False)
+        writer.book.active["ZZ20000"].number_format = "0.00"
+    store.load(path)
+    store.assert_holds(LEGACY)
+
+
+def test_an_open_document_workbook(store):
+    def cell(value):
+        if isinstance(value, pd.Timestamp):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value:%F}"/>'
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string" office:string-value="{value}"/>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    rows = [list(LEGACY.frame), *LEGACY.frame.itertuples(index=False)]
+    table = "".join(f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in rows)
+    with zipfile.ZipFile(path := store.directory / "dsf.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="CRSP">{table}</table:table>')
+    store.load(path, sheet="crsp")
+    store.assert_holds(LEGACY)
+
+
+def test_an_old_excel_workbook(store, reference_data):
+    store.load(
+        reference_data / "cases/vendors/factor_old_excel.xls", provider="a", units="fraction"
+    )
+    rows = store.table("factors")
+    assert (len(rows), rows["ret"][0], set(rows["frequency"])) == (60, -0.010489, {"daily"})

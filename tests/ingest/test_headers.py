@@ -155,3 +155,25 @@ def test_a_bad_cell_in_a_very_wide_file_is_named(store):
     frame = pd.DataFrame({f"f{number}": RETURNS for number in range(300)}, MONTHS, dtype=object)
     frame.iloc[5, 250] = "1.2.3"
     store.refuses("line 7: '1.2.3' in 'f250' is not a number", frame.to_csv(), **OWN)
+
+
+def test_the_header_line_can_be_named(store):
+    text = f"Monat,low risk\nCode,X1\n{ROWS}"
+    store.load(text, header_line=1, **OWN)
+    assert set(store.table("factors")["factor"]) == {"low_risk"}
+    store.refuses("no column names on line 99", text, header_line=99, **OWN)
+
+    far_down = "A note\n" * 300 + text
+    store.refuses("give its number with --header-line", far_down, **OWN)
+    store.load(far_down, header_line=302, **OWN)
+    assert set(store.table("factors")["factor"]) == {"low_risk", "x1"}
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.parametrize("header_line", [None, 2])
+def test_a_name_with_a_line_break(store, form, header_line):
+    frame = factor("Low\nrisk")
+    given = workbook(store, Data=frame) if form == "xlsx" else "Title\n" + frame.to_csv(index=False)
+    store.load(given, header_line=header_line, **OWN)
+    assert stored(store) == (MONTHS.tolist(), RETURNS)
+    assert set(store.table("factors")["factor"]) == {"low_risk"}

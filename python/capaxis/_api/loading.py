@@ -39,6 +39,9 @@ class Loading:
         region: str | None = None,
         overwrite: bool = False,
         wide: Mapping[str, Data] | None = None,
+        field: Mapping[str, str] | None = None,
+        header_line: int | None = None,
+        rf_per: str | None = None,
     ) -> Account:
         """Load stock, factor, portfolio or characteristic data from files or from pandas.
 
@@ -75,7 +78,7 @@ class Loading:
         decimal : {"point", "comma"}, optional
             The decimal mark, where the file leaves it open.
         sheet : str, optional
-            The sheet to read from an Excel workbook.
+            The sheet to read from a workbook.
         encoding : str, optional
             The encoding of text files, such as "gb18030". By default it is UTF-8, or else a guess,
             which is reported.
@@ -93,7 +96,13 @@ class Loading:
         wide : dict of str to path or DataFrame, optional
             Tables with a row for each date and a column for each stock, by what their cells
             hold, such as ``{"price": prices, "market_cap": caps}``. The path "book.xlsx/Caps"
-            names one sheet of a workbook.
+            names one sheet of a workbook. The dates may also run across the top.
+        field : dict of str to str, optional
+            Which field of a ``wide`` table to take, if it has several: ``{"price": "RI"}``.
+        header_line : int, optional
+            The line, or the worksheet's row, that holds the column names. By default it is found.
+        rf_per : {"year", "month", "day"}, optional
+            What period your risk-free rate ``rf`` is for. A year's is divided by 12, or by 252.
 
         Returns
         -------
@@ -135,6 +144,9 @@ class Loading:
             sort=sort,
             region=region,
             overwrite=overwrite,
+            field=field or {},
+            header_line=header_line,
+            rf_per=rf_per,
             wide={column: _given(data) for column, data in (wide or {}).items()},
         )
         summary = load(self._folder, [_given(data) for data in listed], options)

@@ -32,9 +32,21 @@ if TYPE_CHECKING:
     help="Take one of our columns from a sheet with a row for each date and a column for each "
     "stock, such as price=prices.csv or market_cap=book.xlsx/Caps. Repeatable.",
 )
+@click.option(
+    "--field",
+    multiple=True,
+    metavar="COLUMN=NAME",
+    callback=options.assignments,
+    help="Which field of a --wide sheet to take, if it has several, such as price=RI. Repeatable.",
+)
 @click.option("--where", metavar="SQL", help="Keep only the rows for which this is true.")
 @click.option("--provider", metavar="NAME", help="Load your own factors under this name.")
 @options.units
+@click.option(
+    "--rf-per",
+    type=options.one_of("year", "month", "day"),
+    help="What period your risk-free rate rf is for. A year's is divided by 12, or by 252.",
+)
 @click.option("--axis", metavar="NAME", help="Load a characteristic to order by, under this name.")
 @click.option(
     "--portfolios",
@@ -65,7 +77,13 @@ if TYPE_CHECKING:
     help="Store a series or a panel although it disagrees with the stored one of the same name.",
 )
 @options.allow_gaps
-@click.option("--sheet", metavar="NAME", help="The sheet to read from an Excel workbook.")
+@click.option("--sheet", metavar="NAME", help="The sheet to read from a workbook.")
+@click.option(
+    "--header-line",
+    type=int,
+    metavar="N",
+    help="The line, or the worksheet's row, that holds the column names. Default: it is found.",
+)
 @click.option(
     "--encoding",
     metavar="NAME",

@@ -137,6 +137,7 @@ def _require_options_apply(found: Sequence[Found], options: LoadOptions) -> None
         raise InputError(f"--map does not apply to {name}, which is {kind}. Load it without --map.")
     for option, files in LAYOUT_OPTIONS.items():
         if getattr(options, option) and not any(option in item.layout.takes for item in found):
+            option = option.replace("_", "-")
             raise InputError(
                 f"--{option} is for {files}, and {name} is {kind}. Load it without --{option}."
             )

@@ -1,12 +1,13 @@
 """What a user can tell `load` about the files."""
 
 import codecs
+import dataclasses
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from capaxis._ingest.base.limits import MAX_NAME_CHARACTERS
+from capaxis._ingest.base.limits import MAX_NAME_CHARACTERS, MAX_NAMED_HEADER_LINE
 from capaxis._store.sorts import REGIONS, SIZE, SORTS
 from capaxis.errors import InputError
 
@@ -29,7 +30,7 @@ DATE_FORMATS = (
 class LoadOptions:
     """The options of `capaxis load`, under the same names. They hold for every file of a call."""
 
-    map: Mapping[str, str] = field(default_factory=dict)
+    map: Mapping[str, str] = dataclasses.field(default_factory=dict)
     where: str | None = None
     provider: str | None = None
     units: str | None = None
@@ -44,13 +45,17 @@ class LoadOptions:
     sort: str | None = None  # a key of SORTS
     region: str | None = None  # a key of REGIONS
     overwrite: bool = False
-    wide: Mapping[str, Given] = field(default_factory=dict)
+    wide: Mapping[str, Given] = dataclasses.field(default_factory=dict)
+    field: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    header_line: int | None = None
+    rf_per: str | None = None
 
     def __post_init__(self) -> None:
         _require_choice("--units", self.units, UNITS)
         _require_choice("--decimal", self.decimal, DECIMAL_MARKS)
         _require_choice("--date-format", self.date_format, DATE_FORMATS)
         _require_choice("--frequency", self.frequency, FREQUENCIES)
+        _require_choice("--rf-per", self.rf_per, ("year", "month", "day"))
         self._settle_choice("region", {name: name for name in REGIONS})
         self._settle_choice("sort", {"size": SIZE} | {name: name for name in SORTS})
         _require_name("--portfolios", self.portfolios)
@@ -61,6 +66,13 @@ class LoadOptions:
             raise InputError(f"sheet is {self.sheet!r}. Give the sheet's name, as on its tab.")
         self._settle_columns("map")
         self._settle_columns("wide")
+        self._settle_columns("field")
+        if unused := sorted(self.field.keys() - self.wide.keys()):
+            raise InputError(f"--field {unused[0]} needs a sheet, as in --wide {unused[0]}=FILE.")
+        if self.header_line is not None and self.header_line not in range(
+            1, MAX_NAMED_HEADER_LINE + 1
+        ):
+            raise InputError(f"--header-line needs a number from 1 to {MAX_NAMED_HEADER_LINE:,}.")
         if self.wide.keys() & {"stock_id", "date"}:
             raise InputError(
                 "--wide takes stock_id and date from each sheet's header and first column. Name "

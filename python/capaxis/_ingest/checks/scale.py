@@ -1,6 +1,7 @@
 """Whether factors' and portfolios' returns have the size of returns in the stated units."""
 
 from capaxis._ingest.base.account import listed, quoted
+from capaxis._ingest.layouts.periods import PERIODS_IN_A_YEAR
 from capaxis._ingest.read.cells.fields import Number
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._text import counted
@@ -8,7 +9,8 @@ from capaxis.errors import InputError
 
 # Mean absolute returns. Those of real factors lie well inside, and 100 times off well outside.
 _USUAL_SIZE = {"daily": (0.0002, 0.06), "monthly": (0.0007, 0.2)}
-_USUAL_RISK_FREE = {"daily": 0.002, "monthly": 0.04}
+# A month's rate on average, and at its highest. The US bill paid 1.35% in its best month.
+_USUAL_RISK_FREE, _DAYS_IN_A_MONTH = (0.008, 0.015), 21
 _ENOUGH_TO_JUDGE = 12
 _NEARLY_ALL_LOST = -0.95
 _TOO_LONG_WITHOUT_A_LOSS = 36
@@ -28,7 +30,7 @@ def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> 
         from {rows} where ret <> 0 group by all order by all"""
     )
     for name, size, is_long, median, (day, extreme) in sizes:
-        limit = (_USUAL_RISK_FREE[frequency] if name == "rf" else largest) * (1 if is_long else 3)
+        limit = largest * (1 if is_long else 3)
         if size <= limit:
             continue
         if median <= limit and abs(extreme) > 100 * median:
@@ -67,6 +69,44 @@ def check_scale(cells: CellReader, rows: str, frequency: str, field: Number) -> 
     return ()
 
 
+def require_net_returns(cells: CellReader, rows: str, field: Number) -> None:
+    """A gross return stays near 1, which is also the size of a return in percent."""
+    for (name,) in cells.workspace.rows(
+        f"""select series from (select series, ret * {field.per_unit} as written from {rows})
+        where {field.per_unit} = 1 or not regexp_matches(series, '{_RATE_NAMES}') group by all
+        having count(written) >= 5 and min(written) > 0.25 and abs(median(written) - 1) < 0.05
+            and quantile_cont(abs(written - 1), 0.8) < 0.2
+        order by all limit 1"""
+    ):
+        raise InputError(
+            f"{cells.header.file_name}: {quoted(name)} stays near 1, so it holds gross returns "
+            "(1 + r) or an index level. Give net returns. For gross ones that is "
+            "--map 'NAME=COLUMN - 1' with --units fraction, where NAME is the factor's, or ret in "
+            "a long file."
+        )
+
+
+def require_rate_per_period(cells: CellReader, rows: str, frequency: str, field: Number) -> None:
+    """Rates are quoted for a year. But a few countries did pay that much in a month, so ask."""
+    period, stated = "day" if frequency == "daily" else "month", cells.options.rf_per
+    mean, high = cells.workspace.row(
+        f"select avg(ret), quantile_cont(ret, 0.95) from {rows} where series = 'rf'"
+    )
+    name, months = cells.header.file_name, 1 / _DAYS_IN_A_MONTH if period == "day" else 1
+    if stated not in (None, "year", period) and mean is not None:
+        raise InputError(f"{name} is {frequency}. Give --rf-per year or --rf-per {period}.")
+    if stated or mean is None:
+        return
+    if mean > _USUAL_RISK_FREE[0] * months or high > _USUAL_RISK_FREE[1] * months:
+        units = " If the file is in percent, give --units percent." * (field.per_unit == 1)
+        raise InputError(
+            f"{name}: 'rf' averages {mean:.2%} and reaches {high:.2%}, which is high for one "
+            f"{period}.{units} If it is a rate for a year, give --rf-per year, which divides it by "
+            f"{PERIODS_IN_A_YEAR[frequency]}. If it really is for a {period}, give "
+            f"--rf-per {period}."
+        )
+
+
 def doubt_levels(cells: CellReader, rows: str) -> tuple[str, ...]:
     """An index that starts at 1, or a gross return, has the size of a return in percent."""
     names = cells.workspace.values(
@@ -76,8 +116,8 @@ def doubt_levels(cells: CellReader, rows: str) -> tuple[str, ...]:
     if not names:
         return ()
     return (
-        f"every value of {listed(map(quoted, names))} is above zero, as with an index level, a "
-        "gross return or a count. Give net returns. If it is a risk-free rate, name it rf.",
+        f"every value of {listed(map(quoted, names))} is above zero, as with an index level "
+        "or a count. Give net returns. If it is a risk-free rate, name it rf.",
     )
 
 

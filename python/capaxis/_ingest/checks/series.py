@@ -7,6 +7,7 @@ from capaxis._ingest.checks import scale
 from capaxis._ingest.checks.frequency import Series, check_spacing, frequency_of
 from capaxis._ingest.checks.portfolios import check_portfolios
 from capaxis._ingest.layouts.layout import Extract, Returns
+from capaxis._ingest.layouts.periods import rate_per_period
 from capaxis._ingest.read.cells.dates import is_weekend
 from capaxis._ingest.read.cells.reader import CellReader
 
@@ -16,9 +17,18 @@ def check_returns(cells: CellReader, table: str, returns: Returns) -> Extract:
     series = _beside_the_stored(cells, table, returns)
     frequency = frequency_of(cells, series)
     extract = returns.at(frequency)
-    doubts = check_portfolios(cells, returns.rows, series, frequency) if returns.is_users else ()
+    doubts = (
+        check_portfolios(cells, returns.rows, series, frequency)
+        if returns.is_users and table != "factors"
+        else ()
+    )
     doubts += _doubt_weekends(cells, series, frequency)
     doubts += check_spacing(cells, series, frequency)
+    scale.require_net_returns(cells, series.new, returns.field)
+    if returns.is_users and table == "factors":
+        scale.require_rate_per_period(cells, series.new, frequency, returns.field)
+        ret = rate_per_period(cells, "series", frequency)
+        series = replace(series, new=f"(select * replace ({ret} as ret) from {series.new})")
     if returns.is_grid:
         pooled = f"(select * replace ('the portfolios' as series) from {series.new})"
         doubts += scale.check_scale(cells, pooled, frequency, returns.field)

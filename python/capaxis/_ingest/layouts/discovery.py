@@ -8,12 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from capaxis._ingest.base.account import listed, printable, quoted
-from capaxis._ingest.base.limits import MAX_COLUMNS, MAX_WIDE_LINE_CHARACTERS
+from capaxis._ingest.base.limits import MAX_WIDE_COLUMNS, MAX_WIDE_LINE_CHARACTERS
 from capaxis._ingest.base.options import Given, LoadOptions
 from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts import wide
 from capaxis._ingest.layouts.found import Found, Origin, group
 from capaxis._ingest.layouts.recognition import known_keys, recognise
+from capaxis._ingest.layouts.wide_headers import SHAPE
 from capaxis._ingest.read.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.read.encodings import Encodings
 from capaxis._ingest.read.frames import open_frame
@@ -34,7 +35,9 @@ class Finder:
     def __init__(self, workspace: Workspace, options: LoadOptions) -> None:
         self._workspace, self._options = workspace, options
         self.findings, self._encodings = Findings(), Encodings(options.encoding)
-        rules = TextRules(self._encodings, Dialects(known_keys(options)).find)
+        rules = TextRules(
+            self._encodings, Dialects(known_keys(options)).find, header_line=options.header_line
+        )
         self._opener = Opener(workspace, rules, options.sheet, self.findings)
         self._seen: set[Path] = set()
         self._doubts: list[str] = []
@@ -43,15 +46,15 @@ class Finder:
         if not (inputs or self._options.wide):
             raise InputError("Name the files or folders to load.")
         found = [self._in_wide_sheets()] if self._options.wide else []
-        self._encodings.survey(given.expanduser() for given in inputs if isinstance(given, Path))
         for given in inputs:
             if isinstance(given, Path):
                 found += self._in_path(given.expanduser(), may_be_empty=bool(found))
             else:
                 sheet, checksum = open_frame(given, self._workspace, self._options)
                 found.append(self._recognised(sheet, Origin(frame_checksum=checksum)))
-        self._require_use_of("sheet", "workbook", "Excel workbooks")
-        self._require_use_of("encoding", "text", "text files such as CSV")
+        self._require_use_of("sheet", {"workbook"}, "workbooks")
+        self._require_use_of("header_line", {"text", "workbook"}, "text files and workbooks")
+        self._require_use_of("encoding", {"text"}, "text files such as CSV")
         tables, empty = group(found, self._workspace, self._options)
         if empty:
             self.findings.notes.append(
@@ -78,8 +81,9 @@ class Finder:
                 raise
             raise InputError(" ".join([str(error), *hints])) from error
 
-    def _require_use_of(self, option: str, file_format: str, files: str) -> None:
-        if getattr(self._options, option) is not None and file_format not in self.findings.formats:
+    def _require_use_of(self, option: str, formats: set[str], files: str) -> None:
+        if getattr(self._options, option) is not None and not formats & self.findings.formats:
+            option = option.replace("_", "-")
             raise InputError(
                 f"--{option} is for {files}, and this load has none. Load without --{option}."
             )
@@ -101,7 +105,6 @@ class Finder:
         if _is_partitioned(folder):
             return self._as_one_table(folder)
         entries = _entries(folder)
-        self._encodings.survey(entries)
         found = []
         for path in (entry for entry in entries if not entry.is_dir()):
             try:
@@ -168,14 +171,23 @@ class Finder:
     def _open_wide(self, column: str, given: Given) -> tuple[Sheet, Origin]:
         """The one sheet that a frame, a file, or WORKBOOK/SHEET holds."""
         if not isinstance(given, Path):
-            sheet, checksum = open_frame(given, self._workspace, LoadOptions(), name=column)
+            sheet, checksum = open_frame(
+                given, self._workspace, LoadOptions(), column, MAX_WIDE_COLUMNS
+            )
             return sheet, Origin(frame_checksum=checksum)
         path, title = given.expanduser(), self._options.sheet
         if path.parent.is_file():
             path, title = path.parent, path.name
         _require_existence(path)
         name = printable(path.name)
-        rules = TextRules(self._encodings, find_wide_dialect, MAX_WIDE_LINE_CHARACTERS, wide.SHAPE)
+        rules = TextRules(
+            self._encodings,
+            find_wide_dialect,
+            MAX_WIDE_LINE_CHARACTERS,
+            SHAPE,
+            MAX_WIDE_COLUMNS,
+            self._options.header_line,
+        )
         sheets = Opener(self._workspace, rules, title, self.findings).open(path.resolve(), name)
         if titles := self.findings.data_sheets.pop(name, None):
             raise InputError(
@@ -191,13 +203,7 @@ class Finder:
         return sheets[0], Origin((path,))
 
     def _recognised(self, sheet: Sheet, origin: Origin) -> Found:
-        header = sheet.header
-        if len(header.names) > MAX_COLUMNS:
-            raise InputError(
-                f"{header.file_name} has over {MAX_COLUMNS:,} columns, which is the limit. "
-                "Save it with fewer, or in long form. If each column is a stock, use --wide."
-            )
-        layout = recognise(header, self._options)
+        layout = recognise(sheet.header, self._options)
         self._doubts += sheet.check_ending()
         return Found(sheet, layout, origin)
 

@@ -79,7 +79,12 @@ def recognise(header: Header, options: LoadOptions) -> Layout | None:
     units = "percent" if french.is_frenchs(header) or known == "q5" else None
     read = partial(_read_own, provider, units)
     return Layout(
-        "a user's factors", "factors", periods.DATE_NAMES, read, takes_map=True, takes=_TAKES
+        "a user's factors",
+        "factors",
+        periods.DATE_NAMES,
+        read,
+        takes_map=True,
+        takes=(*_TAKES, "rf_per"),
     )
 
 
@@ -195,7 +200,7 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Returns:
         rows = cells.workspace.keep(rows)
     else:
         rows = _wide_rows(cells, mapped or _numeric_columns(cells), field)
-    return _finish(cells, provider, rows, field, french.vintage_of(cells.header))
+    return _finish(cells, provider, rows, field, french.vintage_of(cells.header), is_users=True)
 
 
 def _factor_columns(cells: CellReader) -> dict[str, FileColumn]:
@@ -257,6 +262,7 @@ def _finish(
     doubts: Sequence[str] = (),
     *,
     is_theme: bool = False,
+    is_users: bool = False,
 ) -> Returns:
     """Name the factors as --model can spell them."""
     factor = r"regexp_replace(trim(nfc_normalize(lower(written)), ' .'), '[\s.+-]+', '_', 'g')"
@@ -276,13 +282,17 @@ def _finish(
     def at(frequency: str) -> Extract:
         held = counted(len(names), f"{frequency} factor")
         cells.notes.insert(0, f"{held} of provider {provider}: {listed(names, 8)}")
+        ret = periods.rate_per_period(cells, "factor", frequency) if is_users else "ret"
+        if is_users and cells.options.rf_per == "year" and "rf" in names:
+            cells.notes.append(f"divided rf by {periods.PERIODS_IN_A_YEAR[frequency]}")
         return Extract(
             f"""select {literal(provider)} as provider, '{frequency}' as frequency,
-                {periods.period_start(frequency)} as date, factor, ret, {is_theme} as is_theme
+                {periods.period_start(frequency)} as date, factor, {ret} as ret,
+                {is_theme} as is_theme
             from {named}""",
             f"{provider} {frequency}",
             vintage,
             doubts=(*doubts, *doubt_lookalikes(names, "factors")),
         )
 
-    return Returns(named, "factor", f"provider = {literal(provider)}", field, at)
+    return Returns(named, "factor", f"provider = {literal(provider)}", field, at, is_users=is_users)

@@ -16,6 +16,7 @@ _CODES_IN_FRACTIONS = (-44, -55, -66, -77, -88, -0.9999, -99.99 / 100, -9.99)
 
 LAYOUT_OPTIONS = {
     "frequency": "stock, factor and portfolio files",
+    "rf_per": "your own factors",
     "portfolios": "your own sorted portfolios",
     "sort": "deciles that do not say what they are sorted on",
     "region": "French's factors and sorted portfolios",
@@ -49,7 +50,7 @@ class Returns:
     field: Number  # which read the returns
     at: Callable[[str], Extract]  # the raw table's rows at a frequency
     is_grid: bool = False  # a two-way sort, whose corner may hold one firm
-    is_users: bool = False  # portfolios of the user's own making
+    is_users: bool = False  # of the user's own making
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,18 @@
 """Which column dates a row of returns, for factors and portfolios alike."""
 
-import re
 from collections.abc import Collection
 
 from capaxis._ingest.read.cells.expressions import compile_expression
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
-from capaxis._ingest.read.dialect import could_be_date
+from capaxis._ingest.read.dialect import is_plainly_a_date
 from capaxis._ingest.read.table import Header
 
 DATE_NAMES = (
     *("date", "dates", "dateff", "caldt", "datetime", "timestamp", "yyyymmdd", "yyyymm"),
     *("yearmonth", "eom", "year", "month", "day", "period", "time"),
 )
+PERIODS_IN_A_YEAR = {"daily": 252, "monthly": 12}
 INDEX_KEYS = ("", "index", "x", "v1", "column1", "unnamed0", "unnamed1", "indexlevel0")
-
-# Of the cells that could be dates, those that are not also like a code or a return.
-_PLAINLY_A_DATE = re.compile(
-    r"(19|20)\d\d([-/m]\d\d?|(0[1-9]|1[0-2])(\d\d)?(\.0+)?)|.*\d[-/.]\d\d?[-/.]\d.*|.*[a-z]{3}.*",
-    re.IGNORECASE,
-)
 
 
 def index_positions(header: Header) -> list[int]:
@@ -33,7 +27,7 @@ def date_position(header: Header, names: Collection[str] = DATE_NAMES) -> int:
         return position
     for position in range(len(header.names)):
         cells = [row[position].strip() for row in header.first_rows if position < len(row)]
-        dates = [cell for cell in cells if could_be_date(cell) and _PLAINLY_A_DATE.fullmatch(cell)]
+        dates = [cell for cell in cells if is_plainly_a_date(cell)]
         # A code such as 200001 is the same in every row.
         if len(dates) > len(cells) / 2 and len(set(dates)) > 1:
             return position
@@ -63,3 +57,9 @@ def period_column(cells: CellReader) -> FileColumn:
 
 def period_start(frequency: str) -> str:
     return "date" if frequency == "daily" else "date_trunc('month', date)::date"
+
+
+def rate_per_period(cells: CellReader, factor: str, frequency: str) -> str:
+    """SQL for a user's `ret`, in which a risk-free rate for a year has become one for a period."""
+    periods = PERIODS_IN_A_YEAR[frequency] if cells.options.rf_per == "year" else 1
+    return f"if({factor} = 'rf', ret / {periods}, ret)"

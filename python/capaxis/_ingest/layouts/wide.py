@@ -1,29 +1,29 @@
-"""`--wide`: sheets with a row for each date and a column for each stock become one long table."""
+"""`--wide`: sheets with a cell for each stock and date become one long table."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from capaxis._ingest.base.account import listed, quoted
-from capaxis._ingest.base.limits import MAX_WIDE_COLUMNS
 from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.base.workspace import Workspace, parquet, union
+from capaxis._ingest.layouts.wide_headers import (
+    NO_DATA,
+    choose_stocks,
+    column_labels,
+    date_positions,
+    label_positions,
+)
 from capaxis._ingest.read.cells.attempts import read_sheet
-from capaxis._ingest.read.cells.fields import Date, Field, select_stacked
+from capaxis._ingest.read.cells.fields import Date, Field, select, select_stacked
+from capaxis._ingest.read.cells.numbers import is_missing_sql
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
-from capaxis._ingest.read.dialect import is_long_enough_for_a_date
-from capaxis._ingest.read.table import Header, Sheet, name_key
+from capaxis._ingest.read.dialect import dates_across
+from capaxis._ingest.read.table import Sheet
 from capaxis._ingest.read.typed import ParquetSheet
 from capaxis._store.engine import literal
 from capaxis._text import counted
 from capaxis.errors import InputError
-
-SHAPE = (
-    "--wide needs a row for each date, with the date first, and a column for each stock. "
-    "If the dates run across the top, transpose the sheet."
-)
-_DATA_TYPE = re.compile(r"(\s*\([^()]*\)(~\S+)?| - [^-]*)$")  # as in 992816(P), or APPLE - PRICE
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,7 @@ class _Figure(Field):
 def join(sheets: Mapping[str, Sheet], workspace: Workspace, options: LoadOptions) -> Joined:
     """A table of stock_id, date and a column for each sheet, with the rows that have a value."""
     plain = replace(options, map={}, where=None)
-    longs = {
-        column: read_sheet(sheet, _date_position(sheet.header), workspace, plain, _stack)
-        for column, sheet in sheets.items()
-    }
+    longs = {column: _read(sheet, column, workspace, plain) for column, sheet in sheets.items()}
     warnings = [notice for long in longs.values() for notice in long.cells.notices]
     warnings += _compare_stocks(list(longs.values()))
     is_monthly = options.frequency == "monthly" or any(
@@ -92,60 +89,71 @@ def join(sheets: Mapping[str, Sheet], workspace: Workspace, options: LoadOptions
     return Joined(sheet, tuple(dict.fromkeys(notes)), tuple(warnings))
 
 
-def _date_position(header: Header) -> int:
-    """The column called date; else the first, or the second if the first numbers the rows."""
-    for position, name in enumerate(header.names):
-        if name in ("date", "Date"):  # DATE may be a ticker
-            return position
-    for position in range(min(2, len(header.names))):
-        if any(is_long_enough_for_a_date(row[position]) for row in header.first_rows):
-            return position
-    raise InputError(f"{header.file_name} has no dates in its first column. {SHAPE}")
+def _read(sheet: Sheet, column: str, workspace: Workspace, options: LoadOptions) -> _Long:
+    header = sheet.header
+    if across := dates_across(header.names, header.first_rows):
+        return read_sheet(sheet, None, workspace, options, partial(_by_row, column, across))
+    dates = date_positions(header)
+    dated_by = dates[0] if len(dates) == 1 else None
+    return read_sheet(sheet, dated_by, workspace, options, partial(_by_column, column, dates))
 
 
-def _stack(cells: CellReader) -> _Long:
-    header, workspace = cells.header, cells.workspace
-    position = _date_position(header)
-    stocks = _stock_columns(cells, position)
-    rows = select_stacked(cells, {"date": (Date(), cells.columns[position])}, stocks, _Figure())
-    path = workspace.new_path("stacked")
-    workspace.run(
+def _by_column(column: str, dates: Sequence[int], cells: CellReader) -> _Long:
+    """Each stock is a column, and is dated by the only column of dates or the one to its left."""
+    labels = column_labels(cells.header, dates)
+    positions = choose_stocks(labels, column, cells.header.file_name, cells.options)
+    stocks = {stock: cells.columns[position] for stock, position in positions.items()}
+    if len(dates) == 1:
+        keys = {"date": (Date(), cells.columns[dates[0]])}
+        return _stored(cells, select_stacked(cells, keys, stocks, _Figure()), stocks)
+    own_dates = [cells.columns[max(d for d in dates if d < p)] for p in positions.values()]
+    name, day = cells.stack_texts(list(stocks), "stock"), cells.stack(own_dates, "day", "'Date'")
+    return _stored(
+        cells, _unnested(cells, f"unnest({name[1]})", day, list(stocks.values())), stocks
+    )
+
+
+def _by_row(column: str, dates: Sequence[int], cells: CellReader) -> _Long:
+    """Each stock is a row, and the header holds the dates."""
+    code, *field = (cells.text(cells.columns[p]) for p in label_positions(cells.header, dates))
+    label = " || ".join([code, *(f"coalesce('(' || {text} || ')', '')" for text in field)])
+    written = cells.workspace.values(f"select distinct {label} from {cells.rows} order by all")
+    labels = {text: text for text in written if text and text != NO_DATA}
+    stocks = choose_stocks(labels, column, cells.header.file_name, cells.options)
+    (_, known), (_, names) = (cells.stack_texts(list(t), "") for t in (stocks.values(), stocks))
+    cells.keep_rows(f"list_contains({known}, {label})")
+    day = cells.stack_texts([cells.header.names[position] for position in dates], "day")
+    values = [cells.columns[position] for position in dates]
+    rows = _unnested(cells, f"{names}[list_position({known}, {label})]", day, values)
+    return _stored(cells, rows, stocks)
+
+
+def _unnested(
+    cells: CellReader, stock: str, dates: tuple[FileColumn, str], values: Sequence[FileColumn]
+) -> str:
+    """A query for the name, date and value of each cell that is not empty."""
+    (day, days), (cell, listed_cells) = dates, cells.stack(values, "cell", "stock")
+    cells.rows = f"""(
+        select {stock} as stock, unnest({days}) as day, unnest({listed_cells}) as cell,
+            part, line, section
+        from {cells.rows}
+    )"""
+    cells.keep_rows(f"not {is_missing_sql('trim(cell::varchar)')}")
+    name = FileColumn("", "stock", "VARCHAR")
+    return select(
+        cells, {"name": (Field(), name), "date": (Date(), day), "value": (_Figure(), cell)}
+    )
+
+
+def _stored(cells: CellReader, rows: str, stocks: Iterable[str]) -> _Long:
+    file_name, path = cells.header.file_name, cells.workspace.new_path("stacked")
+    cells.workspace.run(
         f"copy (select date, name, value from ({rows}) where isfinite(value)) "
         f"to {literal(path)} (format parquet)"
     )
-    if not workspace.rows(f"from {parquet(path)} limit 1"):
-        raise InputError(f"{header.file_name} has no values. Export it again.")
-    return _Long(header.file_name, parquet(path), frozenset(stocks), cells)
-
-
-def _stock_columns(cells: CellReader, date_position: int) -> dict[str, FileColumn]:
-    """Each stock's column, by its name less an ending that says what the whole sheet holds."""
-    header = cells.header
-    if len(header.names) > MAX_WIDE_COLUMNS:
-        raise InputError(
-            f"{header.file_name} has over {MAX_WIDE_COLUMNS:,} columns, which is the limit for "
-            "--wide. Save it in long form, with a row for each stock and date."
-        )
-    named = [
-        (name, column)
-        for position, (name, column) in enumerate(zip(header.names, cells.columns, strict=True))
-        if position != date_position
-        and name_key(name) not in ("", "unnamed0", "indexlevel0")
-        and name != "#ERROR"  # Datastream's name for a stock that it has no data for
-    ]
-    ending = _DATA_TYPE.search(named[0][0]) if len(named) > 1 else None
-    if ending and all(name.endswith(ending[0]) for name, _ in named):
-        named = [(name.removesuffix(ending[0]), column) for name, column in named]
-    if repeated := [
-        name for name, count in Counter(name for name, _ in named).items() if count > 1
-    ]:
-        raise InputError(
-            f"{header.file_name} has several columns named {quoted(repeated[0])}. --wide needs one "
-            "column for each stock, so remove or rename the others."
-        )
-    if not named:
-        raise InputError(f"{header.file_name} names no stock. Put their names above the columns.")
-    return dict(named)
+    if not cells.workspace.rows(f"from {parquet(path)} limit 1"):
+        raise InputError(f"{file_name} has no values. Export it again.")
+    return _Long(file_name, parquet(path), frozenset(stocks), cells)
 
 
 def _require_one_row_a_date(long: _Long, day: str) -> None:

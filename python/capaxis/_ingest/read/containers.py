@@ -5,6 +5,7 @@ import errno
 import gzip
 import lzma
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -39,6 +40,7 @@ DECOMPRESSORS: dict[str, Callable[[Path], BufferedIOBase]] = {
     "bzip2": bz2.BZ2File,
     "xz": lzma.LZMAFile,
 }
+_PROBE_STEP, _PROBE_BYTES = 2**15, 128  # so many bytes of noise have about 100 different values
 _UTF8_NAME = 0x800
 _EXHAUSTION = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile)
@@ -56,6 +58,18 @@ def explaining_damage(name: str) -> Iterator[None]:
         yield
     except (*_DAMAGE, OSError) as error:
         if is_the_systems(error):
+            raise
+        raise damaged(name, error) from error
+
+
+@contextmanager
+def explaining_any_failure(name: str) -> Iterator[None]:
+    """The readers of other programs' formats raise errors of any class, and warn of styles."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception as error:
+        if isinstance(error, InputError) or is_the_systems(error):
             raise
         raise damaged(name, error) from error
 
@@ -82,12 +96,24 @@ def require_modest_expansion(name: str, packed_bytes: int, unpacked_bytes: int) 
 
 
 def is_gzipped_text(path: Path, name: str) -> bool:
-    """Whether DuckDB can read this gzip file in place. Its expansion is judged by its start."""
+    """Whether DuckDB can read this gzip file in place. No stretch of it may expand too far."""
+    is_suspect, start = _may_hold_a_run(path), 0
     with path.open("rb") as packed, gzip.GzipFile(fileobj=packed) as stream:
         inner_format = format_of(stream)
-        stream.read(EXPANSION_ALLOWANCE_BYTES)
-        require_modest_expansion(name, packed.tell(), stream.tell())
+        while is_suspect and (stretch := stream.read(EXPANSION_ALLOWANCE_BYTES + 1)):
+            require_modest_expansion(name, packed.tell() - start, len(stretch))
+            start = packed.tell()
     return inner_format == "text"
+
+
+def _may_hold_a_run(path: Path) -> bool:
+    """Packed data look like noise, and a huge run of one thing does not. This saves a full pass."""
+    with path.open("rb", buffering=0) as packed:
+        for position in range(0, path.stat().st_size - _PROBE_BYTES, _PROBE_STEP):
+            packed.seek(position)
+            if len(set(packed.read(_PROBE_BYTES))) < _PROBE_BYTES / 2:
+                return True
+    return path.stat().st_size < 2 * _PROBE_STEP
 
 
 def unpack(stream: IO[bytes] | BufferedIOBase, name: str, packed_bytes: int, target: Path) -> Path:

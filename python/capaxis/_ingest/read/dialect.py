@@ -1,18 +1,21 @@
 """Find a text file's delimiter and header, among titles, notes and rows of units."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import islice
 
 from capaxis._ingest.base.limits import MAX_COLUMNS, MAX_HEADER_LINE, MAX_WIDE_COLUMNS
-from capaxis._ingest.read.table import name_key
+from capaxis._ingest.read.cells.numbers import is_missing
+from capaxis._ingest.read.table import FIRST_ROWS, name_key
 
 SPACES = " "
 _DELIMITERS = (",", "\t", ";", "|", SPACES)
 _ROWS_BELOW = 6
+_MOST_LABELS = 12  # the columns that describe a stock, beside dates that run across the top
 _LONG_LINE, _ENOUGH_LONG_LINES = 2_000, 30
 _LONGEST_VALUE = 100  # no number or date is longer, and patterns are slow on long text
 MONTH_NAME = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -24,7 +27,11 @@ _COMMENT_MARK = re.compile(r"^[#%]+(\s+|$)")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*%.*|(in )?(percent|per cent|pct|fractions?|decimals?|bps?|usd|eur)", re.I
 )
-_IDENTIFIER_ROWS = ("code", "ticker", "symbol", "permno", "isin", "ric")
+# Of the cells that could be dates, those that are not also like a code or a return.
+_PLAINLY_A_DATE = re.compile(
+    r"(19|20)\d\d([-/m]\d\d?|(0[1-9]|1[0-2])(\d\d)?(\.0+)?)|.*\d[-/.]\d\d?[-/.]\d.*|.*[a-z]{3}.*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class Dialect:
     delimiter: str
     header_line: int  # counted from 1
     names: tuple[str, ...]
+    label_rows: tuple[tuple[str, ...], ...] = ()  # a wide sheet's, of which the header is the last
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -64,6 +72,23 @@ def is_long_enough_for_a_date(cell: str) -> bool:
     return could_be_date(cell) and len(cell.strip()) > 3
 
 
+def is_plainly_a_date(cell: str) -> bool:
+    return could_be_date(cell) and bool(_PLAINLY_A_DATE.fullmatch(cell.strip()))
+
+
+def dates_across(names: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """The positions of a header's dates, if they run across the top and not down the side."""
+    dated = [position for position, name in enumerate(names) if is_plainly_a_date(name)]
+    ends = {0, len(names) - 1} - set(dated)  # pandas stores its index last
+    if not (ends and len(dated) > 1 and dated[-1] - dated[0] < len(dated)):
+        return []
+    down_the_side = sum(
+        any(is_plainly_a_date(row[p]) for p in ends if p < len(row)) for row in rows
+    )
+    is_most = _width(names) - len(dated) <= _MOST_LABELS
+    return dated if is_most and down_the_side < len(rows) / 2 else []
+
+
 def is_record(cells: Sequence[str]) -> bool:
     """Whether a row has a date and some other figure, as a row of notes seldom does."""
     figures = [cell for cell in cells if could_be_date(cell) or could_be_number(cell)]
@@ -80,110 +105,100 @@ class Dialects:
         self._known_keys = known_keys
         self._last: tuple[Dialect, object] | None = None
 
-    def find(self, lines: Sequence[str]) -> Dialect | None:
+    def find(self, lines: Sequence[str], header_line: int | None = None) -> Dialect | None:
         if self._last and _outline(lines, self._last[0]) == self._last[1]:
             return self._last[0]
         long_lines = [index for index, line in enumerate(lines) if len(line) > _LONG_LINE]
         if len(long_lines) > _ENOUGH_LONG_LINES:  # the rest are rows of data, and slow to split
-            lines = lines[: long_lines[_ENOUGH_LONG_LINES]]
-        candidates = [c for delimiter in _DELIMITERS for c in _candidates(lines, delimiter)]
-        if not candidates:
-            return None
-        best = max(candidates, key=lambda c: _merit(c, candidates, lines, self._known_keys))
-        if best.first_record is not None:
+            lines = lines[: max(long_lines[_ENOUGH_LONG_LINES], (header_line or 0) + _ROWS_BELOW)]
+        candidates = [
+            candidate
+            for delimiter in _DELIMITERS
+            if delimiter == SPACES or any(delimiter in line for line in lines)
+            for candidate in _candidates(lines, delimiter, header_line)
+        ]
+        best = max(candidates, key=self._merit, default=None)
+        if best and best.has_data:
             self._last = best.dialect, _outline(lines, best.dialect)
-        return best.dialect
+        return best.dialect if best else None
+
+    def _merit(self, candidate: "_Candidate") -> tuple[object, ...]:
+        """What makes a row the header, the weightiest first. If it errs, --header-line decides."""
+        names = candidate.dialect.names
+        known = self._known_keys & set(map(name_key, names))
+        words = [len(name.split()) for name in names]
+        return (
+            len(known) if len(known) > 1 else "date" in known,  # one other may be a title's word
+            candidate.dialect.delimiter != SPACES,
+            len({name for name in names[1:] if name and not _UNIT.fullmatch(name)}),
+            -candidate.distance,
+            # Names are terser than prose. Any title fits one series, whose header is the lowest.
+            (max(words) <= 5,)
+            if _width(names) > 2
+            else (-sum(words), candidate.dialect.header_line),
+        )
 
 
-def find_wide_dialect(lines: Sequence[str]) -> Dialect | None:
-    """The header of a sheet with a column for each stock, whose names may well be numbers.
+def find_wide_dialect(lines: Sequence[str], header_line: int | None = None) -> Dialect | None:
+    """The rows above the data of a wide sheet, whose stocks' names may well be numbers."""
+    dialects = (_wide_dialect(lines, delimiter, header_line) for delimiter in _DELIMITERS[:-1])
+    return max(filter(None, dialects), key=lambda dialect: len(dialect.names), default=None)
 
-    Of the rows above the first date, it is the one that says it holds codes, as vendors add rows
-    of company names and currencies. Otherwise it is the one that tells most columns apart.
-    """
-    candidates = []
-    for delimiter in _DELIMITERS[:-1]:
-        above: list[tuple[int, list[str]]] = []
-        for number, line in enumerate(lines[:MAX_HEADER_LINE], 1):
-            cells = [cell.strip() for cell in cells_of(line, delimiter, MAX_WIDE_COLUMNS)]
-            dated = cells[1:2] if cells and cells[0].isdigit() and len(cells[0]) < 4 else cells[:1]
-            if len(cells) > 1 and any(map(is_long_enough_for_a_date, dated)) and above:
-                for line_number, names in above:
-                    padding = [""] * (len(cells) == len(names) + 1 and bool(cells[-1]))
-                    candidates.append(Dialect(delimiter, line_number, (*padding, *names)))
-                break
-            if len(cells) > 1:
-                above.append((number, cells))
-    return max(
-        candidates,
-        key=lambda dialect: (
-            name_key(dialect.names[0]) in _IDENTIFIER_ROWS and len(set(dialect.names[1:])) > 1,
-            len(set(dialect.names[1:]) - {""}),
-            name_key(dialect.names[0]) == "date",
-            -dialect.header_line,
-        ),
-        default=None,
-    )
+
+def _wide_dialect(lines: Sequence[str], delimiter: str, header_line: int | None) -> Dialect | None:
+    @cache
+    def row(index: int) -> tuple[str, ...]:
+        return tuple(cell.strip() for cell in cells_of(lines[index], delimiter, MAX_WIDE_COLUMNS))
+
+    above: dict[int, tuple[str, ...]] = {}
+    for index in range((header_line or 1) - 1, len(lines)):
+        if len(cells := row(index)) < 2 or re.search(r"\d[;|\t]", cells[0]):
+            continue
+        if any(map(is_plainly_a_date, cells[1 : _MOST_LABELS + 1])):
+            below = [row(i) for i in range(index + 1, len(lines))[:FIRST_ROWS] if any(row(i))]
+            if dates_across(cells, below):
+                return Dialect(delimiter, index + 1, cells, (cells,))
+        dated = cells[1] if cells[0].isdigit() and len(cells[0]) < 4 else cells[0]
+        if above and (is_long_enough_for_a_date(dated) or is_plainly_a_date(_first_value(cells))):
+            break
+        if not (header_line and above):
+            above[index + 1] = cells
+    else:
+        return None
+    # R gives its row names no header cell.
+    rows = [("",) * (len(cells) == len(r) + 1 and bool(cells[-1])) + r for r in above.values()]
+    width = max(map(len, rows))
+    padded = tuple(labels + ("",) * (width - len(labels)) for labels in rows)
+    return Dialect(delimiter, max(above), padded[-1], padded)
+
+
+def _first_value(cells: Sequence[str]) -> str:
+    return next((cell for cell in cells if not is_missing(cell)), "")
 
 
 @dataclass(frozen=True)
 class _Candidate:
+    """``distance`` is the line at which its data start, and a little for each blank line between.
+
+    So the first table comes first, and then the row that no blank line sets apart from it.
+    """
+
     dialect: Dialect
-    first_record: int | None  # the line of the first row of data below it
-    is_padded: bool  # whether it needed an empty first name to fit that row
+    distance: float
+
+    @property
+    def has_data(self) -> bool:
+        return self.distance < math.inf
 
 
-def _merit(
-    candidate: _Candidate, rivals: Sequence[_Candidate], lines: Sequence[str], known_keys: Set[str]
-) -> tuple[int, ...]:
-    """What makes a row the header, the weightiest first."""
-    dialect = candidate.dialect
-    names = [name for name in dialect.names if name]
-    known = len(known_keys & set(map(name_key, names)))
-    is_pair = _width(dialect.names) <= 2  # a date and one series, which any title would fit
-    if is_pair and known == 1 and name_key(dialect.names[0]) != "date":
-        known = 0  # as likely a line of the preamble, such as "Name,Momentum"
-    return (
-        known if known > 1 else 0,
-        dialect.delimiter != SPACES or known > 0,
-        not all(map(_UNIT.fullmatch, dialect.names[1:])),
-        not _is_set_apart(candidate, rivals, lines),
-        known,
-        dialect.delimiter != SPACES,
-        len(set(dialect.names[1:]) - {""}),
-        not candidate.is_padded,
-        -(candidate.first_record or MAX_HEADER_LINE),
-        -len(" ".join(names).split()) if is_pair else len(names) - _has_prose(names) * len(names),
-        dialect.header_line if is_pair and candidate.first_record else -dialect.header_line,
-    )
-
-
-def _has_prose(names: Sequence[str]) -> bool:
-    return any(": " in name or len(name.split()) > 5 for name in names)
-
-
-def _is_set_apart(
-    candidate: _Candidate, rivals: Sequence[_Candidate], lines: Sequence[str]
-) -> bool:
-    """Whether a blank line, and then another possible header, stand between it and the data."""
-    line, delimiter = candidate.dialect.header_line, candidate.dialect.delimiter
-    return any(
-        rival.dialect.delimiter == delimiter
-        and line < rival.dialect.header_line < (candidate.first_record or 0)
-        and not all(map(_UNIT.fullmatch, rival.dialect.names[1:]))
-        and any(
-            not text.strip(f"{delimiter} \n") for text in lines[line : rival.dialect.header_line]
-        )
-        for rival in rivals
-    )
-
-
-def _candidates(lines: Sequence[str], delimiter: str) -> Iterator[_Candidate]:
-    """The rows that could head the data below them."""
+def _candidates(lines: Sequence[str], delimiter: str, only: int | None) -> Iterator[_Candidate]:
+    """The rows that could head the data below them, or ``only`` the one on that line."""
     rows = [[cell.strip() for cell in cells_of(line, delimiter)] for line in lines]
     dated = [any(map(could_be_date, row)) for row in rows]
-    for index, row in enumerate(rows[:MAX_HEADER_LINE]):
-        if not _could_be_header(row):
+    for index, row in enumerate(rows):
+        if not (
+            index + 1 == only and row if only else index < MAX_HEADER_LINE and _could_be_header(row)
+        ):
             continue
         names = [_COMMENT_MARK.sub("", row[0]), *row[1:]]
         names = names[1:] if delimiter == SPACES and not names[0] else names
@@ -194,12 +209,11 @@ def _candidates(lines: Sequence[str], delimiter: str) -> Iterator[_Candidate]:
             rows[i][-1] for i in fitting
         )
         names = ["", *names] if is_padded else names
-        if len(names) > 1 and (fitting or (delimiter != SPACES and len(below) < 2)):
-            records = [i + 1 for i in fitting if is_record(rows[i][:50])] or [
-                i + 1 for i in fitting
-            ]
-            dialect = Dialect(delimiter, index + 1, tuple(names))
-            yield _Candidate(dialect, records[0] if records else None, is_padded)
+        if len(names) > 1 and (fitting or (delimiter != SPACES and (only or len(below) < 2))):
+            records = [i for i in fitting if is_record(rows[i][:50])] or fitting
+            blanks = sum(not any(row) for row in rows[index : records[0]]) if records else 0
+            distance = records[0] + (blanks + is_padded) / len(rows) if records else math.inf
+            yield _Candidate(Dialect(delimiter, index + 1, tuple(names)), distance)
 
 
 def _outline(lines: Sequence[str], dialect: Dialect) -> object:

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from capaxis._ingest.base.account import listed, printable
+from capaxis._ingest.base.limits import MAX_COLUMNS
 from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.base.workspace import Workspace
-from capaxis._ingest.read.dialect import is_long_enough_for_a_date
-from capaxis._ingest.read.table import Sheet, name_key
+from capaxis._ingest.read.dialect import dates_across, is_long_enough_for_a_date, is_plainly_a_date
+from capaxis._ingest.read.table import Sheet, name_key, require_few_columns
 from capaxis._ingest.read.typed import ParquetSheet
 from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
@@ -33,7 +34,11 @@ _OTHER_DATE_NAMES = {
 
 
 def open_frame(
-    given: "Frame", workspace: Workspace, options: LoadOptions, name: str | None = None
+    given: "Frame",
+    workspace: Workspace,
+    options: LoadOptions,
+    name: str | None = None,
+    most_columns: int = MAX_COLUMNS,
 ) -> tuple[Sheet, str]:
     """The frame as a sheet, and a checksum of its column names and values.
 
@@ -56,6 +61,10 @@ def open_frame(
             f"{name} has {frame.columns.nlevels} levels of column names, and needs one. "
             "Select one group of columns, or use droplevel or stack."
         )
+    require_few_columns(name, frame.shape[1], most_columns)
+    is_across = dates_across(["", *map(str, frame.columns)], [[str(frame.index[0])]])
+    if is_across and frame.index.names == [None] and is_plainly_a_date(str(frame.columns[0])):
+        frame = frame.rename_axis("code")
     labels = [str(label).strip() for label in frame.columns]
     named = _index_columns(frame.index, labels, options)
     named += [(label, frame.iloc[:, position]) for position, label in enumerate(labels)]
@@ -63,7 +72,8 @@ def open_frame(
     arrays = [_as_arrow(pd.Series(values)) for _, values in named]
     path = workspace.new_path("frame")
     pq.write_table(pa.table({f"c{n}": array for n, array in enumerate(arrays)}), path)
-    return ParquetSheet([path], name, name, workspace, names=names), _checksum(names, arrays)
+    sheet = ParquetSheet([path], name, name, workspace, names=names, most_columns=most_columns)
+    return sheet, _checksum(names, arrays)
 
 
 def _series_name(series: "pd.Series[Any]", options: LoadOptions) -> str:

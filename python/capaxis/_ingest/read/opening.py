@@ -12,7 +12,8 @@ from capaxis._ingest.read import containers
 from capaxis._ingest.read.dialect import is_long_enough_for_a_date, is_record
 from capaxis._ingest.read.table import FIRST_ROWS, NotDataError, Sheet
 from capaxis._ingest.read.text import TextRules, TextSheet
-from capaxis._ingest.read.typed import ParquetSheet, convert_to_csv, convert_to_parquet
+from capaxis._ingest.read.typed import ParquetSheet, convert_to_parquet
+from capaxis._ingest.read.workbooks import convert_to_csv
 from capaxis.errors import InputError
 
 _MAX_NESTING = 2
@@ -63,38 +64,39 @@ class Opener:
     def _open_as(
         self, file_format: str, path: Path, name: str, member_name: str, depth: int
     ) -> list[Sheet]:
-        workspace, is_gzip = self.workspace, file_format == "gzip"
+        workspace, most, is_gzip = self.workspace, self.rules.most_columns, file_format == "gzip"
         if file_format == "text" or (is_gzip and containers.is_gzipped_text(path, name)):
             self.findings.formats.add("text")
             return [TextSheet(path, name, member_name, workspace, self.rules, is_gzip=is_gzip)]
         if file_format == "parquet":
-            return [ParquetSheet([path], name, member_name, workspace)]
+            return [ParquetSheet([path], name, member_name, workspace, most_columns=most)]
         if file_format in ("sas", "stata"):
-            parts = convert_to_parquet(path, name, file_format, workspace)
-            return [ParquetSheet(parts, name, member_name, workspace)]
+            parts = convert_to_parquet(path, name, file_format, workspace, most)
+            return [ParquetSheet(parts, name, member_name, workspace, most_columns=most)]
         if file_format == "zip":
             return self._open_zip(path, name, member_name, depth)
         if file_format == "xls":
-            raise NotDataError(f"{name} is in Office's old format. Save it as .xlsx or CSV.")
+            return self._open_workbook(path, name, member_name, is_xlsx=False)
         stream = containers.DECOMPRESSORS[file_format](path)
         copy = containers.unpack(stream, name, path.stat().st_size, workspace.new_path("unpacked"))
         return self.open(copy, name, member_name, depth + 1)
 
     def _open_zip(self, path: Path, name: str, member_name: str, depth: int) -> list[Sheet]:
         with containers.open_zip(path, name) as archive:
-            if "xl/workbook.xml" in archive.namelist():
+            parts = set(archive.namelist())
+            is_xlsx = "xl/workbook.xml" in parts
+            if is_xlsx or {"mimetype", "content.xml"} <= parts:  # or .ods
                 if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
                     raise InputError(
                         f"{name} unpacks to over {MAX_WORKBOOK_BYTES // 2**20} MB, which is the "
                         "limit for a workbook. Save it as CSV."
                     )
-                return self._open_workbook(path, name, member_name)
+                return self._open_workbook(path, name, member_name, is_xlsx=is_xlsx)
             encoding = self.rules.encodings.given
             members = list(containers.zip_members(archive, name, self.workspace, encoding))
         if len(members) == 1:
             ((member, copy),) = members
             return place_in(member.parent, self.open(copy, name, printable(member.name), depth + 1))
-        self.rules.encodings.survey(copy for _, copy in members)
         sheets = []
         for member, copy in members:
             inner = printable(member.name)
@@ -106,10 +108,12 @@ class Opener:
                 self.findings.skipped.append(f"Skipped: {error}")
         return sheets
 
-    def _open_workbook(self, path: Path, name: str, member_name: str) -> list[Sheet]:
+    def _open_workbook(
+        self, path: Path, name: str, member_name: str, *, is_xlsx: bool
+    ) -> list[Sheet]:
         """The chosen worksheet, or else all that hold data."""
         self.findings.formats.add("workbook")
-        copies = convert_to_csv(path, name, self.workspace, self.sheet)
+        copies = convert_to_csv(path, name, self.workspace, self.sheet, is_xlsx=is_xlsx)
         if len(copies) == 1:
             ((title, copy),) = copies.items()
             name = f"{name}/{printable(title)}" if self.sheet else name

@@ -14,7 +14,7 @@ from capaxis.errors import InputError
 NAME_COLUMNS = ("filename", "file_stem", "file_date")
 
 _EXTENSIONS = re.compile(
-    r"(\.(csv|tsv|txt|dat|xlsx|xlsm|parquet|pq|dta|sas7bdat|gz|bz2|xz|zip))+$", re.IGNORECASE
+    r"(\.(csv|tsv|txt|dat|xls[xm]?|ods|parquet|pq|dta|sas7bdat|gz|bz2|xz|zip))+$", re.IGNORECASE
 )
 _MOST_FOLDERS = 3  # as in 2017/01/03/prices.csv
 _DATE_PATTERNS = (  # the first that a name holds is taken

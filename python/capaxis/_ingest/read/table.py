@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Self
 
 from capaxis._ingest.base.account import listed, quoted
+from capaxis._ingest.base.limits import MAX_WIDE_COLUMNS
 from capaxis.errors import InputError
 
 FIRST_ROWS = 10
@@ -16,6 +17,15 @@ FIRST_ROWS = 10
 
 class NotDataError(InputError):
     """A file holds nothing that `load` knows. In a folder or an archive it is skipped."""
+
+
+def require_few_columns(name: str, count: int, most: int) -> None:
+    if count > most:
+        other_way = " If each column is a stock, use --wide." * (most < MAX_WIDE_COLUMNS)
+        raise InputError(
+            f"{name} has over {most:,} columns, which is the limit. "
+            f"Save it with fewer, or with a row for each stock and date.{other_way}"
+        )
 
 
 def name_key(name: str) -> str:
@@ -32,6 +42,7 @@ class Header:
     preamble: str = ""
     delimiter: str | None = None
     first_rows: tuple[tuple[str, ...], ...] = ()  # as text, with a cell for each name
+    label_rows: tuple[tuple[str, ...], ...] = ()  # all the rows above a wide sheet's data
     member_name: str = ""  # the innermost name: of an archive's file, a worksheet or the file
 
     @cached_property

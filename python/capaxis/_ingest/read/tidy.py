@@ -100,6 +100,8 @@ class Tidier:
         if self._date_column is None:
             if is_undated_data(cells):
                 return not self._repeats_header(cells, [])
+            if self._dialect.label_rows:  # in a wide sheet, a stock may have no value at all
+                return len(cells) == len(self._header.names) and not _TOTAL.fullmatch(cells[0])
             # A suspended stock's row has its code, and nothing or a mark such as - for each number.
             return (
                 len(cells) == len(self._header.names)

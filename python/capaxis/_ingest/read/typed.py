@@ -1,20 +1,16 @@
-"""Files with typed columns: Parquet, and SAS, Stata and Excel files, which are converted."""
+"""Files with typed columns: Parquet, and SAS and Stata files, which are converted."""
 
-import csv
-import warnings
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import duckdb
 import pyarrow.parquet
 
-from capaxis._ingest.base.account import listed, quoted
-from capaxis._ingest.base.limits import MAX_WORKSHEET_CELLS
+from capaxis._ingest.base.limits import MAX_COLUMNS
 from capaxis._ingest.base.workspace import Workspace, parquet
-from capaxis._ingest.read.containers import damaged, is_the_systems
-from capaxis._ingest.read.table import FIRST_ROWS, Header, Sheet, SheetRows
+from capaxis._ingest.read.containers import damaged, explaining_any_failure
+from capaxis._ingest.read.table import FIRST_ROWS, Header, Sheet, SheetRows, require_few_columns
 from capaxis._store.engine import identifier, literal
 from capaxis.errors import InputError
 
@@ -40,12 +36,15 @@ class ParquetSheet(Sheet):
         is_partitioned: bool = False,
         names: tuple[str, ...] | None = None,
         place: str | None = None,
+        most_columns: int = MAX_COLUMNS,
     ) -> None:
         self._paths, self._is_partitioned, self._workspace = paths, is_partitioned, workspace
         self._place = place
         try:
+            schema = pyarrow.parquet.read_schema(paths[0])
+            require_few_columns(name, len(schema), most_columns)
+            fields = {field.name: field for field in schema}
             described = workspace.rows(f"describe from {self._files(paths)}")
-            fields = {field.name: field for field in pyarrow.parquet.read_schema(paths[0])}
             self._columns = ", ".join(
                 f"{_as_written(column, sql_type, fields.get(column))} as c{position}"
                 for position, (column, sql_type, *_) in enumerate(described)
@@ -117,11 +116,14 @@ def _is_pandas_month(field: pyarrow.Field) -> bool:
     )
 
 
-def convert_to_parquet(path: Path, name: str, file_format: str, workspace: Workspace) -> list[Path]:
+def convert_to_parquet(
+    path: Path, name: str, file_format: str, workspace: Workspace, most_columns: int
+) -> list[Path]:
     """Copy a SAS or Stata file to Parquet, a chunk at a time. Special missing values are null."""
     parts = []
-    with _explaining_any_failure(name):
+    with explaining_any_failure(name):
         for chunk in _sas_chunks(path) if file_format == "sas" else _stata_chunks(path):
+            require_few_columns(name, chunk.shape[1], most_columns)
             parts.append(workspace.new_path("chunk"))
             chunk.to_parquet(parts[-1], index=False)
     if not parts:
@@ -152,63 +154,3 @@ def _stata_chunks(path: Path) -> Iterator["pd.DataFrame"]:
         size = _CHUNK_CELLS // len(reader.variable_labels())
     with pd.read_stata(path, convert_categoricals=False, chunksize=size) as chunks:
         yield from chunks
-
-
-def convert_to_csv(
-    path: Path, name: str, workspace: Workspace, title: str | None
-) -> dict[str, Path]:
-    """A CSV copy of the worksheet with this title, or of each visible one, by title.
-
-    A line's number in the copy is its row's in the worksheet.
-    """
-    import openpyxl
-
-    copies = {}
-    with (
-        _explaining_any_failure(name),
-        path.open("rb") as stream,
-        closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as workbook,
-    ):
-        sheets = workbook.worksheets
-        if title is None:
-            chosen = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        else:
-            chosen = [s for s in sheets if s.title.strip().casefold() == title.strip().casefold()]
-            if not chosen:
-                raise InputError(
-                    f"{name} has no sheet {quoted(title)}. Choose from: "
-                    f"{listed((quoted(sheet.title) for sheet in sheets), 30)}."
-                )
-        for sheet in chosen:
-            sheet.reset_dimensions()  # some writers state them wrongly
-            copies[sheet.title] = copy = workspace.new_path("worksheet")
-            # The byte order mark keeps --encoding from being applied to the copy.
-            with copy.open("w", encoding="utf-8-sig", newline="") as output:
-                csv.writer(output).writerows(_rectangle(sheet.iter_rows(values_only=True), name))
-    return copies
-
-
-def _rectangle(rows: Iterable[Sequence[object]], name: str) -> Iterator[list[object]]:
-    """A worksheet stores no empty cells at the end of a row."""
-    held, width = [], 1
-    for row in rows:
-        held.append(row)
-        width = max(width, len(row))
-        if len(held) * width > MAX_WORKSHEET_CELLS:
-            raise InputError(
-                f"{name} spans over {MAX_WORKSHEET_CELLS:,} cells, which is the limit for a "
-                "worksheet. Save it as CSV."
-            )
-    return ([*row, *[None] * (width - len(row))] for row in held)
-
-
-@contextmanager
-def _explaining_any_failure(name: str) -> Iterator[None]:
-    """These libraries raise errors of any class on a damaged file, and warn of styles."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except Exception as error:
-        if isinstance(error, InputError) or is_the_systems(error):
-            raise
-        raise damaged(name, error) from error

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 def read_sheet(
     sheet: Sheet,
-    date_column: int,
+    date_column: int | None,
     workspace: Workspace,
     options: LoadOptions,
     read: Callable[[CellReader], T],

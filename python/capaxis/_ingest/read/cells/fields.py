@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from capaxis._ingest.base.limits import MAX_CELL_CHARACTERS
 from capaxis._ingest.read.cells.dates import EARLIEST, LATEST
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._store.engine import literal
@@ -19,7 +20,16 @@ class Field:
     sql_type = "varchar"
 
     def read(self, cells: CellReader, column: FileColumn) -> str:
-        return cells.text(column)
+        if column.is_numeric:
+            return cells.text(column)
+        text = column.as_text
+        too_long = f"has over {MAX_CELL_CHARACTERS:,} characters, which is the limit. Fix the cell."
+        return f"""case
+            when length({text}) > {MAX_CELL_CHARACTERS} then {cells.refusal(column, text, too_long)}
+            when contains({text}, chr(0))
+                then {cells.refusal(column, text, "holds a NUL byte (0x00). Remove it.")}
+            else {cells.text(column)}
+        end"""
 
     def check(self, cells: CellReader, column: FileColumn, value: str) -> str:
         """SQL for the final value, given the name of the one that was read.
@@ -179,8 +189,7 @@ def select_stacked(
     columns would take DuckDB many seconds to plan.
     """
     cell, listed_cells = cells.stack(list(columns.values()), "cell", "column_name")
-    names = cells.workspace.new_name("names")
-    cells.workspace.run(f"set variable {names} = ?::varchar[]", list(columns))
+    _, names = cells.stack_texts(list(columns), "column_name")
     keyed = _select(
         cells,
         keys,
@@ -188,7 +197,7 @@ def select_stacked(
         ["cells", "section", *_PLACE],
     )
     stacked = f"""(
-        select * exclude cells, unnest(cells) as cell, unnest(getvariable('{names}')) as column_name
+        select * exclude cells, unnest(cells) as cell, unnest({names}) as column_name
         from ({keyed})
     )"""
     carried = [*(f'"{name}"' for name in keys), "column_name", "section"]

@@ -3,10 +3,14 @@
 import re
 from collections.abc import Iterable
 
+from capaxis._ingest.base.limits import MAX_CELL_CHARACTERS
+
 MISSING_WORDS = (
     *("", ".", "-", "NA", "N/A", "#N/A", "<NA>", "NAN", "NAT", "NULL", "NONE", "\\N"),
     *(f".{letter}" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ_"),  # SAS's and Stata's
 )
+# Bloomberg and Datastream add the reason. Some reasons mean that the export is not whole.
+_NO_VALUE, _UNFINISHED = "^(#N/A |[$][$]ER)", "REQUESTING|LIMIT|CAPACITY"
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 # A typeset minus, and the full-width characters of East Asian keyboards.
@@ -32,7 +36,17 @@ _PATTERNS = {mark: re.compile(_number(mark), re.ASCII) for mark in ("point", "co
 
 
 def is_missing(text: str) -> bool:
-    return text.strip().upper() in MISSING_WORDS
+    word = text.strip().upper()
+    return word in MISSING_WORDS or bool(
+        re.match(_NO_VALUE, word) and not re.search(_UNFINISHED, word)
+    )
+
+
+def is_missing_sql(text: str, also: Iterable[str] = ()) -> str:
+    """`is_missing` of a trimmed text, which may ``also`` be one of these words."""
+    words = ", ".join(f"'{word}'" for word in (*MISSING_WORDS, *also))
+    return f"""(upper({text}) in ({words}) or regexp_matches({text}, '{_NO_VALUE}', 'i')
+        and not regexp_matches({text}, '{_UNFINISHED}', 'i'))"""
 
 
 def marks_that_fit(text: str) -> list[str]:
@@ -61,10 +75,10 @@ def number_sql(
     cell = f"trim(translate({text}, '{_LOOKALIKES}', '{_ASCII}'), ' \t\u00a0')"
     digits = f"regexp_extract({cell}, $${_digits(mark)}$$)"
     bare = f"regexp_replace({digits}, $$[{_THOUSANDS[mark]}]$$, '', 'g')"
-    words = ", ".join(f"'{word}'" for word in (*MISSING_WORDS, *missing))
     return f"""coalesce({plain}, case
         when {text} is null then null
-        when upper({cell}) in ({words}) then null
+        when strlen({text}) > {MAX_CELL_CHARACTERS} then {otherwise}
+        when {is_missing_sql(cell, missing)} then null
         when regexp_full_match({cell}, $$(?:{_number(mark)})$$)
             {"" if percent else f"and not contains({cell}, '%')"}
         then replace({bare}, ',', '.')::double

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from capaxis._ingest.base.account import quoted
-from capaxis._ingest.base.limits import MAX_DISTINCT_DATES
+from capaxis._ingest.base.limits import MAX_CELL_CHARACTERS, MAX_DISTINCT_DATES
 from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.read.cells import midnights
 from capaxis._ingest.read.cells.dates import EARLIEST, LATEST, YEAR_LAST, read_dates
 from capaxis._ingest.read.cells.numbers import (
-    MISSING_WORDS,
     decimal_mark_of,
     is_missing,
+    is_missing_sql,
     marks_that_fit,
     number_sql,
 )
@@ -25,7 +25,6 @@ _SAMPLE_ROWS, _SAMPLE_CELLS = 1_000, 100_000
 _STACKED_SAMPLE = 10_000
 _NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(.*\)")
 _REFUSAL = re.compile(r"capaxis\|(\d+)\|(.*?)\|name\|(.*?)\|value\|(.*)\|capaxis", re.DOTALL)
-_MISSING = ", ".join(f"'{word}'" for word in MISSING_WORDS)
 
 
 @dataclass(frozen=True)
@@ -122,6 +121,16 @@ class CellReader:
         cells = (f"{column.sql}::double" if is_plain else column.as_text for column in columns)
         return stacked, f"[{', '.join(cells)}]"
 
+    def stack_texts(self, texts: Sequence[str], sql: str) -> tuple[FileColumn, str]:
+        """As `stack`, for texts of the header."""
+        stacked, variable = (
+            FileColumn("the header", sql, "VARCHAR"),
+            self.workspace.new_name("texts"),
+        )
+        self.workspace.run(f"set variable {variable} = ?::varchar[]", list(texts))
+        self._samples[stacked] = list(texts)
+        return stacked, f"getvariable('{variable}')"
+
     def refusal(self, column: FileColumn, value: str, problem: str) -> str:
         """SQL that stops the query, for `explain` to say that ``value`` has this ``problem``."""
         self._complaints.append((column.name, problem))
@@ -171,7 +180,7 @@ class CellReader:
         return f"""case
             when {word} in ('TRUE', 'T', 'YES', 'Y', '1', '1.0') then true
             when {word} in ('FALSE', 'F', 'NO', 'N', '0', '0.0') then false
-            when {word} not in ({_MISSING}) then {self.refusal(column, column.sql, problem)}
+            when not {is_missing_sql(word)} then {self.refusal(column, column.sql, problem)}
         end"""
 
     def date(self, column: FileColumn) -> str:
@@ -256,7 +265,7 @@ class CellReader:
             f"others{f' ({date_format})' if date_format else ''}. Write all dates as YYYY-MM-DD."
         )
         return f"""coalesce({cast}, case
-            when upper(trim({column.as_text})) not in ({_MISSING})
+            when not {is_missing_sql(f"trim({column.as_text})")}
             then {self.refusal(column, column.sql, problem)}
         end)"""
 
@@ -284,7 +293,7 @@ class CellReader:
     @cached_property
     def _first_texts(self) -> dict[str, list[str | None]]:
         """The first cells of all the file's own columns, from one query."""
-        texts = ", ".join(column.as_text for column in self.columns)
+        texts = ", ".join(f"left({c.as_text}, {MAX_CELL_CHARACTERS})" for c in self.columns)
         rows = self.workspace.values(f"select [{texts}] from {self._first_rows}")
         return {column.sql: [row[n] for row in rows] for n, column in enumerate(self.columns)}
 

@@ -7,11 +7,6 @@ from numpy.testing import assert_allclose
 
 from analyses import by_hand
 from analyses.by_hand import DAILY_BP, DRAWS, FF3, FF5, MONTHLY_BP, RTOL, only
-from capaxis._analyses.curves import verdicts
-from capaxis._analyses.inputs.options import Inference, select
-from capaxis._analyses.inputs.study import open_study
-from capaxis._store.database import reading
-from capaxis._store.folder import Folder
 from capaxis.errors import InputError
 
 
@@ -263,13 +258,3 @@ def test_public_deciles_fall_back_to_months_without_the_daily_file(edited):
     assert only(table, frequency="monthly", aggregation="compound", grid_points=11)
     with pytest.raises(InputError, match="Portfolios_Formed_on_ME_daily"):
         warehouse.diagnose(bridge="public-deciles", frequency="daily")
-
-
-@pytest.mark.parametrize("test", [None, "paper", "small-sample", "sign-flip"])
-def test_the_quick_verdicts_are_those_of_the_whole_diagnosis(warehouse, test):
-    options = {"models": ["CAPM", "FF3"], "frequency": "monthly", "aggregation": "compound"}
-    with reading(Folder(warehouse.path)) as database:
-        sample = open_study(database, select(**options)).sample()
-        quick = verdicts(sample, Inference(draws=DRAWS, test=test))
-    whole = warehouse.diagnose(**options, draws=DRAWS, test=test).table
-    pd.testing.assert_frame_equal(quick, whole[quick.columns])

@@ -3,8 +3,8 @@ import datetime
 import pandas as pd
 import pytest
 
-from capaxis._analyses.inputs.models import Factor, built_in_models, parse_models
-from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.study.models import Factor, built_in_models, parse_models
+from capaxis._analyses.study.period import Period
 from capaxis.errors import InputError
 
 

@@ -9,10 +9,10 @@ import pytest
 
 import capaxis
 from analyses.by_hand import only
-from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.replicate import paper, pipeline
 from capaxis._analyses.replicate.paper import Published, published
 from capaxis._analyses.replicate.tolerances import matches, tolerance
+from capaxis._analyses.study.period import Period
 from capaxis._store.database import reading
 from capaxis._store.folder import Folder
 

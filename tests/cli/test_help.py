@@ -16,6 +16,7 @@ from capaxis._cli import analyses
 from capaxis._store.folder import Folder
 
 ANALYSES = [command.name.replace("-", "_") for command in analyses.COMMANDS]
+SHARED = set(inspect.signature(capaxis.Warehouse.diagnose).parameters)
 FUNCTIONS = {
     "open": capaxis.open,
     "capaxis.diagnose": capaxis.diagnose,
@@ -41,10 +42,12 @@ def test_a_function_documents_its_parameters_result_and_use(name):
     text = inspect.getdoc(FUNCTIONS[name])
     headings = set(re.findall(r"^(\w+)\n-+$", text, re.MULTILINE))
     parameters = set(inspect.signature(FUNCTIONS[name]).parameters) - {"self"}
-    assert headings >= {"Returns", "Examples", *["Parameters"] * bool(parameters)}
+    shared = SHARED if "those of `diagnose`" in text else set()
+    assert headings >= {"Returns", "Examples", *["Parameters"] * bool(parameters - shared)}
     assert name not in ANALYSES or headings >= {"Notes", "References"}
     listed = re.findall(r"^(\w+(?:, \w+)*)(?: :.*)?\n {4}\S", text.split("\nReturns\n")[0], re.M)
-    assert parameters == {each for line in listed for each in line.split(", ")}
+    described = {each for line in listed for each in line.split(", ")}
+    assert parameters - (shared - described) == described
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

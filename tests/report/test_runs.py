@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import capaxis
-from capaxis._analyses.inputs.options import Inference, select
+from capaxis._analyses.study.options import Inference, bind
 from capaxis._report import gathering
 from capaxis._report.opening import opening
 from capaxis._report.runs import Runner
@@ -44,7 +44,7 @@ def test_factors_of_another_market_raise_an_alarm_for_their_model_alone(
     synthetic_warehouse, report_options
 ):
     models = ("CAPM", "noise=file.own_0")
-    asked = select(models=models, factors=report_options["factors"], units="fraction")
+    asked, _ = bind({"models": models, "factors": report_options["factors"], "units": "fraction"})
     with reading(Folder(synthetic_warehouse)) as database:
         runner = Runner(database, announce=lambda step: None)
         alarms = opening(open_scope(runner, asked, Inference(draws=1000), is_default=False)).alarms
@@ -59,7 +59,7 @@ def test_a_comparison_keeps_to_the_main_tables_dates(synthetic_warehouse, tmp_pa
     late = pd.Series(np.random.default_rng(0).normal(0, 0.03, len(months)), months, name="late")
     late.to_csv(file := tmp_path / "late.csv")
     models = ("CAPM", "FF3", "late=CAPM+file.late")
-    asked = select(models=models, factors=file, units="fraction")
+    asked, _ = bind({"models": models, "factors": file, "units": "fraction"})
     with reading(Folder(synthetic_warehouse)) as database:
         runner = Runner(database, announce=lambda step: None)
         scope = open_scope(runner, asked, Inference(draws=1000), is_default=False)

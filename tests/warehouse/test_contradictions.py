@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import capaxis
-from capaxis._analyses.inputs.findings import finding_warnings
-from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.sources import findings
+from capaxis._analyses.study.period import Period
 from capaxis._build import build
 from capaxis._cli import cli
 from capaxis._store.database import reading
@@ -163,7 +163,8 @@ def contradictions(folder, where="true"):
 
 def warnings(folder, start=None, end=None, schedule="daily"):
     with reading(folder) as database:
-        return "\n".join(finding_warnings(database, Period.between(start, end), schedule))
+        doubts = findings.doubts(database, Period.between(start, end), schedule, "market_cap")
+        return "\n".join(doubt.text for doubt in doubts)
 
 
 WARNED = {

@@ -1,19 +1,19 @@
 """Fit and test each model's alpha curve: the step that most analyses share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.grs import grs_tests
+from capaxis._analyses.records import records_frame, stacked
+from capaxis._analyses.study.options import Inference
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.study import Study
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import NORMS, Functionals
 from capaxis._stats.null_curves import monte_carlo_se
-from capaxis._stats.sign_flips import alpha_scores, flip_family, flip_p_values
-from capaxis._stats.verdict import VerdictRule
-from capaxis._stats.zero_curve import ZeroCurveTest, ise_p_value, zero_curve_tests
+from capaxis._stats.sign_flips import alpha_scores, flip_p_values, is_exact
+from capaxis._stats.zero_curve import ZeroCurveTest, zero_curve_tests
 
 _P_FIELDS = ("p_sa", *(f"p_{norm.lower()}" for norm in NORMS))
 
@@ -26,12 +26,24 @@ class Diagnosis:
     curves: pd.DataFrame
 
 
+def diagnose_study(study: Study) -> Diagnosis:
+    """`diagnose_sample`, with the market gate, the axis's coverage, the doubts and GRS."""
+    diagnosis = diagnose_sample(study.sample, study.inference)
+    table, names = diagnosis.table, [model.name for model in study.models]
+    table["passes_gate"] = study.gate.passes(names)
+    if (coverage := study.source.coverage(study.sample.period)) is not None:
+        table = table.assign(**coverage[["cap_covered", "tied_share"]].mean())
+    table["warnings"] = [[d.text for d in study.doubts if d.scope.has_model(m)] for m in names]
+    return Diagnosis(table.join(grs_tests(study)), diagnosis.curves)
+
+
 def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
-    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.bridge.grid
+    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.grid
     designs = [sample.design(model) for model in sample.models]
     estimates = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs]
     tests = zero_curve_tests(estimates, grid, draws=inference.draws, seed=inference.seed)
     flips = _flip_fields(sample, inference)
+    is_simulated = not (inference.test == "sign-flip" and is_exact(sample.n_obs, inference.draws))
     records = []
     for model, design, test, flipped in zip(sample.models, designs, tests, flips, strict=True):
         rank_area = estimate_alphas(design, sample.rank_area_bp, lags)
@@ -55,7 +67,7 @@ def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
                 "is_rejected": sample.rule.rejects(p_verdict),
                 "rank_t_small": rank_area.t_small.item(),
                 "p_verdict": p_verdict,
-                "p_verdict_mc_se": monte_carlo_se(p_verdict, inference.draws),
+                "p_verdict_mc_se": monte_carlo_se(p_verdict, inference.draws) * is_simulated,
                 **flipped,
                 "test": inference.test_for(sample.rule),
             }
@@ -65,25 +77,6 @@ def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
         for model, test in zip(sample.models, tests, strict=True)
     ]
     return Diagnosis(records_frame(records), stacked(curves, first="model"))
-
-
-def verdicts(sample: Sample, inference: Inference) -> pd.DataFrame:
-    """The verdicts of `diagnose_sample` alone, which take far less time."""
-    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.bridge.grid
-    test, draws, seed = inference.test_for(sample.rule), inference.draws, inference.seed
-    records = []
-    for model in sample.models:
-        design = sample.design(model)
-        if test == "sign-flip":
-            scores = alpha_scores(design, sample.bridge_bp, grid)
-            p = float(flip_family([scores], draws=draws, seed=seed).p[0])
-        else:
-            estimate = estimate_alphas(design, sample.bridge_bp, lags)
-            p = ise_p_value(estimate, grid, is_small=test != "paper", draws=draws, seed=seed)
-        p = p if sample.rule.gives_verdict else float("nan")
-        verdict = {"p_verdict": p, "is_rejected": sample.rule.rejects(p)}
-        records.append({"model": model.name, **sample.fields, **verdict})
-    return records_frame(records)
 
 
 def functional_fields(functionals: Functionals) -> dict[str, float]:
@@ -103,16 +96,11 @@ def p_value_fields(test: ZeroCurveTest, rank_area: Estimate) -> dict[str, float]
     return dict(zip(names, map(float, values), strict=True))
 
 
-def verdict_p(rule: VerdictRule, p_paper: float, p_small: float) -> float:
-    """For a t-test: the p-value that suits the sample's length, or NaN if it is too short."""
-    return rule.choose(p_paper, p_small) if rule.gives_verdict else float("nan")
-
-
 def curve_frame(test: ZeroCurveTest, sample: Sample) -> pd.DataFrame:
     alpha = test.estimate.alpha
     return pd.DataFrame(
         {
-            "p": sample.bridge.grid,
+            "p": sample.grid,
             "alpha_bp": alpha,
             "se_bp": test.estimate.se,
             "lower_bp": alpha - test.half_width,
@@ -121,33 +109,11 @@ def curve_frame(test: ZeroCurveTest, sample: Sample) -> pd.DataFrame:
     )
 
 
-def records_frame(records: Sequence[dict[str, Any]]) -> pd.DataFrame:
-    """A frame in which a withheld verdict stays None, whatever the other rows hold."""
-    frame = pd.DataFrame(records)
-    for field in frame:
-        if field.startswith(("is_", "passes_")):
-            frame[field] = pd.Series([record.get(field) for record in records], dtype=object)
-            frame[field] = frame[field].infer_objects()
-    return frame
-
-
-def stacked(frames: Sequence[pd.DataFrame], *, first: str | Sequence[str] = ()) -> pd.DataFrame:
-    """One frame below another, with the columns that name a row in front."""
-    frame = pd.concat(frames, ignore_index=True)
-    leading = [first] if isinstance(first, str) else list(first)
-    return frame[[*leading, *(field for field in frame if field not in leading)]]
-
-
-def groups(frame: pd.DataFrame, field: str) -> list[tuple[str, pd.DataFrame]]:
-    """Each value of a field with its rows, in order of appearance."""
-    return [(str(value), rows) for value, rows in frame.groupby(field, sort=False, dropna=False)]
-
-
 def _flip_fields(sample: Sample, inference: Inference) -> list[dict[str, float]]:
     """Each model's sign-flip p-values. As in the other tests, SA's is the rank-area alpha's."""
     designs = [sample.design(model) for model in sample.models]
     areas = [alpha_scores(design, sample.rank_area_bp) for design in designs]
-    curves = [alpha_scores(design, sample.bridge_bp, sample.bridge.grid) for design in designs]
+    curves = [alpha_scores(design, sample.bridge_bp, sample.grid) for design in designs]
     p_values = flip_p_values([*areas, *curves], draws=inference.draws, seed=inference.seed)
     return [
         {f"{name}_flip": float(p) for name, p in zip(_P_FIELDS, [area[0], *curve], strict=True)}

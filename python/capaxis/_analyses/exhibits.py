@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.sources.base import BridgeSource
-from capaxis._analyses.wording import listed, p_text
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.options import Inference
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.source import Source
+from capaxis._analyses.wording import capitalized, listed, p_text
 from capaxis._render import Aside, Column, Line, Panel, Spread
 from capaxis._render.charts import Mark
 from capaxis._stats.covariance import cosine_terms
 from capaxis._stats.sign_flips import block_count
-from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT, VerdictRule
+from capaxis._stats.verdict import LEVEL, VerdictRule
 
 MODEL = Column("model", "Model")
 OBSERVATIONS = Column("n_obs", "Obs.", ",d")
@@ -31,11 +31,11 @@ SA_NOTE = (
 )
 IAE_NOTE = "IAE, the integrated absolute error, is the alpha curve's average distance from zero."
 FUNCTIONALS_NOTE = (
-    "The alpha curve is measured by its signed area (SA), integrated absolute error (IAE) and "
-    "largest distance from zero (SUP), in basis points (bp) a year, and by its integrated squared "
-    "error (ISE), in their square."
+    "SA, IAE and SUP are the alpha curve's signed area, integrated absolute error and largest "
+    "distance from zero, in basis points (bp) a year. ISE is its integrated squared error."
 )
 GRS_NOTE = "GRS is Gibbons, Ross and Shanken's test that the same assets' alphas are all zero."
+ROBUST_GRS_NOTE = "Robust GRS is Gibbons, Ross and Shanken's test, with Newey-West errors."
 STARS_NOTE = "*, ** and *** mark 5%, 1% and 0.1%."
 BEYOND_NOTE = Aside("This analysis is not in the paper.")
 BAND_NOTE = "A band covers the whole true curve with 95% confidence."
@@ -47,6 +47,13 @@ def p_columns(suffix: str) -> tuple[Column, ...]:
         Column(f"p_{name.lower()}{suffix}", f"p {name}", "p", tex=f"$p_{{{name}}}$")
         for name in ("SA", "IAE", "ISE", "SUP")
     )
+
+
+def grs_column(source: Source) -> tuple[Column, str]:
+    """The GRS p-value to print, and its note. By day, the classic one rejects too often."""
+    if source.frequency == "daily":
+        return Column("p_grs_hac", "p robust GRS", "p"), ROBUST_GRS_NOTE
+    return Column("p_grs", "p GRS", "p", tex="$p_{GRS}$"), GRS_NOTE
 
 
 def stars_notes(table: pd.DataFrame) -> tuple[str, ...]:
@@ -61,10 +68,8 @@ def basis_note(sample: Sample, inference: Inference) -> str:
         lags = inference.lags(sample.source.frequency, sample.n_obs)
         return f"Tests are the paper's, with {lags} Newey-West lags."
     if test == "sign-flip":
-        return f"Tests flip the residuals' signs at random, in {block_count(rule.n_obs)} blocks."
-    if inference.test:
-        return f"The {small_sample_note(rule)}"
-    return f"The sample spans under {LONG_SAMPLE_MONTHS} months, so {small_sample_note(rule)}"
+        return f"Tests flip the residuals' signs, in {block_count(rule.n_obs)} blocks."
+    return capitalized(small_sample_note(rule))
 
 
 def small_sample_note(rule: VerdictRule) -> str:
@@ -74,7 +79,7 @@ def small_sample_note(rule: VerdictRule) -> str:
     )
 
 
-def verdict_clause(table: pd.DataFrame) -> str:
+def verdict_clause(table: pd.DataFrame, sample: Sample) -> str:
     """What the ISE test says of each model in `diagnose`'s records, without a full stop."""
     rejected = [
         f"{row.model} ({p_text(row.p_verdict)})"
@@ -82,8 +87,8 @@ def verdict_clause(table: pd.DataFrame) -> str:
     ]
     kept = table[table["is_rejected"].eq(False)]
     if not rejected and kept.empty:
-        if table["n_obs"].iloc[0] < MIN_OBS_FOR_VERDICT:
-            return f"there is no verdict, which needs {MIN_OBS_FOR_VERDICT} observations"
+        if not sample.rule.gives_verdict:
+            return sample.no_verdict
         return "there is no verdict, because the factors leave no residual"
     if rejected:
         others = f", but not {listed(kept['model'], 'or')}" if len(kept) else ""
@@ -92,22 +97,20 @@ def verdict_clause(table: pd.DataFrame) -> str:
     return f"the test does not reject {listed(kept['model'], 'or')}{only}"
 
 
-def curve_line(
-    label: str, curve: pd.DataFrame, source: BridgeSource, model: str | None = None
-) -> Line:
-    return Line(label, curve["p"], curve["alpha_bp"], model=model, style=source.line_style)
+def curve_line(label: str, curve: pd.DataFrame, source: Source, model: str | None = None) -> Line:
+    return Line(label, curve["p"], curve["alpha_bp"], model=model, style=source.grid.line_style)
 
 
-def banded_line(label: str, curve: pd.DataFrame, source: BridgeSource, model: str | None) -> Line:
+def banded_line(label: str, curve: pd.DataFrame, source: Source, model: str | None) -> Line:
     line = curve_line(label, curve, source, model)
     return replace(line, lower=curve["lower_bp"], upper=curve["upper_bp"])
 
 
-def curve_panel(source: BridgeSource, marks: Iterable[Mark], title: str = "") -> Panel:
+def curve_panel(source: Source, marks: Iterable[Mark], title: str = "") -> Panel:
     return Panel(source.share_label, ALPHA_LABEL, tuple(marks), title=title, y_rules=(0,))
 
 
-def model_lines(curves: pd.DataFrame, source: BridgeSource) -> list[Line]:
+def model_lines(curves: pd.DataFrame, source: Source) -> list[Line]:
     return [curve_line(model, rows, source, model) for model, rows in groups(curves, "model")]
 
 

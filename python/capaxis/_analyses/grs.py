@@ -3,32 +3,34 @@
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.gate import market_factor
-from capaxis._analyses.inputs.bridges import read_bin_returns, read_totals
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import Study
+from capaxis._analyses.study.study import Study
+from capaxis._stats.arrays import Array
 from capaxis._stats.joint_alphas import grs, grs_hac
 
-GRS_FIELDS = ["grs_f", "p_grs", "grs_hac_f", "p_grs_hac"]
 
+def bin_returns(study: Study) -> Array:
+    """The total returns (T, N) of the portfolios, or of the stocks' tenths of market cap.
 
-def grs_tests(study: Study, sample: Sample, inference: Inference) -> pd.DataFrame:
-    """`GRS_FIELDS` for each model, on the portfolios or on the stocks' tenths of market cap.
-
-    They are blank where there is no test: on too few dates, or on dates without a risk-free rate.
+    A month's return is always the compound one.
     """
-    frequency = sample.source.frequency
-    returns = read_bin_returns(study.source, sample.dates)
-    market = read_totals(study.source, sample.period)["market"]
-    lags = inference.lags(frequency, sample.n_obs)
+    sample, source = study.sample, study.source
+    if source.is_summed:
+        sample = study.at("monthly").sample.on(sample.dates)
+    return sample.bridge.bin_returns(source.grid.bin_edges())
+
+
+def grs_tests(study: Study) -> pd.DataFrame:
+    """A record for each model. Bins that are empty on any date are left out.
+
+    It is blank where there is no test: on too few dates, or on dates without a risk-free rate.
+    """
+    sample, returns = study.sample, bin_returns(study)
+    returns = returns[:, ~np.isnan(returns).any(axis=0)]
+    lags = study.inference.lags(study.source.frequency, sample.n_obs)
     records = []
     for model in sample.models:
-        excess = returns
-        if rate := study.library.risk_free(market_factor(study, model, market), frequency):
-            rates = study.library.returns([rate], frequency)[rate].reindex(sample.dates)
-            excess = returns - rates.to_numpy()[:, None]
+        excess = returns - study.risk_free(model).to_numpy()[:, None]
         design = sample.design(model)
         tests = (grs(design, excess), grs_hac(design, excess, lags))
         records.append([x for test in tests for x in ((test.f, test.p) if test else [np.nan] * 2)])
-    return pd.DataFrame(records, columns=GRS_FIELDS)
+    return pd.DataFrame(records, columns=["grs_f", "p_grs", "grs_hac_f", "p_grs_hac"])

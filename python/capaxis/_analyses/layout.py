@@ -1,22 +1,56 @@
 """The two parts of every analysis.
 
-Each analysis is a package. Its `compute.py` reads the warehouse and returns `Numbers`, with no
-word of display. Its `present.py` turns those into a `Result`: sentences, tables and charts. Its
+Each analysis is a package. Its `compute.py` opens a study and returns `Numbers`, with no word of
+display. Its `present.py` turns those into a `Result`: sentences, tables and charts. Its
 `__init__.py` joins the two as `run`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
 import pandas as pd
 
+from capaxis._analyses.study.doubts import gathered
+from capaxis._analyses.study.study import Study
+from capaxis._doubts import Doubt, Scope
 from capaxis._render import Result
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a result rests on: where its numbers came from, and what to distrust in them."""
+
+    provenance: dict[str, Any]
+    doubts: tuple[Doubt, ...]
+    scope: Scope = field(default_factory=Scope)
+
+    @classmethod
+    def of(
+        cls, *studies: Study, also: Iterable[Doubt] = (), without: Collection[str] = ()
+    ) -> "Basis":
+        """Every doubt of the studies, but the kinds ``without``, and the analysis's own."""
+        doubts = [each for study in studies for each in study.doubts if each.kind not in without]
+        scope = Scope.of_all(study.source.scope for study in studies)
+        return cls(studies[0].provenance, (*doubts, *also), scope)
+
+    @classmethod
+    def of_all(cls, bases: Sequence["Basis"]) -> "Basis":
+        doubts = tuple(doubt for basis in bases for doubt in basis.doubts)
+        return cls({}, doubts, Scope.of_all(basis.scope for basis in bases))
+
+    @property
+    def said(self) -> tuple[Doubt, ...]:
+        """The doubts as a reader gets them."""
+        return tuple(gathered(self.doubts, self.scope))
+
+    def on(self, model: str) -> "Basis":
+        return replace(self, doubts=tuple(d for d in self.doubts if d.scope.has_model(model)))
 
 
 class _Carried(TypedDict):
     table: pd.DataFrame
-    warnings: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
     provenance: dict[str, Any]
 
 
@@ -25,14 +59,12 @@ class Numbers:
     """What every analysis computes. Each subclass adds what its own presentation needs."""
 
     table: pd.DataFrame
-    warnings: list[str]
-    provenance: dict[str, Any]
+    basis: Basis
 
     @property
     def carried(self) -> _Carried:
-        """The parts that go into the `Result` as they are, with each warning once."""
-        warnings = tuple(dict.fromkeys(self.warnings))
-        return {"table": self.table, "warnings": warnings, "provenance": self.provenance}
+        """The parts that go into the `Result` as they are."""
+        return {"table": self.table, "doubts": self.basis.said, "provenance": self.basis.provenance}
 
 
 _Options = ParamSpec("_Options")

@@ -7,19 +7,16 @@ from capaxis._analyses.atlas.present import AtlasResult
 from capaxis._analyses.compare.present import CompareResult
 from capaxis._analyses.diff.present import DiffResult
 from capaxis._analyses.horizon.present import HorizonResult
-from capaxis._analyses.inputs.options import FactorsLike, Inference, Names, as_names, select
-from capaxis._analyses.inputs.period import DateLike
 from capaxis._analyses.locate.present import LocateResult
 from capaxis._analyses.robustness.present import RobustnessResult
 from capaxis._analyses.rolling.present import RollingResult
-from capaxis._store.database import reading
-from capaxis._store.folder import Folder
+from capaxis._analyses.study.options import FactorsLike, Names, as_names
+from capaxis._analyses.study.period import DateLike
+from capaxis._api.analysing import Analysing
 
 
-class FurtherAnalyses:
+class FurtherAnalyses(Analysing):
     """`Warehouse.diagnose` explains the arguments that they share."""
-
-    _folder: Folder
 
     def atlas(
         self,
@@ -35,20 +32,19 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
     ) -> AtlasResult:
         """Test every model along every loaded axis, allowing for the number of tests.
 
+        Parameters that are not described here are those of `diagnose`.
+
         Parameters
         ----------
         axis : str or list of str, optional
             The axes to test. By default, all that are loaded.
-        models, factors, units, frequency, aggregation, schedule, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed
-            As in `diagnose`.
 
         Returns
         -------
@@ -74,22 +70,8 @@ class FurtherAnalyses:
         >>> result = wh.atlas(frequency="monthly")
         >>> tests = result.table[["axis", "model", "sa_bp", "p_family"]]
         """
-        axes = () if axis is None else as_names("axis", axis)
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed)
-        with reading(self._folder) as database:
-            return atlas.run(database, selection, inference, axes)
+        axes, axis = as_names("axis", axis), None
+        return self._run(atlas.run, locals(), axes=axes)
 
     def robustness(
         self,
@@ -105,19 +87,18 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         draws: int = 50_000,
         seed: int = 0,
     ) -> RobustnessResult:
         """Show one model's result under every reasonable choice of method.
 
+        Parameters that are not described here are those of `diagnose`.
+
         Parameters
         ----------
         models : str, optional
             One model. By default FF5, or the nearest to it that is loaded.
-        factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        draws, seed
-            As in `diagnose`.
 
         Returns
         -------
@@ -141,22 +122,7 @@ class FurtherAnalyses:
         --------
         >>> shares = wh.robustness(models="FF3", frequency="monthly").choices
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(draws=draws, seed=seed)
-        with reading(self._folder) as database:
-            return robustness.run(database, selection, inference)
+        return self._run(robustness.run, locals())
 
     def compare(
         self,
@@ -173,6 +139,7 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
@@ -180,16 +147,14 @@ class FurtherAnalyses:
     ) -> CompareResult:
         """Test whether one model's curve is nearer zero than another's.
 
+        Parameters that are not described here are those of `diagnose`.
+
         Parameters
         ----------
         a : str
             A model, written as in `diagnose`.
         b : str
             Another. Every difference is its value less ``a``'s.
-        factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed, test
-            As in `diagnose`.
 
         Returns
         -------
@@ -215,22 +180,7 @@ class FurtherAnalyses:
         --------
         >>> record = wh.compare("FF3", "FF5", frequency="monthly").table.iloc[0]
         """
-        selection = select(
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-            models=[a, b],
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return compare.run(database, selection, inference)
+        return self._run(compare.run, locals() | {"models": [a, b]})
 
     def locate(
         self,
@@ -247,19 +197,18 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
     ) -> LocateResult:
         """Find where along the axis a pricing error arises, and which stocks contribute most.
+
+        Parameters that are not described here are those of `diagnose`.
 
         Parameters
         ----------
         edges : list of float, optional
             The shares of market cap at which bins end, by default every tenth. Choose them before
             you look at the curve.
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags
-            As in `diagnose`.
 
         Returns
         -------
@@ -281,22 +230,7 @@ class FurtherAnalyses:
         --------
         >>> bins = wh.locate(models="FF3", edges=[0.25, 0.5, 0.9]).table
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags)
-        with reading(self._folder) as database:
-            return locate.run(database, selection, inference, edges)
+        return self._run(locate.run, locals(), edges=edges)
 
     def horizon(
         self,
@@ -310,18 +244,14 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         draws: int = 50_000,
         seed: int = 0,
         test: str | None = None,
     ) -> HorizonResult:
         """Explain why daily and monthly results differ, in steps that add up exactly.
 
-        Parameters
-        ----------
-        models, factors, units, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        draws, seed, test
-            As in `diagnose`.
+        Parameters that are not described here are those of `diagnose`.
 
         Returns
         -------
@@ -342,20 +272,7 @@ class FurtherAnalyses:
         --------
         >>> steps = wh.horizon(models="FF3").table[["step", "sa_bp", "change_sa_bp"]]
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return horizon.run(database, selection, inference)
+        return self._run(horizon.run, locals())
 
     def rolling(
         self,
@@ -373,6 +290,7 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
@@ -380,16 +298,14 @@ class FurtherAnalyses:
     ) -> RollingResult:
         """Follow the curve through time, and test subperiods that you name.
 
+        Parameters that are not described here are those of `diagnose`.
+
         Parameters
         ----------
         window : int, optional
             Months in each window. By default 120, or half the sample if that is less.
         periods : str or list of str, optional
             Subperiods, written as "1967:1995". Choose them before you look at the data.
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed, test
-            As in `diagnose`.
 
         Returns
         -------
@@ -410,23 +326,7 @@ class FurtherAnalyses:
         --------
         >>> result = wh.rolling(models="FF3", window=36, periods=["2001:2003", "2004:2006"])
         """
-        named = () if periods is None else as_names("period", periods)
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return rolling.run(database, selection, inference, window, named)
+        return self._run(rolling.run, locals(), window=window, periods=as_names("period", periods))
 
     def diff(
         self,
@@ -442,6 +342,7 @@ class FurtherAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
@@ -449,12 +350,7 @@ class FurtherAnalyses:
     ) -> DiffResult:
         """Show what the last build changed, in the data and in each model's result.
 
-        Parameters
-        ----------
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed, test
-            As in `diagnose`.
+        Parameters that are not described here are those of `diagnose`.
 
         Returns
         -------
@@ -475,19 +371,4 @@ class FurtherAnalyses:
         --------
         >>> changes = wh.diff(models="FF3").changes
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return diff.run(database, selection, inference)
+        return self._run(diff.run, locals())

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from capaxis._analyses.diagnose import present
-from capaxis._analyses.diagnose.frames import diagnose_frames
-from capaxis._analyses.inputs.options import Inference
+from capaxis._analyses.diagnose import compute, present
+from capaxis._analyses.sources.frames import study_of_frames
+from capaxis._analyses.study.options import bind
 
 
 def diagnose(
@@ -62,5 +62,6 @@ def diagnose(
     >>> bridge = pd.DataFrame({0: 0.0, 0.5: 0.5 * large - 0.5 * market, 1: 0.0})
     >>> result = capaxis.diagnose(bridge, market, test="sign-flip")
     """
-    inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-    return present.result(diagnose_frames(bridge, factors, rank_area, frequency, inference))
+    options = bind(locals() | {"bridge": None, "factors": None})
+    study = study_of_frames(bridge, factors, rank_area, *options)
+    return present.result(compute.diagnoses(study))

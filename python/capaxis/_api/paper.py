@@ -4,19 +4,16 @@ from capaxis._analyses import calibrate, deciles, diagnose, lead_lag, market, sc
 from capaxis._analyses.calibrate.present import CalibrateResult
 from capaxis._analyses.deciles.present import DecilesResult
 from capaxis._analyses.diagnose.present import DiagnoseResult
-from capaxis._analyses.inputs.options import FactorsLike, Inference, Names, as_names, select
-from capaxis._analyses.inputs.period import DateLike
 from capaxis._analyses.lead_lag.present import LeadLagResult
 from capaxis._analyses.market.present import MarketResult
 from capaxis._analyses.scan.present import ScanResult
-from capaxis._store.database import reading
-from capaxis._store.folder import Folder
+from capaxis._analyses.study.options import FactorsLike, Names, as_names
+from capaxis._analyses.study.period import DateLike
+from capaxis._api.analysing import Analysing
 
 
-class PaperAnalyses:
+class PaperAnalyses(Analysing):
     """`diagnose` explains the arguments that the analyses share."""
-
-    _folder: Folder
 
     def diagnose(
         self,
@@ -32,6 +29,7 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
@@ -53,7 +51,8 @@ class PaperAnalyses:
         frequency : {"daily", "monthly"}, optional
             By default daily, unless an input has no daily form.
         aggregation : {"sum", "compound"}, optional
-            How days make a month. The default is the paper's, which sums them.
+            How days make a month. The default compounds them. The paper sums them, which shows an
+            alpha even under a true model.
         schedule : str or list of str, optional
             When the stocks are put in order again: "annual_jul" (the default), "annual_jan",
             "quarterly", "monthly" or "daily". Only this method takes a list, to set them side by
@@ -62,13 +61,15 @@ class PaperAnalyses:
             What the market is ordered by: market cap, a characteristic that you loaded, or one of
             French's sorts, such as "value".
         bridge : {"stocks", "deciles", "public-deciles"}
-            What the bridge is made of. The last is ready-made portfolios, French's or your own, and
-            needs no stock data.
+            What the bridge is made of. The last is ready-made portfolios, French's or your own. It
+            stands in where no stocks have the axis.
         region : str
             Whose portfolios and built-in factors to use: "us", "developed", "developed_ex_us",
             "europe", "japan", "asia_pacific_ex_japan", "north_america" or "emerging".
         start, end : int, str or date, optional
             The first and last year, month or day, such as 1967 or "2024-06".
+        keep_suspect : bool
+            Whether to keep the periods that hold a false return, such as an unadjusted split.
         hac_lags : int, optional
             Newey-West lags. By default 21 for daily returns and 6 for monthly.
         draws, seed : int
@@ -103,22 +104,8 @@ class PaperAnalyses:
         >>> result = wh.diagnose(models=["FF3", "FF5-ff5.hml"], frequency="monthly")
         >>> verdicts = result.table[["model", "sa_bp", "p_verdict", "is_rejected"]]
         """
-        schedules = () if schedule is None else as_names("schedule", schedule)
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return diagnose.run(database, selection, inference, schedules)
+        schedules, schedule = as_names("schedule", schedule), None
+        return self._run(diagnose.run, locals(), schedules=schedules)
 
     def market(
         self,
@@ -134,16 +121,12 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
     ) -> MarketResult:
         """Check that each model prices the whole market, and see what the universe keeps.
 
-        Parameters
-        ----------
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags
-            As in `diagnose`.
+        Parameters that are not described here are those of `diagnose`.
 
         Returns
         -------
@@ -167,22 +150,7 @@ class PaperAnalyses:
         --------
         >>> gate = wh.market(models="CAPM").table[["market", "frequency", "passes_gate"]]
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags)
-        with reading(self._folder) as database:
-            return market.run(database, selection, inference)
+        return self._run(market.run, locals())
 
     def calibrate(
         self,
@@ -199,20 +167,19 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
     ) -> CalibrateResult:
         """Measure how often the test rejects a true model, and how often it finds an error.
 
+        Parameters that are not described here are those of `diagnose`.
+
         Parameters
         ----------
         resamples : int
             How many samples to draw.
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed
-            As in `diagnose`.
 
         Returns
         -------
@@ -235,22 +202,7 @@ class PaperAnalyses:
         --------
         >>> rates = wh.calibrate(models="FF3", resamples=199, draws=1000).averages
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed)
-        with reading(self._folder) as database:
-            return calibrate.run(database, selection, inference, resamples)
+        return self._run(calibrate.run, locals(), resamples=resamples)
 
     def lead_lag(
         self,
@@ -265,16 +217,12 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
     ) -> LeadLagResult:
         """Check whether a daily alpha is only stocks reacting late to the factors.
 
-        Parameters
-        ----------
-        models, factors, units, frequency, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags
-            As in `diagnose`.
+        Parameters that are not described here are those of `diagnose`.
 
         Returns
         -------
@@ -299,21 +247,7 @@ class PaperAnalyses:
         --------
         >>> alphas = wh.lead_lag(models="CAPM").table[["k", "naive_bp", "rank_alpha_bp"]]
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags)
-        with reading(self._folder) as database:
-            return lead_lag.run(database, selection, inference)
+        return self._run(lead_lag.run, locals())
 
     def scan(
         self,
@@ -333,10 +267,13 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         draws: int = 50_000,
         seed: int = 0,
     ) -> ScanResult:
         """Add many candidate factors, one at a time, and see what each does to the curve.
+
+        Parameters that are not described here are those of `diagnose`.
 
         Parameters
         ----------
@@ -350,10 +287,6 @@ class PaperAnalyses:
         market : str, optional
             The market factor, such as "panel.mkt_rf". By default French's, unless the models have
             another.
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        draws, seed
-            As in `diagnose`.
 
         Returns
         -------
@@ -381,31 +314,15 @@ class PaperAnalyses:
         >>> result = wh.scan(base="FF3", providers="q5")
         >>> tests = result.table[["factor", "delta_ise_bp2", "p_family"]]
         """
-        names = () if providers is None else as_names("provider", providers)
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
+        names = as_names("provider", providers)
+        return self._run(
+            scan.run,
+            locals(),
+            providers=names,
+            with_themes=themes,
+            base=base,
+            market=market,
         )
-        inference = Inference(draws=draws, seed=seed)
-        with reading(self._folder) as database:
-            return scan.run(
-                database,
-                selection,
-                inference,
-                providers=names,
-                with_themes=themes,
-                base=base,
-                market=market,
-            )
 
     def deciles(
         self,
@@ -421,6 +338,7 @@ class PaperAnalyses:
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
         seed: int = 0,
@@ -428,12 +346,7 @@ class PaperAnalyses:
     ) -> DecilesResult:
         """Show how concentrated deciles are, and what a test on them cannot see.
 
-        Parameters
-        ----------
-        models, factors, units, frequency, aggregation, schedule, axis, bridge, region, start, end
-            As in `diagnose`.
-        hac_lags, draws, seed, test
-            As in `diagnose`.
+        Parameters that are not described here are those of `diagnose`.
 
         Returns
         -------
@@ -454,19 +367,4 @@ class PaperAnalyses:
         --------
         >>> shares = wh.deciles(models="FF3").table[["decile", "mean_cap_share"]]
         """
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            frequency=frequency,
-            aggregation=aggregation,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge,
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(hac_lags=hac_lags, draws=draws, seed=seed, test=test)
-        with reading(self._folder) as database:
-            return deciles.run(database, selection, inference)
+        return self._run(deciles.run, locals())

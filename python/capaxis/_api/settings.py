@@ -58,7 +58,7 @@ def settings(folder: Folder, values: Mapping[str, object], reset: Sequence[str])
     return Result(
         table=table,
         findings=tuple(findings or [f"Every build in {folder.root} uses these settings."]),
-        warnings=(),
+        doubts=(),
         provenance={"version": VERSION, "is_synthetic": False},
         exhibits=(_exhibit(defaults, stored),),
     )

@@ -4,6 +4,7 @@ from dataclasses import asdict, fields
 
 import pandas as pd
 
+from capaxis._doubts import Doubt, Severity
 from capaxis._render import Column, Result, Table
 from capaxis._store.contents import describe_bridges
 from capaxis._store.database import BuildInfo, Database, reading
@@ -38,7 +39,7 @@ def status(folder: Folder) -> Result:
     return Result(
         table=table,
         findings=tuple(findings),
-        warnings=warnings,
+        doubts=tuple(Doubt("load", Severity.WARNING, text) for text in warnings),
         provenance={
             "version": VERSION,
             "vars": info.vars if info else {},

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from capaxis._analyses.inputs.options import FactorsLike, Inference, Names, select
-from capaxis._analyses.inputs.period import DateLike
+from capaxis._analyses.study.options import FactorsLike, Names, bind
+from capaxis._analyses.study.period import DateLike
 from capaxis._api import demo
 from capaxis._api.account import AnyPath
 from capaxis._api.beyond import FurtherAnalyses
@@ -188,11 +188,14 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        keep_suspect: bool = False,
         draws: int = 50_000,
         seed: int = 0,
         test: str | None = None,
     ) -> Path:
         """Run every analysis that the loaded data allow, and write a web page and LaTeX.
+
+        Parameters that are not described here are those of `diagnose`.
 
         Parameters
         ----------
@@ -200,8 +203,6 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
             The folder to write into. A file there that you wrote or edited is never overwritten.
         bridge : {"stocks", "deciles", "public-deciles"}, optional
             By default stocks, or portfolios if no stock data are loaded.
-        models, factors, units, schedule, axis, region, start, end, draws, seed, test
-            As in `diagnose`.
 
         Returns
         -------
@@ -214,18 +215,7 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         """
         from capaxis._report import write_report
 
-        selection = select(
-            models=models,
-            factors=factors,
-            units=units,
-            schedule=schedule,
-            axis=axis,
-            bridge=bridge or "stocks",
-            region=region,
-            start=start,
-            end=end,
-        )
-        inference = Inference(draws=draws, seed=seed, test=test)
+        selection, inference = bind(locals())
         return write_report(
             self._folder,
             selection,

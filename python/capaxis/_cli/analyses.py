@@ -38,7 +38,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 _factors = _with(options.factors, options.units)
 _models = _with(options.models, _factors)
 _frequency = _with(options.frequency, options.aggregation)
-_dates = _with(options.start, options.end)
+_dates = _with(options.start, options.end, options.keep_suspect)
 _bridge = _with(options.schedule, options.axis, options.bridge, options.region, _dates)
 _draws = _with(options.draws, options.seed)
 _inference = _with(options.hac_lags, _draws, options.test)

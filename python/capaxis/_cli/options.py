@@ -42,7 +42,7 @@ frequency = click.option(
 aggregation = click.option(
     "--aggregation",
     type=one_of("sum", "compound"),
-    help="How days make a month. Default: sum, the paper's.",
+    help="How days make a month. Default: compound. The paper uses sum.",
 )
 schedule = click.option(
     "--schedule",
@@ -65,8 +65,8 @@ axis = click.option(
 bridge = click.option(
     "--bridge",
     type=one_of("stocks", "deciles", "public-deciles"),
-    help="What to order. Default: stocks. public-deciles takes ready-made portfolios, French's or "
-    "your own, and needs no stock data.",
+    help="What to order: stocks, their size deciles, or ready-made portfolios (public-deciles). "
+    "Default: stocks, or portfolios where no stocks have the axis.",
 )
 region = click.option(
     "--region",
@@ -82,6 +82,11 @@ test = click.option(
 )
 start = click.option("--start", metavar="DATE", help="First year, month or day, such as 1967-01.")
 end = click.option("--end", metavar="DATE", help="Last year, month or day, inclusive.")
+keep_suspect = click.option(
+    "--keep-suspect",
+    is_flag=True,
+    help="Keep the periods that hold a false return, such as an unadjusted split.",
+)
 hac_lags = click.option(
     "--hac-lags", type=int, metavar="N", help="Newey-West lags. Default: 21 daily, 6 monthly."
 )
@@ -117,7 +122,7 @@ def format_option() -> click.Option:
 
 def details_option() -> click.Option:
     return click.Option(
-        ["--details"], is_flag=True, help="Show every table, and not only the main one."
+        ["--details"], is_flag=True, help="Show every table, and every warning in full."
     )
 
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from capaxis._render.records import records_of, write_csv, write_json
-from capaxis._render.result import Result, chart_of, is_synthetic, text_of
+from capaxis._render.result import Result, chart_of, is_synthetic, text_of, warnings_of
 from capaxis._text import SYNTHETIC_NOTICE
 from capaxis.errors import InputError
 
@@ -23,10 +23,13 @@ def print_result(result: Result, output_format: str, *, details: bool = False) -
     sys.stdout.flush()
     if is_synthetic(result) and output_format != "table":
         log.info(SYNTHETIC_NOTICE)
-    if result.warnings and sys.stdout.isatty():
+    warnings, footer = warnings_of(result, details, "--details")
+    if warnings and sys.stdout.isatty():
         log.info("")
-    for warning in result.warnings:
+    for warning in warnings:
         log.warning(warning)
+    if footer:
+        log.info(footer)
 
 
 def save_plot(result: Result, path: Path) -> None:

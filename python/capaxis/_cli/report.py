@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @options.region
 @options.start
 @options.end
+@options.keep_suspect
 @options.draws
 @options.seed
 @options.test

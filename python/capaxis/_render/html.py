@@ -31,7 +31,11 @@ def table_html(table: Table) -> Markup:
 
 
 def result_html(
-    tables: Sequence[Table], findings: Sequence[str], warnings: Sequence[str], is_synthetic: bool
+    tables: Sequence[Table],
+    findings: Sequence[str],
+    warnings: Sequence[str],
+    footer: str,
+    is_synthetic: bool,
 ) -> str:
     """The answer comes first."""
     blocks = _paragraphs(findings)
@@ -42,7 +46,7 @@ def result_html(
             table_html(table),
             Markup("<p><small>{}</small></p>").format(sentence_html(" ".join(table.notes))),
         ]
-    blocks += _paragraphs([f"Warning: {warning}" for warning in warnings])
+    blocks += _paragraphs([f"Warning: {warning}" for warning in warnings] + [footer] * bool(footer))
     blocks += _paragraphs([SYNTHETIC_NOTICE] * is_synthetic)
     # Without these classes a notebook would typeset the text between two dollar signs.
     wrapper = Markup('<div class="tex2jax_ignore mathjax_ignore">{}</div>')

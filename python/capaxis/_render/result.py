@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from capaxis._doubts import Doubt, Severity, said_briefly
 from capaxis._render.charts import Chart
 from capaxis._render.for_paper import relabelled, tables_named, with_columns
 from capaxis._render.tables import Table
@@ -24,16 +25,23 @@ class Result:
     """The unrounded records that ``--format csv`` and ``--format json`` print."""
     findings: tuple[str, ...]
     """What was found, in plain sentences, the main one first."""
-    warnings: tuple[str, ...]
-    """Doubts about the data or the sample that bear on the numbers."""
+    warnings: tuple[str, ...] = field(init=False)
+    """Doubts about the data or the sample, in full, the gravest first."""
     provenance: dict[str, Any]
     """Input checksums and vintages, vars, seed, version, and ``is_synthetic``."""
     exhibits: InitVar[tuple[Table | Chart, ...]]
     _exhibits: tuple[Table | Chart, ...] = field(init=False)
+    doubts: InitVar[tuple[Doubt, ...]]
+    _doubts: tuple[Doubt, ...] = field(init=False)
 
-    def __post_init__(self, exhibits: tuple[Table | Chart, ...]) -> None:
+    def __post_init__(self, exhibits: tuple[Table | Chart, ...], doubts: tuple[Doubt, ...]) -> None:
         # How a result is shown may change, so only the functions below give it out.
         object.__setattr__(self, "_exhibits", exhibits)
+        object.__setattr__(self, "_doubts", doubts)
+        object.__setattr__(self, "warnings", tuple(doubt.text for doubt in doubts))
+        alarms = [doubt.text for doubt in doubts if doubt.severity == Severity.ALARM]
+        first = " ".join([*alarms, *self.findings[:1]])
+        object.__setattr__(self, "findings", (first, *self.findings[1:]))
 
     def plot(self, index: int = 0, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
         """Draw one of the result's figures.
@@ -150,7 +158,8 @@ class Result:
         Parameters
         ----------
         details : bool
-            Whether to add every other table, such as checks and other tests' p-values.
+            Whether to add every other table, such as checks and other tests' p-values, and to give
+            every warning in full.
 
         Returns
         -------
@@ -162,8 +171,10 @@ class Result:
         """
         from capaxis._render.terminal import paragraph
 
-        warnings = [paragraph(f"Warning: {warning}") for warning in self.warnings]
-        return "\n".join([text_of(self, details, "`.to_text(details=True)`"), *warnings])
+        way = "`.to_text(details=True)`"
+        warnings, footer = warnings_of(self, details, way)
+        lines = [*(f"Warning: {warning}" for warning in warnings), *filter(None, [footer])]
+        return "\n".join([text_of(self, details, way), *map(paragraph, lines)])
 
     def __repr__(self) -> str:
         return self.to_text()
@@ -171,7 +182,8 @@ class Result:
     def _repr_html_(self) -> str:
         from capaxis._render.html import result_html
 
-        return result_html(main_tables(self), self.findings, self.warnings, is_synthetic(self))
+        warnings, footer = warnings_of(self, False, "`.warnings`")
+        return result_html(main_tables(self), self.findings, warnings, footer, is_synthetic(self))
 
 
 def is_synthetic(result: Result) -> bool:
@@ -180,6 +192,15 @@ def is_synthetic(result: Result) -> bool:
 
 def exhibits_of(result: Result) -> tuple[Table | Chart, ...]:
     return result._exhibits
+
+
+def doubts_of(result: Result) -> tuple[Doubt, ...]:
+    return result._doubts
+
+
+def warnings_of(result: Result, details: bool, way_to_details: str) -> tuple[list[str], str]:
+    """Those to show, and a line on any that are left out."""
+    return (list(result.warnings), "") if details else said_briefly(result._doubts, way_to_details)
 
 
 def text_of(result: Result, details: bool, way_to_details: str) -> str:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from capaxis._analyses.inputs.options import Inference, Selection
 from capaxis._analyses.sources.opening import on_what_is_loaded
+from capaxis._analyses.study.options import Inference, Selection
 from capaxis._progress import progress_bar
 from capaxis._report.gathering import gather
 from capaxis._report.manuscript import write_manuscript

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups, stacked
 from capaxis._analyses.diagnose import present
 from capaxis._analyses.diagnose.compute import Diagnoses
-from capaxis._analyses.inputs.options import FREQUENCIES
+from capaxis._analyses.records import groups, stacked
+from capaxis._analyses.sources.opening import in_stocks
+from capaxis._analyses.study.options import FREQUENCIES
 from capaxis._analyses.wording import capitalized, listed
 from capaxis._render import Chart, Table
-from capaxis._render.result import charts_of, exhibits_of
+from capaxis._render.result import charts_of, doubts_of, exhibits_of
 from capaxis._report.outline import Block, Setting
 from capaxis._report.runs import Run
 from capaxis._report.scope import Scope
@@ -44,8 +45,15 @@ def schedules(scope: Scope) -> list[Block]:
         runs = (run for (_, own), run in scope.diagnoses.items() if own == frequency)
         if len(parts := [run.outcome for run in runs if run.outcome]) > 1:
             blocks.append(_side_by_side(frequency, parts))
-    is_one = len(scope.source.schedules()) < 2
-    absence = scope.source.why_one_schedule() if is_one else str(scope.failure)
+    if scope.source.schedules[1:]:
+        absence = str(scope.failure)
+    elif in_stocks(scope.source):
+        absence = (
+            "Only one schedule is built. Add others to the `schedules` setting, and run "
+            "`capaxis build`."
+        )
+    else:
+        absence = "These portfolios come ready-made, with one schedule. Others need stock data."
     return blocks or [Block("schedules", absence=absence)]
 
 
@@ -63,10 +71,10 @@ def _tables(run: Run[Diagnoses], schedule: str | None, frequency: str) -> Block:
         block,
         exhibits=tuple(shown for shown in exhibits_of(result) if isinstance(shown, Table)),
         findings=result.findings,
-        warnings=result.warnings,
+        doubts=doubts_of(result),
         findings_by_model={
             model: present.result(
-                replace(numbers, table=own, gate=numbers.gate.of([model]))
+                replace(numbers, table=own, basis=numbers.basis.on(model))
             ).findings
             for model, own in groups(numbers.table, "model")
         },

@@ -3,16 +3,14 @@
 from dataclasses import replace
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups, stacked
-from capaxis._analyses.gate import Gate
-from capaxis._analyses.sources.base import StoredSource
-from capaxis._analyses.sources.portfolios import PortfolioSource
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.source import Source
+from capaxis._doubts import Severity
 from capaxis._render import Chart
 from capaxis._report.main_blocks import main_charts
 from capaxis._report.outline import Block, Opening
 from capaxis._report.scope import Scope
-from capaxis._store.schedules import SCHEDULES
-from capaxis._store.sorts import REGIONS, SIZE, US
+from capaxis._store.sorts import SIZE
 
 _KEY = (
     "Each curve adds up a model's pricing error (alpha) from one end of the market to the other, "
@@ -51,27 +49,21 @@ def _question(scope: Scope) -> str:
     )
 
 
-def _subject(source: StoredSource, schedule: str | None) -> str:
-    if isinstance(source, PortfolioSource):
-        return f"Data: {source.buckets_name}."
-    formation = [SCHEDULES[schedule]] if schedule else []
-    region = [] if source.region == US else [f"factors of {REGIONS[source.region]}"]
-    return f"Data: {', '.join([source.made_of, *formation, *region])}."
+def _subject(source: Source, schedule: str | None) -> str:
+    scheduled = source.under(schedule) if schedule else source
+    return f"Data: {scheduled.describe(with_frequency=False)}."
 
 
 def _alarm(scope: Scope, schedule: str | None) -> Block | None:
-    runs = (run for (own, _), run in scope.diagnoses.items() if own == schedule)
-    gates = [run.outcome.gate for run in runs if run.outcome and run.outcome.gate.alarm]
-    if not gates:
+    alarms = [doubt for doubt in scope.basis(schedule).said if doubt.severity == Severity.ALARM]
+    if not alarms:
         return None
-    gate = Gate(stacked([own.records for own in gates]))
-    by_model = {model: gate.of([model]).alarm for model in scope.models}
-    return Block(
-        "alarm",
-        findings=(gate.alarm,),
-        findings_by_model={model: (text,) * bool(text) for model, text in by_model.items()},
-        schedule=schedule,
-    )
+    by_model = {
+        model: tuple(alarm.text for alarm in alarms if alarm.scope.has_model(model))
+        for model in scope.models
+    }
+    texts = tuple(alarm.text for alarm in alarms)
+    return Block("alarm", findings=texts, findings_by_model=by_model, schedule=schedule)
 
 
 def _verdict(scope: Scope, schedule: str | None, frequency: str) -> Block:
@@ -81,18 +73,19 @@ def _verdict(scope: Scope, schedule: str | None, frequency: str) -> Block:
     if not run.outcome:
         reason = "The main tables say why." if scope.main else run.absence
         return replace(block, heading=f"{returns}:", findings=(f"not tested. {reason}",))
-    table, dates = run.outcome.table, run.outcome.sample.dates
+    table, sample = run.outcome.table, run.outcome.sample
+    dates = sample.dates
     by_model = {model: (f"{model} is not tested.",) for model in scope.models}
-    by_model |= {m: (f"{show.verdict_clause(own)}.",) for m, own in groups(table, "model")}
+    by_model |= {m: (f"{show.verdict_clause(own, sample)}.",) for m, own in groups(table, "model")}
     return replace(
         block,
         heading=f"{returns}, {dates[0]:%b %Y} to {dates[-1]:%b %Y}:",
-        findings=(f"{show.verdict_clause(table)}.",),
+        findings=(f"{show.verdict_clause(table, sample)}.",),
         findings_by_model=by_model,
     )
 
 
-def _in_plain_words(chart: Chart, source: StoredSource, block: Block) -> Chart:
+def _in_plain_words(chart: Chart, source: Source, block: Block) -> Chart:
     first = "largest stocks" if source.axis == SIZE else f"highest {source.axis_name}"
     labels = (f"Share of market value, {first} first", "Alpha (bp a year)")
     panels = tuple(replace(own, x_label=labels[0], y_label=labels[1]) for own in chart.panels)

@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from capaxis._analyses.wording import listed
+from capaxis._doubts import Doubt
 from capaxis._render import Chart, Result, Table
-from capaxis._render.result import exhibits_of
+from capaxis._render.result import doubts_of, exhibits_of
 from capaxis._store.schedules import SCHEDULES
 
 
@@ -52,7 +53,7 @@ class Block:
     """The analysis, and after a hyphen what tells this run from its others."""
     exhibits: tuple[Table | Chart, ...] = ()
     findings: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     """Those that the report's opening does not give."""
     absence: str | None = None
     """Why there is nothing to show, and what to load."""
@@ -70,7 +71,7 @@ class Block:
     def of(cls, name: str, result: Result) -> "Block":
         shown = exhibits_of(result)
         setting = Setting.of(result.table, *(own.frame for own in shown if isinstance(own, Table)))
-        return cls(name, shown, result.findings, result.warnings, setting=setting)
+        return cls(name, shown, result.findings, doubts_of(result), setting=setting)
 
     def stem(self, shown: Table | Chart) -> str:
         """A name for one of its exhibits' files, such as diagnose-bands-public_deciles."""
@@ -111,8 +112,8 @@ class Opening:
 @dataclass(frozen=True)
 class Outline:
     opening: Opening
-    warnings: tuple[str, ...]
-    """Those that bear on the verdicts, or on several sections."""
+    doubts: tuple[Doubt, ...]
+    """Those that bear on the verdicts. Any other stands beside its own results."""
     sections: tuple[Section, ...]
     models: tuple[str, ...]
     schedule: str | None

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from capaxis._analyses.diagnose.compute import Diagnoses, diagnose
-from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
-from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.layout import Basis
 from capaxis._analyses.sources.opening import open_source
+from capaxis._analyses.study.options import FREQUENCIES, Inference, Selection
+from capaxis._analyses.study.source import Source
 from capaxis._report.runs import Job, Run, Runner
+from capaxis._store.database import Database
 from capaxis.errors import InputError
 
 
@@ -26,9 +28,10 @@ class Scope:
     diagnoses : the main table, by schedule and frequency. The baseline's come first.
     """
 
+    database: Database
     asked: Selection
     inference: Inference
-    source: StoredSource
+    source: Source
     diagnoses: dict[tuple[str | None, str], Run[Diagnoses]]
 
     @property
@@ -51,21 +54,21 @@ class Scope:
         tables = (run.outcome.table for run in self.baseline.values() if run.outcome)
         return tuple(dict.fromkeys(model for table in tables for model in table["model"]))
 
+    def basis(self, schedule: str | None) -> Basis:
+        """Of a schedule's main tables."""
+        runs = (self.diagnoses[schedule, frequency] for frequency in FREQUENCIES)
+        return Basis.of_all([run.outcome.basis for run in runs if run.outcome])
+
     @property
     def failure(self) -> InputError:
         """Why there is no main table."""
-        return InputError(
-            self.baseline["monthly" if self.source.why_no_days() else "daily"].absence
-        )
+        return InputError(self.baseline[next(iter(self.source.frequencies), "daily")].absence)
 
 
 def open_scope(runner: Runner, asked: Selection, inference: Inference, is_default: bool) -> Scope:
     """If anything was asked for by name (not ``is_default``), the main table must be possible."""
     source = open_source(runner.database, asked)
-    built = source.schedules()
-    if built and not asked.schedule and source.schedule not in built:
-        source = source.under(built[0])
-    scope = Scope(asked, inference, source, {})
+    scope = Scope(runner.database, asked, inference, source, {})
 
     def run(schedules: list[str | None]) -> None:
         keys = [(schedule, frequency) for schedule in schedules for frequency in FREQUENCIES]
@@ -75,7 +78,7 @@ def open_scope(runner: Runner, asked: Selection, inference: Inference, is_defaul
     run([source.schedule])
     if not (is_default or scope.main):
         raise scope.failure
-    run([schedule for schedule in built if schedule != source.schedule])
+    run([schedule for schedule in source.schedules if schedule != source.schedule])
     return scope
 
 

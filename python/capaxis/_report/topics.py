@@ -20,8 +20,9 @@ from capaxis._analyses import (
     rolling,
     scan,
 )
-from capaxis._analyses.inputs.options import Inference, Selection
+from capaxis._analyses.sources.opening import in_stocks
 from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes
+from capaxis._analyses.study.options import Inference, Selection
 from capaxis._render import Result, Table
 from capaxis._report import main_blocks
 from capaxis._report.outline import Block, Lookup
@@ -92,7 +93,7 @@ def _lead_lag(scope: Scope) -> _Jobs:
 
 def _scan(scope: Scope) -> _Jobs:
     """The paper's scan is on the monthly schedule."""
-    is_papers = "monthly" in scope.source.schedules() and not scope.asked.schedule
+    is_papers = "monthly" in scope.source.schedules and not scope.asked.schedule
     selection = replace(scope.selection, schedule="monthly") if is_papers else scope.selection
     return [_job("scan", scan.run, scope, selection)]
 
@@ -113,9 +114,9 @@ def _searchable_scan(block: Block) -> Block:
 
 def _public_deciles(scope: Scope) -> _Jobs:
     """Beside a bridge of stocks. Only those who have CRSP are told that they lack them."""
-    database = scope.source.database
+    database = scope.database
     is_relevant = database.info.is_crsp or SIZE in portfolio_axes(database, scope.asked.region)
-    if not (scope.source.in_stocks() and is_relevant):
+    if not (in_stocks(scope.source) and is_relevant):
         return []
     selection = replace(scope.asked, bridge=PortfolioSource.name, schedule=None, axis=SIZE)
     return [_job("diagnose-public_deciles", diagnose.run, scope, selection)]

@@ -12,6 +12,8 @@ MIN_OBS_FOR_VERDICT = 60
 class VerdictRule:
     n_obs: int
     n_months: int
+    is_withheld: bool = False
+    """Whether the data are too doubtful for a verdict, however many they are."""
 
     @property
     def is_short(self) -> bool:
@@ -20,10 +22,14 @@ class VerdictRule:
 
     @property
     def gives_verdict(self) -> bool:
-        return self.n_obs >= MIN_OBS_FOR_VERDICT
+        return self.n_obs >= MIN_OBS_FOR_VERDICT and not self.is_withheld
 
     def choose(self, p_paper: float, p_small: float) -> float:
         return p_small if self.is_short else p_paper
+
+    def verdict_p(self, p_paper: float, p_small: float) -> float:
+        """The p-value that suits the sample's length, or NaN if there is no verdict."""
+        return self.choose(p_paper, p_small) if self.gives_verdict else float("nan")
 
     def rejects(self, p_value: float) -> bool | None:
         """The verdict at 5%, or None if the sample is too short or the test is undefined."""

@@ -6,11 +6,12 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.atlas.compute import Atlas
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.wording import capitalized, listed
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.wording import capitalized, listed, listed_briefly
+from capaxis._doubts import Scope
 from capaxis._render import Chart, Column, Panel, Result, Table
-from capaxis._stats.verdict import LEVEL, MIN_OBS_FOR_VERDICT
+from capaxis._stats.verdict import LEVEL
 from capaxis._store.sorts import REGIONS, US
 from capaxis._text import counted
 
@@ -30,27 +31,27 @@ def result(numbers: Atlas) -> AtlasResult:
     table = numbers.table.assign(name=numbers.table["axis"].map(names))
     region = sample.source.region
     where = "" if region == US else f"{REGIONS[region]}, "
-    setting = f"{where}{sample.source.frequency} returns"
+    setting = f"{where}{_schedule(samples)}, {sample.source.returns_name}"
     notes = (_source_note(samples), show.BEYOND_NOTE, sample.note)
     return AtlasResult(
         **numbers.carried,
         curves=numbers.curves,
         findings=(
-            numbers.gate.alarm + _rejections(table, sample),
+            _rejections(table, sample),
             *_overshoots(table),
             *_near_overshoots(table),
         ),
         exhibits=(
-            _grid(table, setting, (*numbers.gate.notes, *notes)),
+            _grid(table, setting, notes),
             _chart(numbers, setting, notes),
-            _every_test(table, setting),
+            _every_test(table, setting, sample),
         ),
     )
 
 
 def _rejections(table: pd.DataFrame, sample: Sample) -> str:
     if table["is_rejected"].isna().all():
-        return f"There is no verdict on {sample.span}: it needs {MIN_OBS_FOR_VERDICT} observations."
+        return f"On {sample.span}, {sample.no_verdict}."
     rejected = table[table["is_rejected"].eq(True)]
     n_axes = table["axis"].nunique()
     scope = (
@@ -88,13 +89,19 @@ def _near_overshoots(table: pd.DataFrame) -> list[str]:
     return [f"{weaker} {'; '.join(places)}."] if places else []
 
 
+def _schedule(samples: dict[str, Sample]) -> str:
+    schedules = Scope.of_all(sample.source.scope for sample in samples.values()).schedules
+    return "formation as noted" if schedules[1:] else schedules[0]
+
+
 def _source_note(samples: dict[str, Sample]) -> str:
     by_kind: dict[str, list[str]] = {}
-    for sample in samples.values():
-        by_kind.setdefault(sample.source.made_of, []).append(sample.source.axis_name)
+    for source in (sample.source for sample in samples.values()):
+        kind = f"{source.made_of} with {source.scope.schedules[0]}"
+        by_kind.setdefault(kind, []).append(source.axis_name)
     if len(by_kind) == 1:
-        return f"Each axis runs through {next(iter(by_kind))}, from the highest value down."
-    kinds = (f"{kind} for {listed(axes)}" for kind, axes in by_kind.items())
+        return f"Each axis runs from the highest value down, through {next(iter(by_kind))}."
+    kinds = (f"{kind} for {listed_briefly(axes, 12)}" for kind, axes in by_kind.items())
     return f"Each axis runs from the highest value down, through {'; '.join(kinds)}."
 
 
@@ -117,7 +124,8 @@ def _grid(table: pd.DataFrame, setting: str, notes: tuple[str, ...]) -> Table:
     )
 
 
-def _every_test(table: pd.DataFrame, setting: str) -> Table:
+def _every_test(table: pd.DataFrame, setting: str, sample: Sample) -> Table:
+    grs, grs_note = show.grs_column(sample.source)
     return Table(
         "atlas_tests",
         f"Every test of the atlas: {setting}",
@@ -127,14 +135,14 @@ def _every_test(table: pd.DataFrame, setting: str) -> Table:
             Column("p_ise", "p ISE", "p", tex="$p_{ISE}$"),
             Column("p_ise_flip", "Sign-flip p", "p"),
             Column("p_family", "Adjusted p", "p"),
-            Column("p_grs", "p GRS", "p", tex="$p_{GRS}$"),
+            grs,
             show.REJECTED,
         ),
         notes=(
             show.FUNCTIONALS_NOTE,
             "p ISE is the paper's test. Only the adjusted p allows for the number of tests, by "
             "Westfall and Young's step-down, and the verdict rests on it.",
-            show.GRS_NOTE,
+            grs_note,
         ),
         is_detail=True,
     )

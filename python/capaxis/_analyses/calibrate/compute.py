@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.inputs.caveats import caveats
-from capaxis._analyses.inputs.options import Inference, Selection, require_whole_number
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.options import Inference, Selection, require_whole_number
+from capaxis._analyses.study.sample import Sample
 from capaxis._stats import calibration
 from capaxis._stats.calibration import CRITICAL_VALUES, STRENGTHS, BlockBootstrap
 from capaxis._stats.functionals import NORMS
@@ -37,19 +36,19 @@ def calibrate(
     resamples: int = DEFAULT_RESAMPLES,
 ) -> Calibration:
     require_whole_number("--resamples", resamples, _MIN_RESAMPLES, 100_000)
-    study = open_study(database, selection, frequency="monthly")
-    sample = study.sample()
+    study = open_study(database, selection, inference, frequency="monthly")
+    sample = study.sample
     bootstrap = _six_month_blocks(sample, resamples, inference.seed)
     table = _cells(sample, bootstrap, inference)
     by_test = table.groupby(["critical_values", "strength"], sort=False, as_index=False)
+    basis = Basis.of(study)
     return Calibration(
         table=table,
         averages=by_test["rejection_rate"].mean(),
         sample=sample,
         inference=inference,
         bootstrap=bootstrap,
-        warnings=caveats(study, sample),
-        provenance=study.provenance(inference, sample) | {"resamples": int(resamples)},
+        basis=replace(basis, provenance=basis.provenance | {"resamples": int(resamples)}),
     )
 
 
@@ -66,7 +65,7 @@ def _six_month_blocks(sample: Sample, resamples: int, seed: int) -> BlockBootstr
 def _cells(sample: Sample, bootstrap: BlockBootstrap, inference: Inference) -> pd.DataFrame:
     lags = inference.lags(sample.source.frequency, sample.n_obs)
     designs = [sample.design(model) for model in sample.models]
-    returns, grid = sample.bridge_bp, sample.bridge.grid
+    returns, grid = sample.bridge_bp, sample.grid
     fewer = replace(bootstrap, resamples=reestimated_resamples(bootstrap))
     with ThreadPoolExecutor(thread_limit()) as pool:  # each job seeds its own draws
         inputs = (designs, returns, grid, bootstrap)

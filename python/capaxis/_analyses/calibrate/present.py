@@ -7,9 +7,9 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.calibrate.compute import Calibration, reestimated_resamples
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.options import Inference
+from capaxis._analyses.study.sample import Sample
 from capaxis._render import Chart, Column, Line, Panel, Result, Table
 from capaxis._stats import calibration
 from capaxis._stats.calibration import STRENGTHS, BlockBootstrap

@@ -13,15 +13,12 @@ from capaxis._analyses.curves import (
     diagnose_sample,
     functional_fields,
     p_value_fields,
-    records_frame,
-    stacked,
 )
-from capaxis._analyses.gate import Gate, market_gate
-from capaxis._analyses.inputs.caveats import caveats, inference_caveats
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import records_frame, stacked
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.sample import Sample
 from capaxis._stats.comparison import CurvePair, curve_difference, ise_difference
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
@@ -42,7 +39,6 @@ class Comparison(Numbers):
     decomposition: pd.DataFrame
     terms: pd.DataFrame
     spanning: pd.DataFrame
-    gate: Gate
     sample: Sample
     inference: Inference
 
@@ -53,8 +49,8 @@ def compare(database: Database, selection: Selection, inference: Inference) -> C
             "The sign-flip test needs a null that one regression can impose, and equal curves are "
             "not one. Use --test paper or --test small-sample, or drop --test."
         )
-    study = open_study(database, selection)
-    sample = study.sample()
+    study = open_study(database, selection, inference)
+    sample = study.sample
     designs = _distinct_designs(sample)
     first, second = sample.models
     own = diagnose_sample(sample, inference)
@@ -66,7 +62,6 @@ def compare(database: Database, selection: Selection, inference: Inference) -> C
     record |= fields | _sharpe_fields(sample, fields["hac_lags"])
     record |= {f"spanning_{name}": spanning[name].tolist() for name in _SPANNING_FIELDS}
     decomposition, terms = _term_frames(decompose(sample, first, second), sample)
-    gate = market_gate(study.within(sample.period), inference)
     return Comparison(
         table=records_frame([record]),
         own=own,
@@ -74,11 +69,9 @@ def compare(database: Database, selection: Selection, inference: Inference) -> C
         decomposition=decomposition,
         terms=terms,
         spanning=spanning,
-        gate=gate,
         sample=sample,
         inference=inference,
-        warnings=[*gate.warnings, *caveats(study, sample), *inference_caveats(sample, inference)],
-        provenance=study.provenance(inference, sample),
+        basis=Basis.of(study),
     )
 
 
@@ -97,7 +90,7 @@ def _difference(
     sample: Sample, first: Design, second: Design, inference: Inference
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """The record's fields for the second model less the first, and that curve."""
-    rule, grid = sample.rule, sample.bridge.grid
+    rule, grid = sample.rule, sample.grid
     lags = inference.lags(sample.source.frequency, sample.n_obs)
     draws, seed = inference.draws, inference.seed
     curve = curve_difference(second, first, sample.bridge_bp, lags)
@@ -126,7 +119,7 @@ def _difference(
 
 
 def _term_frames(terms: list[Term], sample: Sample) -> tuple[pd.DataFrame, pd.DataFrame]:
-    grid = sample.bridge.grid
+    grid = sample.grid
     summary = [
         {
             "term": term.label,

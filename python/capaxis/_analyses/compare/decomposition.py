@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capaxis._analyses.inputs.models import Factor, Model
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.study.models import Factor, Model
+from capaxis._analyses.study.sample import Sample
 from capaxis._stats.arrays import Array
 from capaxis._stats.comparison import added_factor_terms
 from capaxis._stats.functionals import trapezoid_weights
@@ -65,7 +65,7 @@ def _factor_terms(
         sample.matrix(model.factors), columns, sample.bridge.returns
     )
     alphas = alphas * sample.source.annual_bp
-    weights, sign = trapezoid_weights(sample.bridge.grid), -1 if kind == "add" else 1
+    weights, sign = trapezoid_weights(sample.grid), -1 if kind == "add" else 1
     for factor, loading, alpha in zip(factors, loadings, alphas, strict=True):
         yield Term(kind, f"{kind} {factor}", sign * loading * alpha, weights @ loading, alpha)
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.compare.compute import Comparison
-from capaxis._analyses.curves import groups, stacked
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.wording import listed, p_text
+from capaxis._analyses.records import groups, stacked
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.wording import capitalized, listed, p_text
 from capaxis._render import Chart, Column, Result, Table
 
 
@@ -38,7 +38,7 @@ def result(numbers: Comparison) -> CompareResult:
         terms=numbers.terms,
         spanning=numbers.spanning,
         findings=(
-            numbers.gate.alarm + _which_is_flatter(record, sample),
+            _which_is_flatter(record, sample),
             _sharpe_finding(record, sample),
             *_spanning_findings(numbers.spanning),
             _curve_finding(record, numbers.decomposition),
@@ -62,7 +62,7 @@ def _which_is_flatter(record: pd.Series, sample: Sample) -> str:
         f"{record['delta_ise_lower_bp2']:+,.0f} to {record['delta_ise_upper_bp2']:+,.0f}"
     )
     if not sample.rule.gives_verdict:
-        return f"There is no verdict on so few observations. {interval}."
+        return f"{capitalized(sample.no_verdict)}. {interval}."
     winner = (
         "Neither model is shown to be" if pd.isna(record["better"]) else f"{record['better']} is"
     )
@@ -140,7 +140,6 @@ def _answer_table(numbers: Comparison) -> Table:
             "interval leaves out zero.",
             "Sharpe is the highest annual Sharpe ratio that a model's factors can reach. Its "
             "p-value tests that the two are equal (Barillas, Kan, Robotti and Shanken, 2020).",
-            *numbers.gate.notes,
             show.BEYOND_NOTE,
             numbers.sample.note,
         ),

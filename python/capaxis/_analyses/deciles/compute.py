@@ -4,14 +4,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample, stacked
-from capaxis._analyses.inputs.caveats import caveats, data_caveats, inference_caveats
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import Study, open_studies
-from capaxis._analyses.layout import Numbers
-from capaxis._analyses.sources.base import StoredSource
-from capaxis._analyses.sources.opening import open_source
+from capaxis._analyses.curves import diagnose_sample
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import stacked
+from capaxis._analyses.sources.opening import (
+    Buckets,
+    in_buckets,
+    in_stocks,
+    open_source,
+    open_studies,
+)
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.study import Study
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -23,15 +29,16 @@ class Deciles(Numbers):
     tests: pd.DataFrame
     curves: pd.DataFrame
     months: pd.DatetimeIndex
-    source: StoredSource
+    source: Buckets
     sample: Sample | None
     inference: Inference
 
 
 def deciles(database: Database, selection: Selection, inference: Inference) -> Deciles:
-    (study,) = open_studies([open_source(database, selection).in_buckets()], selection)
-    source = study.source
-    sample = study.sample() if study.models else None
+    buckets = in_buckets(open_source(database, selection))
+    (study,) = open_studies(database, [buckets], selection, inference)
+    source = in_buckets(study.source)
+    sample = study.sample if study.models else None
     period = sample.period if sample else selection.period
     months = source.bucket_months(period)
     if months.empty:
@@ -39,11 +46,12 @@ def deciles(database: Database, selection: Selection, inference: Inference) -> D
 
     tests = curves = pd.DataFrame()
     if sample:
-        tests, curves = _both_bridges(study, sample, inference)
-        warnings = [*caveats(study, sample), *inference_caveats(sample, inference)]
+        tests, curves = _both_bridges(study)
+        basis = Basis.of(study)
     else:
-        no_curve = f"No curve is drawn. {study.library.no_models(None)}"
-        warnings = [*data_caveats(source, period), no_curve]
+        why = str(study.library.no_models(None))
+        no_curve = Doubt("no_models", Severity.WARNING, "No curve is drawn.", why)
+        basis = Basis(study.provenance, (*source.doubts(period), no_curve))
     return Deciles(
         table=_concentration(months).assign(
             bridge=source.name, schedule=source.schedule, axis=source.axis
@@ -54,8 +62,7 @@ def deciles(database: Database, selection: Selection, inference: Inference) -> D
         source=source,
         sample=sample,
         inference=inference,
-        warnings=warnings,
-        provenance=study.provenance(inference, sample),
+        basis=basis,
     )
 
 
@@ -71,13 +78,11 @@ def _concentration(months: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _both_bridges(
-    study: Study, sample: Sample, inference: Inference
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    samples = [sample]
-    if stocks := study.source.in_stocks():
-        samples.append(study.of(stocks).sample().on(sample.dates))
-    diagnoses = {s.source.name: diagnose_sample(s, inference) for s in samples}
+def _both_bridges(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    samples = [study.sample]
+    if stocks := in_stocks(study.source):
+        samples.append(study.of(stocks).sample.on(study.sample.dates))
+    diagnoses = {s.source.name: diagnose_sample(s, study.inference) for s in samples}
     curves = [diagnosis.curves.assign(bridge=bridge) for bridge, diagnosis in diagnoses.items()]
     return stacked([d.table for d in diagnoses.values()]), stacked(
         curves, first=["model", "bridge"]

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
 from capaxis._analyses.deciles.compute import Deciles
-from capaxis._analyses.inputs.sample import Sample, span_of
-from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.records import groups
+from capaxis._analyses.sources.opening import Buckets
+from capaxis._analyses.study.sample import Sample, span_of
+from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import listed
 from capaxis._render import Bars, Chart, Column, Line, Panel, Result, Table
 
@@ -39,7 +40,7 @@ def result(numbers: Deciles) -> DecilesResult:
     )
 
 
-def _top_bucket(top: pd.Series, source: StoredSource) -> str:
+def _top_bucket(top: pd.Series, source: Source) -> str:
     count = "" if pd.isna(top["mean_n_stocks"]) else f", in {top['mean_n_stocks']:,.0f} stocks"
     sentence = (
         f"The top {source.grid.bin_words.heading.lower()} by {source.axis_name} holds "
@@ -95,14 +96,14 @@ def _concentration_table(numbers: Deciles) -> Table:
     )
 
 
-def _concentration_chart(table: pd.DataFrame, source: StoredSource) -> Chart:
+def _concentration_chart(table: pd.DataFrame, source: Buckets) -> Chart:
     bars = Bars("", tuple(map(str, table["decile"])), 100 * table["mean_cap_share"])
     label = f"{source.grid.bin_words.heading} by {source.axis_name}, lowest first"
     panel = Panel(label, "Mean share of market cap (%)", (bars,))
     return Chart("decile_shares", f"Shares of market cap: {source.buckets_name}", (panel,))
 
 
-def _bridge_name(source: StoredSource, bridge: str) -> str:
+def _bridge_name(source: Source, bridge: str) -> str:
     heading = source.grid.bin_words.heading
     return f"{heading} bridge" if bridge == source.name else "Stock bridge"
 
@@ -128,7 +129,7 @@ def _test_table(numbers: Deciles, sample: Sample) -> Table:
     )
 
 
-def _overlay(curves: pd.DataFrame, source: StoredSource, sample: Sample) -> Chart:
+def _overlay(curves: pd.DataFrame, source: Source, sample: Sample) -> Chart:
     def line(bridge: str, curve: pd.DataFrame) -> Line:
         own = show.curve_line(_bridge_name(source, bridge), curve, source)
         return own if bridge == source.name else replace(own, style="solid")

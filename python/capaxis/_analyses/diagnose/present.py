@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
 from capaxis._analyses.diagnose.compute import Diagnoses
-from capaxis._analyses.inputs.models import UNNAMED_MODEL
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.grids import BucketGrid
+from capaxis._analyses.study.models import UNNAMED_MODEL
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import capitalized, date_range, listed
 from capaxis._render import Chart, Column, Result, Table
 from capaxis._stats.verdict import LEVEL, LONG_SAMPLE_MONTHS
@@ -18,11 +19,11 @@ from capaxis._store.schedules import SCHEDULES
 _GRS_COLUMNS = (
     Column("grs_f", "GRS F", ".2f"),
     Column("p_grs", "p GRS", "p"),
-    Column("p_grs_hac", "p GRS, Newey-West", "p"),
+    Column("p_grs_hac", "p robust GRS", "p"),
 )
 _HAC_NOTE = (
-    "GRS assumes independent returns of constant volatility. Its Newey-West form does not, and is "
-    "the one to read on daily returns."
+    "GRS, Gibbons, Ross and Shanken's test, assumes independent returns of constant volatility. "
+    "Its robust form, with Newey-West errors, does not, so daily results print that one."
 )
 
 
@@ -43,11 +44,14 @@ def result(numbers: Diagnoses) -> DiagnoseResult:
         if is_side_by_side
         else _curve_charts(numbers.curves, sample.source, setting, sample.note)
     )
-    first, *others = _verdicts(table, sample)
     return DiagnoseResult(
         **numbers.carried,
         curves=numbers.curves,
-        findings=(numbers.gate.alarm + first, *others, *_close_calls(table)),
+        findings=(
+            *_verdicts(table, sample),
+            *_inside_the_band(table, numbers.curves),
+            *_close_calls(table),
+        ),
         exhibits=(*_tables(numbers, setting), *charts),
     )
 
@@ -55,17 +59,15 @@ def result(numbers: Diagnoses) -> DiagnoseResult:
 def _verdicts(table: pd.DataFrame, sample: Sample) -> list[str]:
     in_words = table.replace({"model": {UNNAMED_MODEL: "the model"}})
     source, by_schedule = sample.source, groups(in_words, "schedule")
-    data = (
-        f"on {sample.n_obs:,} {source.returns_name}{source.qualifier}, "
-        f"{date_range(sample.dates, 'monthly')}"
-    )
+    of = f" of {source.subject}" if isinstance(source.grid, BucketGrid) else ""
+    data = f"on {sample.n_obs:,} {source.returns_name}{of}, {date_range(sample.dates, 'monthly')}"
     sentences = []
     for schedule, rows in by_schedule:
         under = f" under {SCHEDULES[schedule]}" if len(by_schedule) > 1 else ""
         largest = rows.loc[rows["sa_bp"].abs().idxmax()]
         error = f"{largest['sa_bp']:+,.1f} basis points a year"
         sentences.append(
-            f"Along {source.axis_name}{under}, {show.verdict_clause(rows)}. "
+            f"Along {source.axis_name}{under}, {show.verdict_clause(rows, sample)}. "
             + (
                 f"Its pricing error averages {error}, {data}."
                 if len(rows) == 1
@@ -73,11 +75,25 @@ def _verdicts(table: pd.DataFrame, sample: Sample) -> list[str]:
             )
         )
     if "cap_covered" in table:
+        covered, tied = table[["cap_covered", "tied_share"]].iloc[0]
         sentences.append(
-            f"Members with a value of {source.axis} hold {table['cap_covered'].iloc[0]:.1%} of the "
-            "universe's cap, on average."
+            f"On average, stocks with a value of {source.axis_name} hold {covered:.1%} of the "
+            f"universe's cap, and {tied:.1%} of theirs is in stocks with tied values."
         )
     return sentences
+
+
+def _inside_the_band(table: pd.DataFrame, curves: pd.DataFrame) -> list[str]:
+    keys = ["model", "schedule"]
+    outside = curves[(curves["lower_bp"] > 1e-9) | (curves["upper_bp"] < -1e-9)].set_index(keys)
+    rejected = table[table["is_rejected"].eq(True)].set_index(keys)
+    models = rejected.index[~rejected.index.isin(outside.index)].unique("model")
+    if models.empty:
+        return []
+    return [
+        f"For {listed(models)} the confidence band holds zero at every point, because it asks "
+        "whether any one point is too far from zero, while the verdict adds up the whole curve."
+    ]
 
 
 def _close_calls(table: pd.DataFrame) -> list[str]:
@@ -96,7 +112,8 @@ def _tables(numbers: Diagnoses, setting: str) -> list[Table]:
     if table["schedule"].nunique() > 1:
         group = "formation"
         table = table.assign(formation=[capitalized(SCHEDULES[s]) for s in table["schedule"]])
-    has_grs = bool(table["p_grs"].notna().any())
+    grs, grs_note = show.grs_column(sample.source)
+    has_grs, shows_grs = (bool(table[field].notna().any()) for field in ("p_grs", grs.field))
     main = Table(
         "diagnose",
         f"Pricing errors and tests: {setting}",
@@ -104,16 +121,14 @@ def _tables(numbers: Diagnoses, setting: str) -> list[Table]:
         (
             *(show.MODEL, show.SA, show.IAE, show.ISE, show.SUP),
             *show.p_columns(suffix),
-            *[Column("p_grs", "p GRS", "p", tex="$p_{GRS}$")] * has_grs,
+            *[grs] * shows_grs,
             show.REJECTED,
         ),
         notes=(
             show.FUNCTIONALS_NOTE,
-            "Each p-value tests that the curve is zero, and a model is rejected if ISE's is under "
-            "5%.",
+            "A model is rejected if p ISE is under 5%.",
             show.basis_note(sample, inference),
-            *[show.GRS_NOTE] * has_grs,
-            *numbers.gate.notes,
+            *[grs_note] * shows_grs,
             sample.note,
         ),
         group=group,
@@ -166,9 +181,7 @@ def _tables(numbers: Diagnoses, setting: str) -> list[Table]:
     return [main, checks, every_test]
 
 
-def _curve_charts(
-    curves: pd.DataFrame, source: BridgeSource, setting: str, note: str
-) -> list[Chart]:
+def _curve_charts(curves: pd.DataFrame, source: Source, setting: str, note: str) -> list[Chart]:
     by_model = groups(curves, "model")
     overlay = show.curve_panel(source, show.model_lines(curves, source))
     bands = [

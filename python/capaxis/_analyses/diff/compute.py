@@ -5,15 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample, groups, records_frame
+from capaxis._analyses.curves import diagnose_sample
 from capaxis._analyses.diff import data
-from capaxis._analyses.inputs.caveats import build_caveats
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import build_provenance, open_study
-from capaxis._analyses.layout import Numbers
-from capaxis._analyses.sources.base import BridgeSource
-from capaxis._analyses.sources.opening import on_what_is_loaded
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import groups, records_frame
+from capaxis._analyses.sources.opening import on_what_is_loaded, open_study
+from capaxis._analyses.sources.stored import build_provenance
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.source import Source
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import BuildInfo, Database, reading
 from capaxis.errors import InputError
 
@@ -30,7 +31,7 @@ class BuildChanges(Numbers):
     membership: pd.DataFrame
     before: BuildInfo
     after: BuildInfo
-    source: BridgeSource | None
+    source: Source | None
 
 
 def diff(database: Database, selection: Selection, inference: Inference) -> BuildChanges:
@@ -65,8 +66,13 @@ def _compare(
         before=before.info,
         after=after.info,
         source=source,
-        warnings=[*build_caveats(after), *data_warnings, *model_warnings],
-        provenance=provenance,
+        basis=Basis(
+            provenance,
+            tuple(
+                Doubt.from_text("not_compared", Severity.WARNING, text)
+                for text in (*after.info.load_warnings, *data_warnings, *model_warnings)
+            ),
+        ),
     )
 
 
@@ -116,14 +122,16 @@ def _summarize(subject: str, rows: pd.DataFrame, first: str, last: str) -> list[
 
 def _model_changes(
     before: Database, after: Database, selection: Selection, inference: Inference
-) -> tuple[pd.DataFrame, BridgeSource | None, list[str]]:
+) -> tuple[pd.DataFrame, Source | None, list[str]]:
     """Each side is what `diagnose` gives on that build, with the same options."""
     columns = ["model", "dates", *(f"{f}_{side}" for f in _FIELDS for side in ("before", "after"))]
     try:
         study = open_study(
-            after, on_what_is_loaded(after, selection) if selection.is_default else selection
+            after,
+            on_what_is_loaded(after, selection) if selection.is_default else selection,
+            inference,
         )
-        new = study.sample()
+        new = study.sample
     except InputError as error:
         if not selection.is_default:
             raise
@@ -133,7 +141,7 @@ def _model_changes(
     scopes: dict[str, tuple[Sample | None, Sample]] = {"all": (None, new)}
     try:
         same = replace(study.selection, bridge=source.name, frequency=source.frequency)
-        old = open_study(before, same).sample()
+        old = open_study(before, same, inference).sample
         scopes = {"all": (old, new)}
         if len(shared := old.dates.intersection(new.dates)):
             scopes = {"shared": (old.on(shared), new.on(shared))} | scopes

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
 from capaxis._analyses.diff.compute import BuildChanges
-from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import listed, listed_briefly
 from capaxis._render import Column, Result, Table
 from capaxis._store.database import BuildInfo
@@ -110,7 +110,7 @@ def _change_table(changes: pd.DataFrame) -> Table:
     )
 
 
-def _model_table(table: pd.DataFrame, source: BridgeSource) -> Table:
+def _model_table(table: pd.DataFrame, source: Source) -> Table:
     def pair(column: Column) -> list[Column]:
         return [
             Column(f"{column.field}_before", f"{column.heading} before", column.format),

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample, stacked
-from capaxis._analyses.inputs.caveats import caveats, inference_caveats
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.period import month_of
-from capaxis._analyses.inputs.sample import BRIDGE, Sample
-from capaxis._analyses.inputs.study import Study, open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.curves import diagnose_sample
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import stacked
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.period import month_of
+from capaxis._analyses.study.sample import BRIDGE, Sample
+from capaxis._analyses.study.study import Study
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._text import counted
 from capaxis.errors import InputError
@@ -30,10 +32,10 @@ class Steps(Numbers):
 def horizon(database: Database, selection: Selection, inference: Inference) -> Steps:
     period = selection.period.whole_months()
     study = _at_both_frequencies(
-        open_study(database, replace(selection, frequency="daily", period=period))
+        open_study(database, replace(selection, frequency="daily", period=period), inference)
     )
-    daily, by_month = study.sample(), study.at("monthly", "compound")
-    compound = by_month.sample()
+    daily, by_month = study.sample, study.at("monthly", "compound")
+    compound = by_month.sample
     samples = _steps(daily, compound)
     diagnoses = {step: diagnose_sample(sample, inference) for step, sample in samples.items()}
 
@@ -47,23 +49,19 @@ def horizon(database: Database, selection: Selection, inference: Inference) -> S
     curves["change_bp"] = curves.groupby(["model", point])["alpha_bp"].diff()
 
     monthly = samples["compound"]
-    warnings = [
-        *caveats(study, daily),
-        *caveats(by_month, monthly),
-        *inference_caveats(monthly, inference),
-    ]
-    if lost := daily.n_obs - samples["daily"].n_obs:
-        warnings.append(
-            f"The steps leave out {counted(lost, 'day')}, in months that are incomplete or that "
-            "some input lacks."
-        )
+    lost = daily.n_obs - samples["daily"].n_obs
+    text = (
+        f"The steps leave out {counted(lost, 'day')}, in months that are incomplete, that some "
+        "input lacks or that hold a false return."
+    )
     return Steps(
         table=table,
         curves=curves,
         sample=monthly,
         inference=inference,
-        warnings=warnings,
-        provenance=study.provenance(inference, monthly),
+        basis=Basis.of(
+            by_month, study, also=[Doubt("part_months", Severity.NOTE, text)] * bool(lost)
+        ),
     )
 
 
@@ -87,7 +85,8 @@ def _steps(daily: Sample, compound: Sample) -> dict[str, Sample]:
             "factors that cover the bridge's dates."
         )
     daily, compound = daily.on(daily.dates[month_of(daily.dates).isin(months)]), compound.on(months)
-    summed = replace(compound, bridge=daily.bridge.summed_by_month())
+    source = replace(compound.source, aggregation="sum")
+    summed = replace(compound, source=source, bridge=daily.bridge.summed_by_month())
     summed_factors = {f: r.groupby(month_of(daily.dates)).sum() for f, r in daily.factors.items()}
     samples = (daily, replace(summed, factors=summed_factors), summed, compound)
     return dict(zip(STEPS, samples, strict=True))

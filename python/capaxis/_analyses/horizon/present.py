@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
 from capaxis._analyses.horizon.compute import Steps
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.options import Inference
+from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, Result, Table
 
@@ -87,15 +87,15 @@ def _walk_table(table: pd.DataFrame, sample: Sample) -> Table:
             Column("daily_level", "Daily", ",.1f"),
             change("summed_factors"),
             change("monthly_factors"),
-            Column("monthly_factors_level", "= Monthly", ",.1f"),
+            Column("monthly_factors_level", "= Paper's monthly", ",.1f"),
             change("compound"),
-            Column("compound_level", "= Compound", ",.1f"),
+            Column("compound_level", "= Monthly", ",.1f"),
         ),
         notes=(
             show.SA_NOTE,
             "The steps sum the bridge and the daily factors within each month; put the provider's "
             "monthly factors in their place, which gives the paper's monthly result; and compound "
-            "each holding's return.",
+            "each holding's return, which gives ours.",
             _ORDER_NOTE,
             show.BEYOND_NOTE,
             sample.note,

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import functional_fields, stacked, verdict_p
-from capaxis._analyses.inputs.caveats import caveats
-from capaxis._analyses.inputs.models import Model
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.sample import Sample, min_observations
-from capaxis._analyses.inputs.study import open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.curves import functional_fields
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import stacked
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.models import Model
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.sample import Sample, min_observations
 from capaxis._analyses.wording import listed
+from capaxis._doubts import Doubt, Severity
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.functionals import summarize
 from capaxis._stats.lead_lag import HALF_WINDOWS, LeadLag
 from capaxis._stats.regression import CollinearError, Design
-from capaxis._stats.verdict import VerdictRule
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -34,10 +34,10 @@ class Corrections(Numbers):
 
 
 def lead_lag(database: Database, selection: Selection, inference: Inference) -> Corrections:
-    study = open_study(database, replace(selection, frequency="daily"))
+    study = open_study(database, replace(selection, frequency="daily"), inference)
     if selection.frequency == "monthly":
         raise InputError("Leads and lags are in trading days. Drop --frequency monthly.")
-    sample = study.sample()
+    sample = study.sample
     lags = inference.lags("daily", sample.n_obs)
     records, curves, betas = [], [], []
     for model in sample.models:
@@ -50,9 +50,7 @@ def lead_lag(database: Database, selection: Selection, inference: Inference) -> 
                 curves.append(curve)
                 betas.append(_betas(sample, model, window, *designs))
                 record |= _rank_area_fields(sample, window, *designs, lags)
-                record |= functional_fields(
-                    summarize(curve["alpha_bp"].to_numpy(), sample.bridge.grid)
-                )
+                record |= functional_fields(summarize(curve["alpha_bp"].to_numpy(), sample.grid))
             records.append(record)
     if not curves:
         raise InputError(f"The sample ({sample.span}) is too short for leads and lags. Widen it.")
@@ -64,8 +62,7 @@ def lead_lag(database: Database, selection: Selection, inference: Inference) -> 
         betas=stacked(betas, first=["model", "k"]),
         sample=sample,
         inference=inference,
-        warnings=[*caveats(study, sample), *withheld(table)],
-        provenance=study.provenance(inference, sample),
+        basis=Basis.of(study, also=[Doubt("no_t", Severity.NOTE, t) for t in withheld(table)]),
     )
 
 
@@ -93,7 +90,7 @@ def _designs(window: LeadLag) -> tuple[Design, Design] | None:
 def _rank_area_fields(
     sample: Sample, window: LeadLag, naive: Design, corrected: Design, lags: int
 ) -> dict[str, Any]:
-    rule = VerdictRule(window.n_obs, sample.rule.n_months)
+    rule = replace(sample.rule, n_obs=window.n_obs)
     before, after = (
         estimate_alphas(design, sample.rank_area_bp[window.rows], lags)
         for design in (naive, corrected)
@@ -103,13 +100,13 @@ def _rank_area_fields(
         "rank_t_small": after.t_small.item(),
         "p_sa": after.p.item(),
         "p_sa_small": after.p_small.item(),
-        "p_verdict": verdict_p(rule, after.p.item(), after.p_small.item()),
+        "p_verdict": rule.verdict_p(after.p.item(), after.p_small.item()),
     }
     return {
         "hac_lags": lags,
         "naive_bp": before.alpha.item(),
         "naive_t": before.t.item(),
-        "naive_p_verdict": verdict_p(rule, before.p.item(), before.p_small.item()),
+        "naive_p_verdict": rule.verdict_p(before.p.item(), before.p_small.item()),
         "rank_alpha_bp": after.alpha.item(),
         **(tests if window.is_testable else dict.fromkeys(tests, np.nan)),
     }
@@ -118,14 +115,14 @@ def _rank_area_fields(
 def _curve(sample: Sample, window: LeadLag, naive: Design, corrected: Design) -> pd.DataFrame:
     returns = sample.bridge_bp[window.rows]
     alphas = {"alpha_bp": corrected.alphas(returns), "naive_bp": naive.alphas(returns)}
-    return pd.DataFrame({"p": sample.bridge.grid, **alphas})
+    return pd.DataFrame({"p": sample.grid, **alphas})
 
 
 def _betas(
     sample: Sample, model: Model, window: LeadLag, naive: Design, corrected: Design
 ) -> pd.DataFrame:
     returns = sample.bridge.returns[window.rows], sample.bridge.rank_area[window.rows, None]
-    points = np.append(sample.bridge.grid, np.nan)
+    points = np.append(sample.grid, np.nan)
     return pd.DataFrame(
         {
             "model": model.name,

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.lead_lag.compute import Corrections, withheld
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.options import Inference
+from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, Line, Panel, Result, Table
 from capaxis._stats.lead_lag import HALF_WINDOWS
@@ -37,7 +37,7 @@ def result(numbers: Corrections) -> LeadLagResult:
         **numbers.carried,
         curves=numbers.curves,
         betas=numbers.betas,
-        findings=_findings(table),
+        findings=_findings(table, sample),
         exhibits=(
             _profile_table(table, sample, numbers.inference),
             _profile_chart(table, sample),
@@ -46,11 +46,19 @@ def result(numbers: Corrections) -> LeadLagResult:
     )
 
 
-def _findings(table: pd.DataFrame) -> tuple[str, ...]:
+def _naive(table: pd.DataFrame) -> pd.DataFrame:
+    """Each model's uncorrected alpha, on the days of the narrowest window."""
+    return table.loc[table["k"] == HALF_WINDOWS[0], ["model", "naive_bp", "naive_p_verdict"]]
+
+
+def _findings(table: pd.DataFrame, sample: Sample) -> tuple[str, ...]:
     """Each model at the widest window that can be tested."""
+    if not sample.rule.gives_verdict:
+        return (f"For a corrected alpha {sample.no_verdict}.",)
     widest = table.dropna(subset="p_verdict").groupby("model", sort=False).tail(1)
     if widest.empty:
         return ("The sample is too short to test a corrected alpha.",)
+    widest = widest.drop(columns=["naive_bp", "naive_p_verdict"]).merge(_naive(table))
     was, now = widest["naive_p_verdict"] < LEVEL, widest["p_verdict"] < LEVEL
     outcomes = {
         "is no longer significant at 5%": was & ~now,
@@ -81,11 +89,10 @@ def _profile_table(table: pd.DataFrame, sample: Sample, inference: Inference) ->
         across="k",
         value=Column("rank_alpha_bp", "", ",.0f", stars="p_verdict"),
     )
-    narrowest = table[table["k"] == HALF_WINDOWS[0]]
     return Table(
         "lead_lag",
         f"Lead-lag-corrected rank-area alpha, in bp a year: {sample.source.describe()}",
-        frame.merge(narrowest[["model", "naive_bp", "naive_p_verdict"]]),
+        frame.merge(_naive(table)),
         (show.MODEL, Column("naive_bp", "Naive", ",.0f", stars="naive_p_verdict"), *columns),
         notes=(
             "The rank-area alpha is the area under the alpha curve, which is the model's average "

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.locate.compute import Increments
-from capaxis._analyses.sources.grids import BinWords
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.grids import BinWords
+from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import listed
 from capaxis._render import Bars, Chart, Column, Panel, Result, Spread, Table
 from capaxis._stats.covariance import newey_west_terms
@@ -26,7 +26,7 @@ class LocateResult(Result):
 
 
 def result(numbers: Increments) -> LocateResult:
-    grid, sample, bins = numbers.source.grid, numbers.sample, numbers.bins
+    grid, sample, bins = numbers.sample.source.grid, numbers.sample, numbers.bins
     edges = np.append(0.0, bins["p_to"])
     names = bins[["bin"]].assign(label=grid.bin_names(edges), tick=grid.bin_ticks(edges))
     table, words = numbers.table.merge(names), grid.bin_words
@@ -46,30 +46,34 @@ def result(numbers: Increments) -> LocateResult:
 
 def _finding(table: pd.DataFrame, words: BinWords, sample: Sample) -> str:
     if not sample.rule.gives_verdict:
-        return "The sample is too short to say where any pricing error arises."
+        return f"On where any pricing error arises, {sample.no_verdict}."
     flagged, level = table[table["is_flagged"].eq(True)], "at 5%, allowing for the number of parts"
+    axis = sample.source.axis_name
     if flagged.empty:
-        return f"No part of the axis has a significant pricing error under any model ({level})."
+        return f"Along {axis}, no part has a significant pricing error under any model ({level})."
     places = [
         f"for {model} {words.preposition} "
         + listed(f"{row.label} ({row.increment_bp:+,.1f} bp)" for row in rows.itertuples())
         for model, rows in groups(flagged, "model")
     ]
-    return f"Pricing error arises {'; '.join(places)}. These are significant {level}."
+    return f"Along {axis}, pricing error arises {'; '.join(places)}. These are significant {level}."
 
 
 def _edge_table(bins: pd.DataFrame, numbers: Increments) -> Table:
-    source, has_stocks = numbers.source, bool(bins["last_stock"].notna().any())
+    source, has_stocks = numbers.sample.source, bool(bins["last_stock"].notna().any())
     when = f"formation ({numbers.day})" if has_stocks else f"month ({numbers.day:%Y-%m})"
-    currency = source.database.info.currency
+    # Caps may have been loaded in millions already.
+    is_in_units = bins["last_market_cap"].median() >= 1e7
+    unit = " of ".join(filter(None, ["millions", numbers.currency])) if is_in_units else "as loaded"
+    caps = bins["last_market_cap"] / (1e6 if is_in_units else 1)
     by_stock = (
         Column("last_stock", "Stock"),
-        Column("cap", f"Market cap (millions{f' of {currency}' if currency else ''})", ",.0f"),
+        Column("cap", f"Market cap ({unit})", ",.0f" if caps.min() >= 10 else ",.2f"),
     )
     return Table(
         "locate_edges",
         f"Where each bin ends, at the sample's last {when}",
-        bins.assign(cap=bins["last_market_cap"] / 1e6),
+        bins.assign(cap=caps),
         (
             Column("label", source.grid.bin_words.heading),
             Column("p_to", "Ends at p, on average", ".3f"),

@@ -1,22 +1,23 @@
 """Regress the whole market on each model, and set it beside the providers' markets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import stacked
-from capaxis._analyses.gate import Gate, market_gate, market_sample
-from capaxis._analyses.inputs.caveats import data_caveats
-from capaxis._analyses.inputs.models import Factor
-from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import Study, open_study
-from capaxis._analyses.layout import Numbers
-from capaxis._analyses.sources.base import StoredSource
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import stacked
+from capaxis._analyses.sources.opening import in_stocks, open_study, size_of
+from capaxis._analyses.study.models import Factor
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.period import Period
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.source import Source
+from capaxis._analyses.study.study import Study
+from capaxis._doubts import Doubt, Severity
 from capaxis._stats.factor_map import pearson
 from capaxis._store.database import Database
-from capaxis._store.sorts import US, regional_provider
+from capaxis._store.sorts import SIZE, US, regional_provider
 from capaxis.errors import InputError
 
 
@@ -26,13 +27,12 @@ class MarketChecks(Numbers):
 
     Attributes
     ----------
-    markets : those that were regressed, by name. The bridge's own is last, and ``gate`` is its.
+    markets : those that were regressed, by name. The bridge's own is last.
     pairs : the first market's total return, ``own``, beside each provider's, ``theirs``.
-    covered : the share of the universe's cap that has a value of the axis, if not all of it does.
+    covered : the share of the universe's cap that has a value of the axis, unless that is size.
     """
 
-    markets: dict[str, StoredSource]
-    gate: Gate
+    markets: dict[str, Source]
     comparison: pd.DataFrame
     pairs: dict[str, pd.DataFrame]
     coverage: pd.DataFrame
@@ -42,58 +42,89 @@ class MarketChecks(Numbers):
 
 
 def market(database: Database, selection: Selection, inference: Inference) -> MarketChecks:
-    study = open_study(database, selection)
-    sample, source = study.sample(), study.source
-    markets = source.markets()
-    gates = {name: _at_each_frequency(study.of(own), inference) for name, own in markets.items()}
-    records = [gate.records.assign(market=name) for name, gate in gates.items()]
-    name, compared = next(iter(markets.items()))
-    pairs = _beside_providers(study.of(compared))
-    comparison = _comparison(name, pairs).assign(frequency=source.frequency)
-    table = stacked(records, first=["market", "model"])
-    own_gate = list(gates.values())[-1]
-    return MarketChecks(
-        table=table.merge(comparison.drop(columns=["n_obs", "r2"]), how="left"),
-        markets=markets,
-        gate=own_gate,
-        comparison=comparison,
-        pairs=pairs,
-        coverage=source.universe_coverage(sample.period),
-        covered=source.axis_coverage(sample.period),
-        audits=source.audits(sample.period),
-        sample=sample,
-        warnings=[
-            *own_gate.warnings,
-            *data_caveats(source, sample.period),
-            *source.market_caveats(),
-        ],
-        provenance=study.provenance(inference, sample),
-    )
-
-
-def _at_each_frequency(study: Study, inference: Inference) -> Gate:
-    """Both frequencies' regressions, unless one was asked for."""
-    selection, gates = study.selection, []
-    for frequency in [selection.frequency] if selection.frequency else FREQUENCIES:
-        at = study.at(frequency, selection.aggregation)
-        if at.source.exists():
-            # --hac-lags counts the periods of the main frequency, and would not suit the other.
-            is_main = frequency == study.source.frequency
-            gates.append(market_gate(at, inference if is_main else Inference()))
-    records = [gate.records for gate in gates if len(gate.records)]
-    if not records:
+    study = open_study(database, selection, inference)
+    sample, stocks = study.sample, in_stocks(study.source)
+    markets = _markets(study.source)
+    studies = {name: _at_each_frequency(study.of(own)) for name, own in markets.items()}
+    records = [
+        each.gate_over(selection.period).records.assign(market=name)
+        for name, own in studies.items()
+        for each in own
+    ]
+    if all(frame.empty for frame in records):
         raise InputError(
             "The market check has too few dates on which the bridge, the factors and their "
             "risk-free rate all exist. Widen the dates, or load factors that cover them."
         )
-    zero_rates = {model: text for gate in gates for model, text in gate.zero_rates.items()}
-    return Gate(stacked(records), zero_rates)
+    table = stacked([frame for frame in records if len(frame)], first=["market", "model"])
+    name, compared = next(iter(markets.items()))
+    pairs = _beside_providers(study.of(compared))
+    comparison = _comparison(name, pairs).assign(frequency=study.source.frequency)
+    covered = study.source.coverage(sample.period)
+    lacks = "cMKT needs the monthly schedule, which the last build left out."
+    no_cmkt = [Doubt("no_cmkt", Severity.NOTE, lacks)] * bool(stocks and "cMKT" not in markets)
+    return MarketChecks(
+        table=table.merge(comparison.drop(columns=["n_obs", "r2"]), how="left"),
+        markets=markets,
+        comparison=comparison,
+        pairs=pairs,
+        coverage=_universe_coverage(database, sample.period) if stocks else pd.DataFrame(),
+        covered=None if covered is None else covered["cap_covered"],
+        audits=_audits(database, sample.period, stocks),
+        sample=sample,
+        # The gate is this result's first finding, and there is no curve to have a verdict on.
+        basis=Basis.of(study, also=no_cmkt, without=("market_gate", "short_sample")),
+    )
+
+
+def _markets(source: Source) -> dict[str, Source]:
+    """The paper's cMKT is the whole universe, formed every month. The bridge's own comes last."""
+    if not (stocks := in_stocks(source)):
+        return {source.name: source}
+    cmkt = size_of(stocks).under("monthly")
+    own = f"{source.schedule}{f' by {source.axis}' * (source.axis != SIZE)}"
+    markets: dict[str, Source] = {"cMKT": cmkt} if cmkt.exists else {}
+    return markets if source == cmkt else markets | {own: source}
+
+
+def _at_each_frequency(study: Study) -> list[Study]:
+    """Both, unless one was asked for. --hac-lags counts the periods of the main one only."""
+    selection, main = study.selection, study.source.frequency
+    frequencies = [selection.frequency] if selection.frequency else study.source.frequencies
+    studies = (study.at(frequency, selection.aggregation) for frequency in frequencies)
+    return [s if s.source.frequency == main else replace(s, inference=Inference()) for s in studies]
+
+
+def _universe_coverage(database: Database, period: Period) -> pd.DataFrame:
+    return database.frame(
+        "from universe_coverage where month_end between ? and ? order by month_end",
+        period.bounds("monthly"),
+    )
+
+
+def _audits(database: Database, period: Period, stocks: Source | None) -> pd.DataFrame:
+    return database.frame(
+        """
+        select
+            schedule,
+            axis,
+            max(abs(weight_residual)) as max_weight_residual,
+            max(abs(recombination_residual)) as max_recombination_residual,
+            min(min_share_excess) as min_share_excess,
+            avg(mean_share_excess) as mean_share_excess,
+            max(max_share_excess) as max_share_excess
+        from audit.bridge_identities
+        where schedule = ? and axis = ? and date between ? and ?
+        group by schedule, axis
+        """,
+        [stocks and stocks.schedule, stocks and stocks.axis, period.first, period.last],
+    )
 
 
 def _beside_providers(study: Study) -> dict[str, pd.DataFrame]:
     """Total returns, ``own`` and ``theirs``, for French's market in the region and for q5's."""
     library, frequency, region = study.library, study.source.frequency, study.source.region
-    own = market_sample(study).market
+    own = study.gate_over(study.selection.period).fit.market
 
     def parts(provider: str) -> list[Factor]:
         return [Factor(provider, "mkt_rf"), Factor(provider, "rf")]

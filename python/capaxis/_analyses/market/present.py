@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
-from capaxis._analyses.gate import GATE_RULE
-from capaxis._analyses.inputs.sample import Sample
 from capaxis._analyses.market.compute import MarketChecks
-from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.gate import GATE_RULE
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, Line, Panel, Points, Result, Table
 from capaxis._stats.verdict import LONG_SAMPLE_MONTHS, MIN_OBS_FOR_VERDICT
@@ -49,13 +49,14 @@ def result(numbers: MarketChecks) -> MarketResult:
     )
 
 
-def _in_words(name: str, market: BridgeSource) -> str:
+def _in_words(name: str, market: Source) -> str:
     return name if name == "cMKT" else f"the market ({market.describe(with_frequency=False)})"
 
 
 def _findings(numbers: MarketChecks, compared: str) -> list[str]:
     coverage, covered = numbers.coverage, numbers.covered
-    findings = [numbers.gate.alarm + _gate_finding(numbers.gate.records)]
+    own = numbers.table[numbers.table["market"] == list(numbers.markets)[-1]]
+    findings = [_gate_finding(own)]
     findings += [
         f"The return of {compared} has a correlation of {row.correlation:.6f} with that of "
         f"{row.provider}'s market."
@@ -68,8 +69,9 @@ def _findings(numbers: MarketChecks, compared: str) -> list[str]:
         )
     if covered is not None:
         findings.append(
-            f"Members with a value of {numbers.sample.source.axis} hold {covered.mean():.1%} of "
-            f"the universe's cap on average, and never under {covered.min():.1%}."
+            f"Stocks with a value of {numbers.sample.source.axis_name} hold "
+            f"{covered.mean():.1%} of the universe's cap on average, and never under "
+            f"{covered.min():.1%}."
         )
     return findings
 
@@ -79,10 +81,14 @@ def _gate_finding(own: pd.DataFrame) -> str:
     outcomes: dict[bool | None, list[str]] = {False: [], True: [], None: []}
     for model, rows in groups(own, "model"):
         verdicts = rows["passes_gate"].dropna()
-        outcomes[None if verdicts.empty else bool(verdicts.all())].append(model)
+        failing = rows.loc[rows["passes_gate"].eq(False), "frequency"]
+        only = f" (on {failing.iloc[0]} returns)" if 0 < len(failing) < len(verdicts) else ""
+        outcomes[None if verdicts.empty else failing.empty].append(model + only)
     verbs = {False: "fails", True: "passes", None: "has no verdict"}
     clauses = [f"{verbs[passes]} for {listed(each)}" for passes, each in outcomes.items() if each]
-    finding = f"The check that a model prices the whole market {'; it '.join(clauses)}."
+    finding = (
+        f"The market gate, a check that a model prices the whole market, {'; it '.join(clauses)}."
+    )
     if outcomes[None]:
         finding += f" A pass needs daily returns and {MIN_OBS_FOR_VERDICT} observations."
     return finding
@@ -108,7 +114,7 @@ def _gate_table(table: pd.DataFrame, names: dict[str, str], sample: Sample) -> T
             *["cMKT is the whole universe, weighted by cap and formed every month."]
             * ("cMKT" in names),
             "Alphas are in basis points (bp), and t and p use Newey-West standard errors.",
-            f"The paper calls this check the market gate. It is passed at {GATE_RULE}, with the "
+            f"The market gate is passed at {GATE_RULE}, with the "
             f"small-sample p on under {LONG_SAMPLE_MONTHS} months.",
             sample.note,
         ),
@@ -133,7 +139,7 @@ def _comparison_table(comparison: pd.DataFrame, name: str) -> Table:
     )
 
 
-def _scatter(name: str, pairs: dict[str, pd.DataFrame], source: BridgeSource) -> Chart:
+def _scatter(name: str, pairs: dict[str, pd.DataFrame], source: Source) -> Chart:
     panels = tuple(
         Panel(
             f"Provider's market, {source.frequency} return (%)",
@@ -182,7 +188,7 @@ def _coverage_exhibits(coverage: pd.DataFrame) -> list[Table | Chart]:
     ]
 
 
-def _audit_table(audits: pd.DataFrame, source: BridgeSource) -> Table:
+def _audit_table(audits: pd.DataFrame, source: Source) -> Table:
     return Table(
         "bridge_audits",
         f"Audits of the bridge of stocks: {SCHEDULES[str(source.schedule)]}",

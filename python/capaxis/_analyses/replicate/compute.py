@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.inputs.caveats import build_caveats
-from capaxis._analyses.inputs.options import Inference
-from capaxis._analyses.inputs.study import build_provenance, sample_provenance
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.layout import Basis, Numbers
 from capaxis._analyses.replicate import paper, pipeline, requirements
 from capaxis._analyses.replicate.ours import Ours
 from capaxis._analyses.replicate.tolerances import matches, tolerance
+from capaxis._analyses.sources.stored import build_provenance
+from capaxis._analyses.study.options import Inference
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -47,11 +46,8 @@ def replicate(database: Database) -> Replication:
         table=pd.DataFrame([_record(number, by_data) for number in published]),
         published=published,
         pipeline=comparisons,
-        # Warnings about the data can name stocks, and this result is meant to be posted.
-        warnings=[
-            text for text in build_caveats(database) if text not in database.info.load_warnings
-        ],
-        provenance=build_provenance(database) | sample_provenance(inference, None),
+        # Doubts about the data can name stocks, and this result is meant to be posted.
+        basis=Basis(build_provenance(database) | inference.provenance, ()),
     )
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 from capaxis._analyses.calibrate.compute import calibrate
 from capaxis._analyses.deciles.compute import deciles
 from capaxis._analyses.diagnose.compute import diagnose
-from capaxis._analyses.inputs.options import Inference, Selection
 from capaxis._analyses.lead_lag.compute import lead_lag
 from capaxis._analyses.market.compute import MarketChecks, market
 from capaxis._analyses.replicate import paper
 from capaxis._analyses.replicate.requirements import require_factors, require_sample
 from capaxis._analyses.scan.associations import signed_size_correlation
 from capaxis._analyses.scan.compute import Scan, scan
+from capaxis._analyses.study.options import Inference, Selection
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -84,6 +84,7 @@ class Ours:
             models=models,
             frequency=frequency,
             schedule=schedule,
+            aggregation="sum" if self._bridge == "stocks" else None,
             bridge=self._bridge,
             period=paper.SAMPLE,
         )

@@ -8,7 +8,7 @@ import csv
 from dataclasses import dataclass
 from importlib.resources import files
 
-from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.study.period import Period
 
 SAMPLE = Period.between(1967, 2024)
 MODELS = ("CAPM", "FF3", "Carhart", "FF5", "FF6", "q5")
@@ -22,7 +22,6 @@ SETTINGS = {
     "adv_days": 63,
     "grid_points": 201,
     "impute_delistings": False,
-    "days_per_year": 252,
     "breakpoint_exchanges": None,  # which means NYSE
 }
 

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.inputs.bridges import read_bin_returns, read_totals
-from capaxis._analyses.inputs.options import FREQUENCIES, Selection
-from capaxis._analyses.inputs.period import Period
 from capaxis._analyses.sources.opening import open_source
+from capaxis._analyses.study.options import Selection
+from capaxis._analyses.study.period import US_DAYS_PER_YEAR, Period
 from capaxis._stats.factor_map import pearson
 from capaxis._store.database import Database
 from capaxis.errors import InputError
@@ -73,7 +72,7 @@ def _markets(database: Database) -> pd.DataFrame:
     """The monthly schedule's market is the paper's cMKT, and the nearest to French's."""
     built = database.info.vars["schedules"]
     schedule = "monthly" if "monthly" in built else built[0]
-    ours = read_totals(open_source(database, Selection(schedule=schedule)), Period())["market"]
+    ours = open_source(database, Selection(schedule=schedule)).market(Period())
     french = database.frame(_FRENCH_MARKET).set_index("date")["ret"]
     return pd.DataFrame({"ours": ours, "french": french}).dropna()
 
@@ -84,9 +83,10 @@ def _deciles(database: Database) -> dict[int, pd.DataFrame]:
         index="month", columns="decile", values="ret"
     )
     source = open_source(database, Selection(bridge="deciles")).at("monthly", "compound")
-    months = read_totals(source, Period()).index.intersection(french.index)
-    ours = read_bin_returns(source, months) if len(months) else np.empty((0, 0))
-    if ours.shape[1] != len(_LARGEST_FIRST):
+    bridge = source.read(Period())
+    months = bridge.dates.intersection(french.index)
+    ours = bridge.on(months).bin_returns(source.grid.bin_edges())
+    if months.empty or np.isnan(ours).any():
         return dict.fromkeys(_LARGEST_FIRST, pd.DataFrame())
     return {
         decile: pd.DataFrame({"ours": returns, "french": french.loc[months, decile]})
@@ -98,7 +98,11 @@ def _record(series: str, frequency: str, pair: pd.DataFrame, limits: _Limits) ->
     record = {"series": series, "frequency": frequency, "n_obs": len(pair)}
     if len(pair) < _MIN_OBS:
         return record | {"status": "not_checked"}
-    gaps = (pair["ours"] - pair["french"]) * FREQUENCIES[frequency].periods_per_year * 10_000
+    gaps = (
+        (pair["ours"] - pair["french"])
+        * (US_DAYS_PER_YEAR if frequency == "daily" else 12)
+        * 10_000
+    )
     correlation = pearson(pair["ours"].to_numpy(), pair["french"].to_numpy())
     tolerance = limits.difference_bp + 2 * gaps.std() / sqrt(len(gaps))
     is_close = correlation >= limits.least_correlation and abs(gaps.mean()) <= tolerance

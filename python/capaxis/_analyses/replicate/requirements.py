@@ -6,6 +6,7 @@ Each check raises an `InputError`, whose message becomes the reason that a numbe
 from collections.abc import Sequence
 
 from capaxis._analyses.replicate import paper
+from capaxis._analyses.study.period import US_DAYS_PER_YEAR
 from capaxis._analyses.wording import listed
 from capaxis._store.database import Database
 from capaxis.errors import InputError
@@ -35,6 +36,7 @@ def require_papers_build(database: Database) -> None:
     require_sample(database, "The stock data", "rank_area_monthly", _GET_CRSP)
     built = database.info.vars
     changed = [name for name, value in paper.SETTINGS.items() if built.get(name, value) != value]
+    changed += ["days_per_year"] * (built["days_per_year"] not in (None, US_DAYS_PER_YEAR))
     if changed:
         settings = listed(f"{name} = {built[name]}" for name in changed)
         raise InputError(

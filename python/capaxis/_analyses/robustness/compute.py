@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import functional_fields, records_frame, stacked
-from capaxis._analyses.gate import market_gate
-from capaxis._analyses.inputs.caveats import caveats
-from capaxis._analyses.inputs.models import Model
-from capaxis._analyses.inputs.options import FREQUENCIES, Inference, Selection
-from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.inputs.sample import Sample, min_observations
-from capaxis._analyses.inputs.study import Study, open_studies
-from capaxis._analyses.layout import Numbers
-from capaxis._analyses.sources.base import BridgeSource
-from capaxis._analyses.sources.opening import open_source
+from capaxis._analyses.curves import functional_fields
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import records_frame, stacked
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.models import Model
+from capaxis._analyses.study.options import FREQUENCIES, Inference, Selection
+from capaxis._analyses.study.period import Period
+from capaxis._analyses.study.sample import Sample, min_observations
+from capaxis._analyses.study.source import Form, Source
+from capaxis._analyses.study.study import Study
 from capaxis._analyses.wording import listed
 from capaxis._stats.estimate import estimates_by_lags
 from capaxis._stats.functionals import summarize
@@ -40,20 +39,19 @@ class Specifications(Numbers):
 
     choices: pd.DataFrame
     model: str
-    source: BridgeSource
+    source: Source
     period: Period
+    sample: Sample
 
 
 def robustness(database: Database, selection: Selection, inference: Inference) -> Specifications:
     """A schedule, frequency or aggregation that the selection names is held fixed."""
-    source = open_source(database, selection)
-    if not selection.schedule and source.schedules() and source.schedule not in source.schedules():
-        source = source.under(source.schedules()[0])
-    (study,) = open_studies([source], selection)
+    study = open_study(database, selection, inference)
     study = replace(study, models=(_one_model(study),))
+    study.sample.design(study.models[0])  # refuses a model that cannot be estimated, by name
     studies = list(_variants(study))
     # Every bridge keeps to the same months, so that a change of frequency is not also one of dates.
-    samples = [each.sample() for each in studies]
+    samples = [each.sample for each in studies]
     period = Period(
         max(sample.period.whole_months().first for sample in samples),
         min(sample.period.whole_months().last for sample in samples),
@@ -64,15 +62,15 @@ def robustness(database: Database, selection: Selection, inference: Inference) -
         table = records_frame([record for records in tested for record in records])
     if table.empty:
         raise InputError(f"The sample ({samples[0].span}) is too short to test. Widen the dates.")
-    gate = market_gate(study.within(period), Inference())
     return Specifications(
         table=table,
         choices=_by_choice(table),
         model=study.models[0].name,
         source=study.source,
         period=period,
-        warnings=[*gate.warnings, *caveats(studies[0], samples[0], has_verdict=False)],
-        provenance=study.provenance(inference, samples[0]),
+        sample=study.sample,
+        # Summed months and short halves are among its choices.
+        basis=Basis.of(*studies, without=("summed_months", "short_sample")),
     )
 
 
@@ -92,15 +90,21 @@ def _one_model(study: Study) -> Model:
 def _variants(study: Study) -> Iterator[Study]:
     """Each bridge that is built, and for which the model has factors."""
     selection, source = study.selection, study.source
-    others = [] if selection.schedule else source.schedules()
-    for scheduled in [source, *(source.under(s) for s in others if s != source.schedule)]:
-        monthly = [scheduled.at("monthly", name) for name in scheduled.aggregations]
-        for variant in [scheduled.at("daily"), *monthly]:
-            is_asked = selection.frequency in (None, variant.frequency)
-            is_asked &= selection.aggregation is None or variant.aggregation == source.aggregation
-            has_factors = study.library.has(study.models[0].factors, variant.frequency)
-            if variant == source or (is_asked and has_factors and variant.exists()):
-                yield study.of(variant)
+    for form in sorted(source.forms, key=lambda form: _place(form, source)):
+        variant = replace(source, **form._asdict())
+        is_asked = selection.frequency in (None, variant.frequency)
+        is_asked &= selection.schedule in (None, variant.schedule)
+        is_asked &= selection.aggregation is None or variant.aggregation == source.aggregation
+        if is_asked and study.library.has(study.models[0].factors, variant.frequency):
+            yield study.of(variant)
+
+
+def _place(form: Form, source: Source) -> tuple[object, ...]:
+    """The source's own schedule comes first, and in each schedule the days and then their sums."""
+    schedule = (
+        -1 if form.schedule == source.schedule else source.schedules.index(str(form.schedule))
+    )
+    return schedule, form.frequency, form.aggregation != "sum"
 
 
 def _halves(sample: Sample, period: Period) -> Iterator[tuple[str, Sample]]:
@@ -116,7 +120,7 @@ def _halves(sample: Sample, period: Period) -> Iterator[tuple[str, Sample]]:
 
 def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[str, Any]]:
     """Only the paper's test has lags to choose. The default, half and twice as many are tried."""
-    design, returns, grid = sample.design(sample.models[0]), sample.bridge_bp, sample.bridge.grid
+    design, returns, grid = sample.design(sample.models[0]), sample.bridge_bp, sample.grid
     usual = FREQUENCIES[sample.source.frequency].hac_lags
     lags = {"default": usual, "half": usual // 2, "double": 2 * usual}
     lags = {option: count for option, count in lags.items() if count < sample.n_obs}
@@ -145,6 +149,8 @@ def _records(name: str, sample: Sample, inference: Inference) -> Iterator[dict[s
 def _by_choice(table: pd.DataFrame) -> pd.DataFrame:
     """How far a choice moves the share rejected is ``spread``, and the p-value ``p_spread``."""
     table = table.assign(rejected=table["is_rejected"].astype(float))
+    if table["rejected"].notna().any():  # a p-value that gives no verdict would only mislead
+        table["p_ise"] = table["p_ise"].where(table["rejected"].notna())
     # Aggregation is a choice only for months.
     table.loc[table["frequency"] == "daily", "aggregation"] = None
     frames = []

@@ -6,8 +6,8 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.robustness.compute import CHOICES, Specifications
+from capaxis._analyses.wording import capitalized
 from capaxis._render import Chart, Column, Panel, Points, Result, Table
-from capaxis._stats.verdict import MIN_OBS_FOR_VERDICT
 from capaxis._store.schedules import SCHEDULES
 from capaxis._text import counted
 
@@ -50,7 +50,8 @@ def result(numbers: Specifications) -> RobustnessResult:
     choices = choices.assign(name=names)
     parts = [numbers.model, numbers.source.describe(with_schedule=False, with_frequency=False)]
     setting = ", ".join(filter(None, parts))
-    dates = f"Sample: {numbers.period.first:%Y-%m} to {numbers.period.last:%Y-%m}."
+    months = f"{numbers.period.first:%Y-%m} to {numbers.period.last:%Y-%m}"
+    dates = f"{numbers.sample.definitions}Sample: {months}."
     notes = (_DESCRIPTIVE, show.BEYOND_NOTE, dates)
     return RobustnessResult(
         **numbers.carried,
@@ -72,13 +73,13 @@ def _share_finding(numbers: Specifications) -> str:
         f"{table['sa_bp'].max():+,.1f} basis points a year."
     )
     if verdicts.empty:
-        return f"There is no verdict on under {MIN_OBS_FOR_VERDICT} observations. {errors}"
+        return f"{capitalized(numbers.sample.no_verdict)}. {errors}"
     short = len(table) - len(verdicts)
     return (
         f"{numbers.model} is rejected along {numbers.source.axis_name} in "
         f"{int(verdicts.sum()):,} of {counted(len(verdicts), 'specification')} "
         f"({verdicts.mean():.0%})"
-        f"{f', and {short:,} more are too short for a verdict' if short else ''}. {errors}"
+        f"{f', and {short:,} more have no verdict' if short else ''}. {errors}"
     )
 
 
@@ -150,7 +151,7 @@ def _chart(
         verdicts = {
             "Not rejected": rows["is_rejected"].eq(False),
             "Rejected at 5%": rows["is_rejected"].eq(True),
-            "Too short for a verdict": rows["is_rejected"].isna(),
+            "No verdict": rows["is_rejected"].isna(),
         }
         return tuple(
             Points(label, rows.loc[has, "rank"], rows.loc[has, y])

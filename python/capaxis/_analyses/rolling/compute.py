@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample, functional_fields, records_frame, stacked
-from capaxis._analyses.inputs.caveats import caveats, inference_caveats
-from capaxis._analyses.inputs.models import Model
-from capaxis._analyses.inputs.options import Inference, Selection, require_whole_number
-from capaxis._analyses.inputs.period import Period, month_of
-from capaxis._analyses.inputs.sample import Sample, design_of, span_of
-from capaxis._analyses.inputs.study import open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.curves import diagnose_sample, functional_fields
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import records_frame, stacked
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.doubts import of_test
+from capaxis._analyses.study.models import Model
+from capaxis._analyses.study.options import Inference, Selection, require_whole_number
+from capaxis._analyses.study.period import Period, month_of
+from capaxis._analyses.study.sample import Sample, design_of, span_of
 from capaxis._stats.arrays import Array
 from capaxis._stats.family import holm
 from capaxis._stats.functionals import summarize
@@ -55,13 +56,13 @@ def rolling(
     if window is not None:
         require_whole_number("--window", window, 1, 12_000)
     named = {text: _parse_period(text) for text in periods}
-    study = open_study(database, selection)
-    sample = study.sample()
+    study = open_study(database, selection, inference)
+    sample = study.sample
     window = window or max(min(_DEFAULT_WINDOW, sample.rule.n_months // 2), 1)
     spans = _windows(sample, window)
     alphas = {model.name: _rolling_alphas(sample, model, spans) for model in sample.models}
     # The grid of a bridge of portfolios depends on the dates, so each window has its own.
-    grids = np.array([sample.bridge.grid_over(span) for span in spans])
+    grids = np.array([sample.source.grid.shares(sample.bridge.realized[span]) for span in spans])
     windows = _window_records(sample, spans, grids, alphas).assign(window_months=window)
     samples = {text: _subsample(sample, text, period) for text, period in named.items()}
     tests = _period_tests(samples, inference)
@@ -89,11 +90,11 @@ def rolling(
         sample=sample,
         samples=samples,
         inference=inference,
-        warnings=[
-            *caveats(study, sample, has_verdict=False),
-            *(text for part in samples.values() for text in inference_caveats(part, inference)),
-        ],
-        provenance=study.provenance(inference, sample),
+        basis=Basis.of(
+            study,
+            also=(doubt for part in samples.values() for doubt in of_test(part, inference)),
+            without=("short_sample", "papers_test"),  # only the subperiods are tested
+        ),
     )
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
-from capaxis._analyses.inputs.sample import Sample
+from capaxis._analyses.records import groups
 from capaxis._analyses.rolling.compute import Windows
+from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import listed
 from capaxis._render import Chart, Column, HeatMap, Line, Panel, Result, Table
 from capaxis._stats.arrays import Array
@@ -31,7 +31,10 @@ def result(numbers: Windows) -> RollingResult:
     return RollingResult(
         **numbers.carried,
         curves=numbers.curves,
-        findings=(*_period_findings(tests), _window_finding(windows, numbers.window_months)),
+        findings=(
+            *_period_findings(tests, numbers),
+            _window_finding(windows, numbers.window_months),
+        ),
         exhibits=(
             *([_period_table(tests, numbers)] if numbers.samples else []),
             _window_table(windows, title, sample),
@@ -54,11 +57,12 @@ def _labelled_tests(numbers: Windows) -> pd.DataFrame:
     )
 
 
-def _period_findings(tests: pd.DataFrame) -> list[str]:
+def _period_findings(tests: pd.DataFrame, numbers: Windows) -> list[str]:
     """Each names the dates that were tested, which may be fewer than the user asked for."""
     findings = []
     for span, rows in groups(tests.drop_duplicates(["model", "span"]), "span"):
-        finding = f"Over {span}, {show.verdict_clause(rows)}."
+        part = numbers.samples[rows["period"].iloc[0]]
+        finding = f"Over {span}, {show.verdict_clause(rows, part)}."
         fragile = rows.loc[rows["is_rejected"].eq(True) & (rows["p_holm"] >= LEVEL), "model"]
         if len(fragile):
             finding += f" Adjusted for the subperiods, it does not reject {listed(fragile, 'or')}."

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import groups
-from capaxis._analyses.gate import market_factor
-from capaxis._analyses.inputs.bridges import read_totals
-from capaxis._analyses.inputs.factors import FILE_PROVIDER, HOW_TO_LOAD, PROVIDER_FILES
-from capaxis._analyses.inputs.models import (
+from capaxis._analyses.records import groups
+from capaxis._analyses.study.factors import FILE_PROVIDER, HOW_TO_LOAD, PROVIDER_FILES
+from capaxis._analyses.study.models import (
     MARKET_NAMES,
     PUBLISHERS,
     Factor,
@@ -18,11 +16,12 @@ from capaxis._analyses.inputs.models import (
     built_in_models,
     parse_models,
 )
-from capaxis._analyses.inputs.options import FREQUENCIES
-from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.inputs.sample import Sample, min_observations
-from capaxis._analyses.inputs.study import Study
+from capaxis._analyses.study.options import FREQUENCIES
+from capaxis._analyses.study.period import Period
+from capaxis._analyses.study.sample import Sample, min_observations
+from capaxis._analyses.study.study import Study
 from capaxis._analyses.wording import date_range, listed, listed_briefly, suggestion
+from capaxis._doubts import Doubt, Severity
 from capaxis._stats.regression import CollinearError, Design
 from capaxis._store.sorts import US, regional_provider
 from capaxis._text import counted
@@ -53,8 +52,8 @@ def benchmark_of(study: Study, asked: str | None) -> Benchmark:
             raise InputError(f"--market {asked} is not one factor. Name one, such as {market}.")
         (market,) = model.factors
     elif study.models:
-        returns = read_totals(source, study.selection.period)["market"]
-        own = [market_factor(study, model, returns) for model in study.models]
+        returns = source.market(study.selection.period)
+        own = [library.market_factor(model, returns, source.frequency) for model in study.models]
         is_published = any(factor.provider in PUBLISHERS for factor in own)
         market = market if is_published and library.has([market], source.frequency) else own[0]
     sizes = (Factor(market.provider, name) for name in ("smb", "me"))
@@ -119,10 +118,10 @@ def why_unusable(sample: Sample, base: Model, series: pd.Series) -> str | None:
     return None
 
 
-def left_out_warnings(study: Study, sample: Sample, left_out: pd.DataFrame) -> list[str]:
+def left_out_doubts(study: Study, sample: Sample, left_out: pd.DataFrame) -> list[Doubt]:
     """The user's own factors come first, by name, with the dates that would bring them in."""
     is_own = ~left_out["provider"].isin(PUBLISHERS)
-    warnings = []
+    doubts = []
     for whose, rows in (("of your own", left_out[is_own]), ("", left_out[~is_own])):
         if rows.empty:
             continue
@@ -134,8 +133,9 @@ def left_out_warnings(study: Study, sample: Sample, left_out: pd.DataFrame) -> l
         reasons[_REASONS_SHOWN:] = ["and others"] * (len(reasons) > _REASONS_SHOWN)
         count = f"{counted(len(rows), 'candidate')} {whose}".strip()
         advice = _dates_that_cover(study, sample, rows) if whose else ""
-        warnings.append(f"The scan leaves out {count}: {'; '.join(reasons)}.{advice}")
-    return warnings
+        short = f"The scan leaves out {count}: {'; '.join(reasons)}.{advice}"
+        doubts.append(Doubt("left_out", Severity.WARNING if whose else Severity.NOTE, short))
+    return doubts
 
 
 def _dates_that_cover(study: Study, sample: Sample, left_out: pd.DataFrame) -> str:
@@ -149,13 +149,12 @@ def _dates_that_cover(study: Study, sample: Sample, left_out: pd.DataFrame) -> s
     return f" To scan {factor}, use --start {first} --end {last}."
 
 
-def absent_library(study: Study, market: Factor, providers: Sequence[str]) -> list[str]:
+def absent_library(study: Study, market: Factor, providers: Sequence[str]) -> list[Doubt]:
     library = study.library
     loaded = {
         f.provider for f in library.factors(study.source.frequency) if f not in library.themes
     }
     if providers or "jkp" in loaded or "jkp" not in _usual_providers(study, market):
         return []
-    return [
-        f"Most of the paper's candidates are not loaded: {PROVIDER_FILES['jkp']}. {HOW_TO_LOAD}"
-    ]
+    text = f"Most of the paper's candidates are not loaded: {PROVIDER_FILES['jkp']}."
+    return [Doubt("absent_library", Severity.WARNING, text, HOW_TO_LOAD)]

@@ -7,22 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import functional_fields, records_frame
-from capaxis._analyses.inputs.caveats import caveats, family_caveats
-from capaxis._analyses.inputs.models import MARKET_NAMES, Factor, Model, parse_models
-from capaxis._analyses.inputs.options import Inference, Selection
-from capaxis._analyses.inputs.sample import Sample
-from capaxis._analyses.inputs.study import Study, open_study
-from capaxis._analyses.layout import Numbers
+from capaxis._analyses.curves import functional_fields
+from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.records import records_frame
 from capaxis._analyses.scan.associations import associations
 from capaxis._analyses.scan.candidates import (
     Benchmark,
     absent_library,
     benchmark_of,
     candidates_of,
-    left_out_warnings,
+    left_out_doubts,
     why_unusable,
 )
+from capaxis._analyses.sources.opening import open_study
+from capaxis._analyses.study.doubts import of_family
+from capaxis._analyses.study.models import MARKET_NAMES, Factor, Model, parse_models
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.sample import Sample
+from capaxis._analyses.study.study import Study
 from capaxis._stats.added_factors import curve_changes
 from capaxis._stats.arrays import Array
 from capaxis._stats.factor_map import max_sharpe, on_frontier
@@ -57,11 +59,12 @@ def scan(
     market: str | None = None,
 ) -> Scan:
     """With a ``base`` model, each candidate's change to the curve is also tested."""
-    study = open_study(database, selection, frequency="monthly", schedule="monthly")
+    study = open_study(database, selection, inference, frequency="monthly", schedule="monthly")
     bases = parse_models([] if base is None else [base], study.library.factors(), selection.region)
     benchmark = benchmark_of(replace(study, models=bases or study.models), market)
     model = bases[0] if bases else Model("the market", (benchmark.market,))
-    sample = study.sample(also=[*benchmark.factors, *model.factors])
+    study = replace(study, also=(*benchmark.factors, *model.factors))
+    sample = study.sample
     sample.design(model)  # refuses a base that cannot be estimated, by name
 
     candidates = candidates_of(study, benchmark.market, providers, with_themes)
@@ -75,6 +78,15 @@ def scan(
         table = table.assign(base=model.name, delta_ise_bp2=table["ise_bp2"] - base_ise)
         table = table.join(_changes(sample, model, usable, table["delta_ise_bp2"], inference))
 
+    own_doubts = [
+        *left_out_doubts(study, sample, left_out),
+        *absent_library(study, benchmark.market, providers),
+        *(of_family(sample, 2 * len(table), inference) if bases else []),
+    ]
+    # Every factor of --factors is a candidate, and only the scan on a base has a verdict.
+    without = ["unused_factors", *["short_sample"] * (not bases)]
+    # The gate that matters is the base's.
+    tested = replace(study, models=(model,), also=tuple(sample.factors)) if bases else study
     return Scan(
         table=table,
         left_out=left_out,
@@ -85,13 +97,7 @@ def scan(
         base_ise=base_ise,
         sample=sample,
         inference=inference,
-        warnings=[
-            *left_out_warnings(study, sample, left_out),
-            *caveats(study, sample, has_verdict=bool(bases), also=candidates),
-            *absent_library(study, benchmark.market, providers),
-            *(family_caveats(sample, 2 * len(table), inference) if bases else []),
-        ],
-        provenance=study.provenance(inference, sample),
+        basis=Basis.of(tested, also=own_doubts, without=without),
     )
 
 
@@ -108,7 +114,8 @@ def _on_the_sample(
             usable[factor] = series.to_numpy()
     left_out = pd.DataFrame(reasons, columns=["provider", "factor", "reason"])
     if not usable:
-        causes = left_out_warnings(study, sample, left_out) or [f"{base.name} has them all."]
+        doubts = left_out_doubts(study, sample, left_out)
+        causes = [doubt.text for doubt in doubts] or [f"{base.name} has them all."]
         raise InputError(
             f"No candidate can be scanned over {sample.span}. {' '.join(causes)} Give other "
             "candidates with --provider or --factors, or other dates with --start and --end."
@@ -146,7 +153,7 @@ def _changes(
         sample.design(base),
         np.column_stack(list(candidates.values())),
         sample.bridge_bp,
-        sample.bridge.grid,
+        sample.grid,
         draws=inference.draws,
         seed=inference.seed,
     )
@@ -167,7 +174,7 @@ def _changes(
 
 
 def _footprint(sample: Sample, design: Design) -> dict[str, float]:
-    return functional_fields(summarize(design.alphas(sample.bridge_bp), sample.bridge.grid))
+    return functional_fields(summarize(design.alphas(sample.bridge_bp), sample.grid))
 
 
 def _assembled(sample: Sample, market: Factor) -> pd.DataFrame:

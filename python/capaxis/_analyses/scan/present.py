@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
-from capaxis._analyses.curves import groups
+from capaxis._analyses.records import groups
 from capaxis._analyses.scan.associations import signed_size_correlation
 from capaxis._analyses.scan.compute import Scan
 from capaxis._analyses.wording import listed_briefly
@@ -116,7 +116,7 @@ def _changes(table: pd.DataFrame, numbers: Scan) -> tuple[list[str], list[Table]
             f"ISE is the curve's integrated squared error, and {base}'s own is "
             f"{numbers.base_ise:,.0f}.",
             "p tests by sign flips that the factor leaves the curve as it was. The adjusted p "
-            f"allows for trying {counted(len(table), 'candidate')}. The direction is not tested: "
+            f"allows for trying {counted(len(table), 'candidate')}. The direction is not tested. "
             "`capaxis compare` does that.",
             show.BEYOND_NOTE,
             sample.note,
@@ -140,7 +140,7 @@ def _change_finding(table: pd.DataFrame, numbers: Scan) -> str:
     curve = f"{numbers.base.name}'s curve along {numbers.sample.source.axis_name}"
     tried, changed = counted(len(table), "candidate"), table[table["is_changed"].eq(True)]
     if table["is_changed"].isna().all():
-        return f"The sample is too short to test whether any of {tried} changes {curve}."
+        return f"On whether any of {tried} changes {curve}, {numbers.sample.no_verdict}."
     if changed.empty:
         return f"None of {tried} is shown to change {curve}, allowing for the number tried."
     verbs = {"lower": "falls", "higher": "rises"}

@@ -1,5 +1,5 @@
-"""Where a bridge comes from: stocks, their size deciles, or portfolios that someone else sorted.
+"""Where a bridge comes from: stocks, their deciles, sorted portfolios, or a user's own frames.
 
-A source knows its own tables, grid, frequencies, label and caveats, so an analysis never asks which
-kind it has. To add a kind, subclass `StoredSource` and name it in `opening.py`.
+An analysis never asks which kind it has. To add a kind, subclass `study.source.Source`, and name
+it in `opening.py`.
 """

@@ -1,49 +1,101 @@
-"""From a user's options to the source that they name. Only this module knows every kind."""
+"""From a warehouse and a user's options to a study. Only this module knows every kind of source."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from capaxis._analyses.inputs.options import BASELINE_SCHEDULE, Selection
-from capaxis._analyses.sources.base import StoredSource
+import pandas as pd
+
+from capaxis._analyses.sources import findings
 from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes, portfolios_of
 from capaxis._analyses.sources.stocks import StockDeciles, StockSource, stock_axes
+from capaxis._analyses.study.factors import FILE_PROVIDER, FactorLibrary, PanelFactors
+from capaxis._analyses.study.models import Factor
+from capaxis._analyses.study.options import BASELINE_SCHEDULE, Inference, Selection
+from capaxis._analyses.study.source import Source
+from capaxis._analyses.study.study import Study, studies_of
+from capaxis._analyses.wording import listed
 from capaxis._store.database import Database
+from capaxis._store.schedules import SCHEDULES
 from capaxis._store.sorts import SIZE, SORTS, US
 
 log = logging.getLogger("capaxis")
 
+Buckets = StockDeciles | PortfolioSource
+"""The sources whose bins are portfolios. Each has `buckets_name` and `bucket_months`."""
+
+
+def open_study(
+    database: Database,
+    selection: Selection,
+    inference: Inference,
+    *,
+    frequency: str = "daily",
+    schedule: str = BASELINE_SCHEDULE,
+) -> Study:
+    """``frequency`` and ``schedule`` are the analysis's defaults."""
+    source = open_source(database, selection, schedule)
+    return open_studies(database, [source], selection, inference, frequency=frequency)[0]
+
+
+def open_studies(
+    database: Database,
+    sources: Sequence[Source],
+    selection: Selection,
+    inference: Inference,
+    *,
+    frequency: str = "daily",
+) -> list[Study]:
+    studies = studies_of(sources, _library(database, selection), selection, inference, frequency)
+    first = studies[0].source
+    if isinstance(first, StockSource) and (months := first.incomplete_months(selection.period)):
+        log.info("Left out as incomplete: %s.", listed(months))
+    return studies
+
 
 def open_source(
     database: Database, selection: Selection, schedule: str = BASELINE_SCHEDULE
-) -> StoredSource:
+) -> Source:
     """The source at daily frequency, built or not. ``schedule`` is the analysis's default."""
     region, from_stocks = selection.region, stock_axes(database)
     ready_made = portfolio_axes(database, region)
     if selection.bridge != PortfolioSource.name:
         axis = _as_loaded(selection.axis, from_stocks)
-        only_portfolios_have_it = (
-            axis not in from_stocks
-            and (axis, region) != (SIZE, US)
-            and (_as_loaded(axis, ready_made) in ready_made or not from_stocks)
+        only_portfolios_can_have_it = axis not in from_stocks and (
+            _as_loaded(axis, ready_made) in ready_made
+            or (not from_stocks and (bool(ready_made) or (axis, region) != (SIZE, US)))
         )
-        if not only_portfolios_have_it:
+        if not only_portfolios_can_have_it:
             kind = StockDeciles if selection.bridge == StockDeciles.name else StockSource
-            return kind(
-                database=database,
-                axis=axis,
-                schedule=selection.schedule or schedule,
-                region=region,
-                frequency="daily",
-                aggregation="sum",
-            )
+            stocks = kind(database=database, axis=axis, schedule=schedule, region=region)
+            return stocks.under(selection.schedule) if selection.schedule else _as_built(stocks)
         log.info("Using sorted portfolios, because no stocks here are ordered on that axis.")
     source = portfolios_of(database, _as_loaded(selection.axis, [*ready_made, *SORTS]), region)
     return source.under(selection.schedule) if selection.schedule else source
 
 
+def in_buckets(source: Source) -> Buckets:
+    """The same market as deciles or other portfolios, which may be the source itself."""
+    if isinstance(source, Buckets):
+        return source
+    assert isinstance(source, StockSource)
+    return StockDeciles.like(source)
+
+
+def in_stocks(source: Source) -> StockSource | None:
+    """The paper's bridge of the stocks that make it up."""
+    if isinstance(source, StockDeciles):
+        return StockSource.like(source)
+    return source if isinstance(source, StockSource) else None
+
+
+def size_of(stocks: StockSource) -> StockSource:
+    """The whole universe, under the same schedule."""
+    return replace(StockSource.like(stocks), axis=SIZE)
+
+
 def on_what_is_loaded(database: Database, selection: Selection) -> Selection:
-    """For commands that need no ``--bridge``: without stock data, they take portfolios."""
+    """For commands that cover the whole warehouse: what is not there gives way to what is."""
     axes = portfolio_axes(database, selection.region)
     if stock_axes(database) or not axes:
         return selection
@@ -75,7 +127,47 @@ def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -
     return selections
 
 
+def _as_built(source: StockSource) -> StockSource:
+    """If the default schedule was not built, the first that was."""
+    if not source.schedules or source.schedule in source.schedules:
+        return source
+    built = source.schedules[0]
+    log.info("Using %s, because %s was not built.", SCHEDULES[built], SCHEDULES[source.schedule])
+    return source.under(built)
+
+
 def _as_loaded(axis: str, loaded: Sequence[str]) -> str:
     """The axis's name in the case that it was loaded with. "size" is market cap."""
     spellings = {"size": SIZE} | {name.lower(): name for name in reversed(loaded)}
     return axis if axis in loaded else spellings.get(axis.lower(), axis)
+
+
+def _library(database: Database, selection: Selection) -> FactorLibrary:
+    def read(factors: Sequence[Factor], frequency: str) -> pd.DataFrame:
+        return database.frame(
+            "select provider, factor, frequency, date, ret from factors semi join "
+            "(select unnest(?) as provider, unnest(?) as factor) using (provider, factor) "
+            "where frequency = ?",
+            [*map(list, zip(*factors, strict=True)), frequency],
+        )
+
+    own = selection.own_factors
+    catalog = database.rows(
+        "select distinct provider, factor, frequency, is_theme, is_from_stocks from factors "
+        "where provider is distinct from ? order by all",
+        [FILE_PROVIDER if own else None],
+    )
+    panel = None
+    if any(is_from_stocks for *_, is_from_stocks in catalog):
+        false_returns = findings.false_returns(database, BASELINE_SCHEDULE, SIZE)
+        panel = PanelFactors(false_returns, has_rate=database.info.risk_free is not None)
+    library = FactorLibrary(
+        selection.region,
+        stored=((Factor(*row[:2]), row[2]) for row in catalog),
+        read=read,
+        themes={Factor(*row[:2]) for row in catalog if row[3]},
+        panel=panel,
+    )
+    if own:
+        library.add(own.rows)
+    return library

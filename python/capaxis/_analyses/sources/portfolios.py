@@ -1,16 +1,18 @@
 """Bridges of portfolios that French, or the user, has sorted. Each portfolio acts as one stock."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Self
 
 import pandas as pd
 
-from capaxis._analyses.inputs.factors import FRENCH_LIBRARY
-from capaxis._analyses.inputs.period import Period
-from capaxis._analyses.sources.base import Query, StoredSource
-from capaxis._analyses.sources.grids import SIZE_DECILES, BinWords, BucketGrid, Grid
-from capaxis._analyses.wording import listed, suggestion
+from capaxis._analyses.sources.stored import Query, StoredSource
+from capaxis._analyses.study.grids import SIZE_DECILES, BinWords, BucketGrid, Grid
+from capaxis._analyses.study.period import US_DAYS_PER_YEAR, Period, days_in_a_year
+from capaxis._analyses.study.source import Form
+from capaxis._analyses.wording import listed_briefly, suggestion
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
 from capaxis.errors import InputError
@@ -20,29 +22,25 @@ _SORTED_MONTHLY = ("momentum", "short_reversal", "long_reversal", "variance", "r
 
 def portfolio_axes(database: Database, region: str) -> list[str]:
     """The axes that have portfolios in the region: French's in their usual order, then others."""
-    axes = {SIZE} if region == US and _has_size_deciles(database) else set()
-    if database.columns("sorted_portfolios"):  # release 1.0 built no such table
-        rows = database.rows(
-            "select distinct axis from sorted_portfolios where region = ?", [region]
-        )
-        axes |= {axis for (axis,) in rows}
+    rows = database.rows("select distinct axis from sorted_portfolios where region = ?", [region])
+    axes = {axis for (axis,) in rows}
     return [axis for axis in SORTS if axis in axes] + sorted(axes - set(SORTS))
 
 
 def portfolios_of(database: Database, axis: str, region: str) -> "PortfolioSource":
     """Daily ones, whether or not they are loaded."""
-    is_size_deciles = (axis, region) == (SIZE, US) and (
-        _has_size_deciles(database) or SIZE not in portfolio_axes(database, region)
+    rows = database.rows(
+        "select frequency, max(position), bool_or(origin = 'user') from sorted_portfolios "
+        "where region = ? and axis = ? group by frequency",
+        [region, axis],
     )
-    kind = SizeDeciles if is_size_deciles else PortfolioSource
     schedule = "monthly" if axis in _SORTED_MONTHLY else "annual_jul"
-    return kind(
+    return PortfolioSource(
         database=database,
         axis=axis,
         region=region,
-        schedule=None if _is_users(database, axis, region) else schedule,
-        frequency="daily",
-        aggregation="sum",
+        schedule=None if any(is_users for *_, is_users in rows) else schedule,
+        counts={frequency: count for frequency, count, _ in rows},
     )
 
 
@@ -53,74 +51,54 @@ class PortfolioSource(StoredSource):
     name: ClassVar[str] = "public-deciles"
     made_of: ClassVar[str] = "sorted portfolios"
 
-    axis: str
+    counts: dict[str, int]
+    """How many portfolios there are, at each frequency that is loaded."""
 
     @property
-    def periods_per_year(self) -> int:
-        is_users_days = self.frequency == "daily" and self.schedule is None
-        days = self.database.info.days_per_year or 252
-        return days if is_users_days else super().periods_per_year
+    def forms(self) -> Sequence[Form]:
+        ways = {"daily": "sum", "monthly": "compound"}
+        return [Form(self.schedule, frequency, ways[frequency]) for frequency in self.counts]
 
     @cached_property
     def grid(self) -> Grid:
-        sql, parameters = self.curve_query()
-        ((count,),) = self.database.rows(f"select max(point) from ({sql})", parameters)
-        ticks = tuple(str(number) for number in range(count, 0, -1))
+        if self._is_size_deciles:
+            return SIZE_DECILES
+        ticks = tuple(str(number) for number in range(self._count, 0, -1))
         words = BinWords("Portfolio", "in portfolio", f"Portfolio, highest {self._sort} first")
         return BucketGrid(tuple(f"P{tick}" for tick in ticks), ticks, words)
 
-    @property
-    def qualifier(self) -> str:
-        return f" of {self.buckets_name}"
-
-    @property
-    def axis_name(self) -> str:
-        """A user's own name for an axis is left as it is."""
-        return super().axis_name.replace("_", " ") if self.schedule else self.axis
-
-    @property
-    def share_label(self) -> str:
-        return f"Cumulative cap share p, from the highest {self._sort}"
-
-    def curve_query(self) -> Query:
-        return self._select("n_buckets as point, realized_share, bridge_return")
-
-    def totals_query(self) -> Query:
-        return self._select(
-            "rank_area_return as rank_area, market_return as market", "n_buckets = 0"
-        )
-
-    def exists(self) -> bool:
-        return bool(self.database.columns("sorted_portfolio_bridge")) and super().exists()
+    def doubts(self, period: Period) -> list[Doubt]:
+        if self._is_size_deciles:
+            text = (
+                "This is the nine-boundary bridge of French's size deciles, not the paper's bridge "
+                "of stocks. It sees nothing inside the top decile."
+            )
+        else:
+            text = (
+                "A bridge of sorted portfolios is coarser than the paper's bridge of stocks. It "
+                "sees nothing inside a portfolio, and its market lacks the firms that are in none."
+            )
+        return [*super().doubts(period), Doubt.from_text("coarse_bridge", Severity.NOTE, text)]
 
     def why_missing(self) -> str:
-        loaded = portfolio_axes(self.database, self.region)
-        if self.axis in loaded:
-            other = "monthly" if self.frequency == "daily" else "daily"
+        if self.counts:
             return (
-                f"Only {other} returns of the portfolios sorted on {self._sort} are loaded. Use "
-                f"--frequency {other}, or load their {self.frequency} file and run `capaxis build`."
+                f"Only {self.frequencies[0]} returns of the portfolios sorted on {self._sort} are "
+                f"loaded. Use --frequency {self.frequencies[0]}, or load their {self.frequency} "
+                "file and run `capaxis build`."
             )
-        missing = f"No portfolios on the axis {self.axis!r} are loaded for {REGIONS[self.region]}."
-        others = f" There are portfolios on {listed(loaded)}." if loaded else ""
+        loaded = portfolio_axes(self.database, self.region)
+        missing = (
+            f"No portfolios on the axis {self.axis_name!r} are loaded for {REGIONS[self.region]}."
+        )
+        others = f" With --axis, you can choose {listed_briefly(loaded, 15)}." if loaded else ""
         if self.axis in SORTS:
             region = "" if self.region == US else f" --region {self.region}"
             fix = f"Run `capaxis fetch portfolios --axis {self.axis}{region}`"
         else:
             missing += suggestion(self.axis, [*loaded, *SORTS])
             fix = "Load your own with `capaxis load FILE --portfolios AXIS`"
-        return f"{missing}{others} {fix}, and then `capaxis build`."
-
-    def why_no_days(self) -> str | None:
-        is_monthly_only = not self.at("daily").exists() and self.at("monthly").exists()
-        return f"no daily portfolios sorted on {self._sort} are loaded" if is_monthly_only else None
-
-    @property
-    def aggregations(self) -> tuple[str, ...]:
-        return ("compound",)
-
-    def schedules(self) -> list[str]:
-        return []
+        return f"{missing} {fix}, and then `capaxis build`.{others}"
 
     def under(self, schedule: str) -> Self:
         if schedule != self.schedule:
@@ -130,20 +108,28 @@ class PortfolioSource(StoredSource):
             )
         return self
 
-    def why_one_schedule(self) -> str:
-        return "These portfolios come ready-made, with one schedule. Others need stock data."
+    @property
+    def axis_name(self) -> str:
+        """A user's own name for an axis is left as it is."""
+        is_frenchs = self.schedule and self.axis in SORTS
+        return super().axis_name.replace("_", " ") if is_frenchs else self.axis
 
-    def in_buckets(self) -> StoredSource:
-        return self
+    @property
+    def share_label(self) -> str:
+        order = "" if self._is_size_deciles else f", from the highest {self._sort}"
+        return f"Cumulative cap share p{order}"
 
-    def markets(self) -> dict[str, StoredSource]:
-        return {self.name: self}
+    @property
+    def subject(self) -> str:
+        if self._is_size_deciles:
+            return "French's size deciles"
+        whose = "your" if self.schedule is None else "French's"
+        where = "" if self.region == US else f" in {REGIONS[self.region]}"
+        return f"{whose} {self._count} portfolios sorted on {self._sort}{where}"
 
     @property
     def buckets_name(self) -> str:
-        whose = "your" if self.schedule is None else "French's"
-        where = "" if self.region == US else f" in {REGIONS[self.region]}"
-        return f"{whose} {self.grid.n_points - 1} portfolios sorted on {self._sort}{where}"
+        return self.subject
 
     def bucket_months(self, period: Period) -> pd.DataFrame:
         """A daily file's months are described by their first days."""
@@ -161,110 +147,40 @@ class PortfolioSource(StoredSource):
             qualify date = min(date) over (partition by month)
             order by month, decile
             """,
-            [*self._key, *period.bounds("monthly")],
+            [self.region, self.axis, self.frequency, *period.bounds("monthly")],
         )
 
-    def bucket_ranks(self, period: Period) -> pd.Series | None:
-        counts = self.bucket_months(period)["n_stocks"][::-1]
-        is_known = len(counts) == self.grid.n_points - 1 and counts.notna().all()
-        return counts.cumsum() if is_known else None
+    @cached_property
+    def days_per_year(self) -> int:
+        """The setting is about the warehouse's own market, which French's US files are not."""
+        is_frenchs_us = self.schedule and self.region == US
+        return US_DAYS_PER_YEAR if is_frenchs_us else super().days_per_year
 
-    def why_no_stock_rows(self) -> str:
-        return "Ready-made portfolios hold no stock's row. Load a stock panel for those."
+    @property
+    def _count(self) -> int:
+        return self.counts.get(self.frequency) or max(self.counts.values(), default=0)
 
-    def caveats(self, period: Period) -> list[str]:
-        return [
-            "A bridge of sorted portfolios is coarser than the paper's bridge of stocks. It sees "
-            "nothing inside a portfolio, and its market lacks the firms that are in none."
-        ]
-
-    def _description(self, with_schedule: bool) -> list[str]:
-        return [f"bridge of {self.buckets_name}"]
+    @property
+    def _is_size_deciles(self) -> bool:
+        return bool(self.schedule) and (self.axis, self.region, self._count) == (SIZE, US, 10)
 
     @property
     def _sort(self) -> str:
         return SORTS.get(self.axis, self.axis) if self.schedule else self.axis
 
-    @property
-    def _key(self) -> list[object]:
-        return [self.region, self.axis, self.frequency]
+    def _counted_days(self) -> int:
+        return days_in_a_year(pd.DatetimeIndex(self.market(Period()).index))
+
+    def _cells(self) -> Query:
+        return self._select("n_buckets as point, realized_share, bridge_return")
+
+    def _totals(self) -> Query:
+        columns = "rank_area_return as rank_area, market_return as market"
+        return self._select(columns, "n_buckets = 0")
 
     def _select(self, columns: str, condition: str = "true") -> Query:
         return Query(
             f"select date, {columns} from sorted_portfolio_bridge "
             f"where region = ? and axis = ? and frequency = ? and {condition}",
-            self._key,
+            [self.region, self.axis, self.frequency],
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class SizeDeciles(PortfolioSource):
-    """French's US size deciles, from the two tables that every release has built."""
-
-    @cached_property
-    def grid(self) -> Grid:
-        return SIZE_DECILES
-
-    @property
-    def qualifier(self) -> str:
-        return " of the nine-boundary bridge"
-
-    @property
-    def share_label(self) -> str:
-        return "Cumulative cap share p"
-
-    def exists(self) -> bool:
-        return StoredSource.exists(self)
-
-    def why_missing(self) -> str:
-        file = "Portfolios_Formed_on_ME" + "_daily" * self.at("monthly").exists()
-        axes = [axis for axis in portfolio_axes(self.database, US) if axis != SIZE]
-        return (
-            f"Public deciles need French's {self.frequency} size portfolios, which are not loaded. "
-            f"Get {file}, from {FRENCH_LIBRARY}. Run `capaxis load` on it, or `capaxis fetch "
-            "factors`, and then `capaxis build`."
-            + (f" Or choose {listed(axes, 'or')} with --axis." if axes else "")
-        )
-
-    @property
-    def buckets_name(self) -> str:
-        return "French's size deciles"
-
-    def bucket_months(self, period: Period) -> pd.DataFrame:
-        return self.database.frame(
-            "select month, decile, n_stocks, cap_share, null::double as effective_n_stocks, "
-            "null::double as top_five_share from public_size_deciles "
-            "where month between ? and ? order by month, decile",
-            period.bounds("monthly"),
-        )
-
-    def caveats(self, period: Period) -> list[str]:
-        return [
-            "This is the nine-boundary bridge of French's size deciles, not the paper's bridge of "
-            "stocks. It sees nothing inside the top decile."
-        ]
-
-    def _description(self, with_schedule: bool) -> list[str]:
-        return [f"nine-boundary bridge of {self.buckets_name}"]
-
-    def _select(self, columns: str, condition: str = "true") -> Query:
-        return Query(
-            f"select date, {columns} "
-            "from (select *, largest_deciles as n_buckets from public_decile_bridge) "
-            f"where frequency = ? and {condition}",
-            [self.frequency],
-        )
-
-
-def _has_size_deciles(database: Database) -> bool:
-    return bool(database.rows("from public_decile_bridge limit 1"))
-
-
-def _is_users(database: Database, axis: str, region: str) -> bool:
-    return bool(
-        database.columns("sorted_portfolios")
-        and database.rows(
-            "from sorted_portfolios where region = ? and axis = ? and origin = 'user' limit 1",
-            [region, axis],
-        )
-    )

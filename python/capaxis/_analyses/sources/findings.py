@@ -1,11 +1,14 @@
-"""What the build found odd in the stock data, as warnings, where it can move a result."""
+"""What the build found odd in the stock data, as doubts, where it can move a result."""
 
 import datetime
+from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from capaxis._analyses.inputs.period import Period
+from capaxis._analyses.study.period import Period
+from capaxis._analyses.study.source import FalseReturn
 from capaxis._analyses.wording import listed_briefly
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._text import counted
 
@@ -23,14 +26,23 @@ _CONTRADICTIONS = {
     "missing_returns": ("There are caps but no returns", "from {date}"),
     "cap_jumps": ("The cap jumps with no return to match", "{value:+,.0%} on {date}"),
     "cap_spikes": ("The cap jumps for a few days", "{value:+,.0%} on {date}"),
+    "cap_spells": ("The cap is wrong for weeks, and comes back", "{value:+,.0%} from {date}"),
+    "reused_identifiers": (
+        "Another company seems to take a stock's identifier after a gap",
+        "a return of {value:+,.0%} on {date}",
+    ),
     "returns_lost_in_halts": ("The move during a halt is in no return", "{value:+,.0%} on {date}"),
     "twin_share_classes": ("Share classes may each carry the whole company's cap", ""),
 }
 _EXITS = ("no_delistings", "stale_exits")  # two signs of one fault, the plainer first
+_BEARING_ON = """
+    audit.findings where (schedule is null or schedule = $1)
+        and (axes is null or list_contains(axes, $2))
+"""
 
 
 class _Case(NamedTuple):
-    """A row of `audit.findings`. A snapshot's rows name no stock, and format 1 has no weights."""
+    """A row of `audit.findings`. A snapshot's rows name no stock."""
 
     finding: str
     date: datetime.date
@@ -40,58 +52,57 @@ class _Case(NamedTuple):
     weight: float | None
 
 
-def finding_warnings(database: Database, period: Period, schedule: str) -> list[str]:
-    """One warning for all contradictions, one for missing delistings, and one for each other kind.
-
-    A cap that is wrong between month-ends moves only the daily ``schedule``.
-    """
-    by_finding = groupby(_cases(database, period), lambda case: case.finding)
+def doubts(database: Database, period: Period, schedule: str, axis: str) -> Iterator[Doubt]:
+    """One for all contradictions, one for missing delistings, and one for each other kind."""
+    by_finding = groupby(_cases(database, period, schedule, axis), lambda case: case.finding)
     found = {finding: list(cases) for finding, cases in by_finding}
-    if schedule != "daily":
-        found.pop("cap_spikes", None)
-    contradictions = [found.pop(finding) for finding in _CONTRADICTIONS if finding in found]
-    exits = [found.pop(finding) for finding in _EXITS if finding in found]
-    return [
-        *([_contradictions(contradictions)] if contradictions else []),
-        *(_warning(cases, _weight_that_left(database, period)) for cases in exits[:1]),
-        *map(_warning, found.values()),
-        *_setting_conflicts(database),
-    ]
+    if contradictions := [found.pop(finding) for finding in _CONTRADICTIONS if finding in found]:
+        yield _contradictions(contradictions)
+    if exits := [found.pop(finding) for finding in _EXITS if finding in found]:
+        yield _doubt(exits[0], _weight_that_left(database, period))
+    yield from map(_doubt, found.values())
+    for (text,) in database.rows("select description from audit.setting_conflicts order by all"):
+        yield Doubt.from_text("setting_conflict", Severity.WARNING, text)
 
 
-def _cases(database: Database, period: Period) -> list[_Case]:
+def false_returns(database: Database, schedule: str, axis: str) -> list[FalseReturn]:
+    rows = database.rows(
+        f"select label, date, last_date from {_BEARING_ON} and is_false_return order by size desc",
+        [schedule, axis],
+    )
+    return [FalseReturn(*row) for row in rows]
+
+
+def _cases(database: Database, period: Period, schedule: str, axis: str) -> list[_Case]:
     """Those in the period, and those about a month-end at which its first holdings were chosen."""
-    weight = "weight" if "weight" in database.columns("audit.findings") else "null"
     rows = database.rows(
         f"""
-        select finding, date, description, label, value, {weight}
-        from audit.findings
-        where affects_results and date <= $2::date and date >= case
-            when finding in ('dominant_stocks', 'unclassified_stocks', 'cap_jumps')
-                then $1::date - to_months(13)
+        select finding, date, description, label, value, weight
+        from {_BEARING_ON} and affects_results and date <= $4::date and last_date >= case
+            when finding in ('dominant_stocks', 'unclassified_stocks', 'cap_jumps', 'cap_spells')
+                then $3::date - to_months(13)
             -- These last, and have one row for each month.
             when finding in ('repeated_returns', 'missing_returns', 'twin_share_classes')
-                then date_trunc('month', $1::date)
-            else $1::date
+                then date_trunc('month', $3::date)
+            else $3::date
         end
         order by finding, date, description, label
         """,
-        [period.first, period.last],
+        [schedule, axis, period.first, period.last],
     )
     return [_Case(*row) for row in rows]
 
 
-def _warning(cases: list[_Case], extent: str = "") -> str:
+def _doubt(cases: list[_Case], extent: str = "") -> Doubt:
     first, last = cases[0].date, cases[-1].date
     dates = f"{first} to {last}" if last != first else str(first)
     where = f"({counted(len(cases), 'case')}, {dates}; see audit.findings.)"
-    return f"{cases[0].description} {extent or where}"
+    text = f"{cases[0].description} {extent or where}"
+    return Doubt.from_text(cases[0].finding, Severity.WARNING, text)
 
 
 def _weight_that_left(database: Database, period: Period) -> str:
     """How much of the market left with no delisting return, in the period's worst year."""
-    if not database.columns("audit.stale_exits"):  # as in a snapshot
-        return ""
     worst = database.rows(
         "select year(month), sum(weight) as weight from audit.stale_exits "
         "where month between ? and ? group by schedule, year(month) order by 2 desc, 1 limit 1",
@@ -102,15 +113,21 @@ def _weight_that_left(database: Database, period: Period) -> str:
     )
 
 
-def _contradictions(kinds: list[list[_Case]]) -> str:
+def _contradictions(kinds: list[list[_Case]]) -> Doubt:
     """The kind that touches the largest stock comes first."""
     kinds = sorted(kinds, key=lambda cases: -max(case.weight or 0.0 for case in cases))
     sentences = [
         f"{_CONTRADICTIONS[cases[0].finding][0]}{_heaviest_stocks(cases)}." for cases in kinds
     ]
-    return (
-        f"Some stocks' data look wrong, by enough to move a result. {' '.join(sentences)} For each "
-        'case and its fix, run `capaxis query "from audit.findings where affects_results"`.'
+    cases = sorted((case for own in kinds for case in own), key=lambda case: -(case.weight or 0.0))
+    labels = dict.fromkeys(case.label for case in cases if case.label)
+    named = f": {listed_briefly(labels, _STOCKS_NAMED)}" if labels else ""
+    return Doubt(
+        "contradictions",
+        Severity.WARNING,
+        f"Some stocks' data look wrong, by enough to move a result{named}.",
+        f"{' '.join(sentences)} For each case and its fix, run "
+        '`capaxis query "from audit.findings where affects_results"`.',
     )
 
 
@@ -129,10 +146,3 @@ def _heaviest_stocks(cases: list[_Case]) -> str:
         size = f"{weights[label]:.1%}{'' if named else ' of the market'}"
         named.append(f"{label} ({', '.join(filter(None, [size, what]))})")
     return f": {listed_briefly(named, _STOCKS_NAMED)}" if named else ""
-
-
-def _setting_conflicts(database: Database) -> list[str]:
-    if not database.columns("audit.setting_conflicts"):
-        return []
-    rows = database.rows("select description from audit.setting_conflicts order by all")
-    return [description for (description,) in rows]

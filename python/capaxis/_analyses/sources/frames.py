@@ -1,25 +1,24 @@
-"""Diagnose one model on a user's own frames, with no warehouse."""
+"""A bridge and factors in a user's own frames, with no warehouse."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.curves import diagnose_sample
-from capaxis._analyses.diagnose.compute import Diagnoses
-from capaxis._analyses.gate import Gate
-from capaxis._analyses.grs import GRS_FIELDS
-from capaxis._analyses.inputs.bridges import Bridge
-from capaxis._analyses.inputs.caveats import inference_caveats, sample_caveats
-from capaxis._analyses.inputs.models import UNNAMED_MODEL, Factor, Model
-from capaxis._analyses.inputs.options import FREQUENCIES, Inference, choice
-from capaxis._analyses.inputs.period import Period, month_of
-from capaxis._analyses.inputs.sample import align
-from capaxis._analyses.inputs.study import sample_provenance
-from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.study.bridge import Bridge
+from capaxis._analyses.study.factors import FactorLibrary
+from capaxis._analyses.study.grids import FixedGrid
+from capaxis._analyses.study.models import UNNAMED_MODEL, Factor, Model
+from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.period import Period, days_in_a_year, month_of
+from capaxis._analyses.study.source import Form, Source
+from capaxis._analyses.study.study import Study
+from capaxis._doubts import Doubt, Severity
 from capaxis._stats.arrays import Array
 from capaxis._stats.functionals import trapezoid_weights
-from capaxis._version import VERSION
 from capaxis.errors import InputError
 
 MAX_GRID_POINTS = 2_001
@@ -30,56 +29,71 @@ _LARGEST_TYPICAL_FACTOR = {"daily": 0.05, "monthly": 0.25}
 _LARGEST_TYPICAL_BRIDGE = {"daily": 0.02, "monthly": 0.08}
 
 
-def diagnose_frames(
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GivenBridge(Source):
+    name: ClassVar[str] = "user"
+    made_of: ClassVar[str] = "your own bridge"
+
+    bridge: Bridge
+    points: FixedGrid
+    found: list[Doubt]
+
+    @property
+    def forms(self) -> Sequence[Form]:
+        return [Form(None, self.frequency, None)]
+
+    @property
+    def grid(self) -> FixedGrid:
+        return self.points
+
+    def read(self, period: Period) -> Bridge:
+        return self.bridge.on(period.holds(self.bridge.dates, self.frequency))
+
+    def doubts(self, period: Period) -> list[Doubt]:
+        return self.found
+
+    @property
+    def days_per_year(self) -> int:
+        return days_in_a_year(self.bridge.dates)
+
+
+def study_of_frames(
     bridge: pd.DataFrame,
     factors: pd.DataFrame | pd.Series,
     rank_area: pd.Series | None,
-    frequency: str | None,
+    selection: Selection,
     inference: Inference,
-) -> Diagnoses:
-    if frequency is None:
-        frequency = _frequency_of(_dates(bridge, "bridge"))
-    frequency = choice("frequency", frequency, FREQUENCIES)
-    factors = _returns(factors, "factors", frequency, _LARGEST_TYPICAL_FACTOR)
-    model = Model(UNNAMED_MODEL, tuple(Factor("", str(column)) for column in factors))
-    if len(set(model.factors)) < len(model.factors):
+) -> Study:
+    frequency = selection.frequency or _frequency_of(_dates(bridge, "bridge"))
+    library, model = factors_of_frame(factors, frequency)
+    return Study(_source(bridge, rank_area, frequency), library, (model,), selection, inference)
+
+
+def factors_of_frame(
+    given: pd.DataFrame | pd.Series, frequency: str
+) -> tuple[FactorLibrary, Model]:
+    """Every column is a factor of the one model."""
+    frame = _returns(given, "factors", frequency, _LARGEST_TYPICAL_FACTOR).rename(columns=str)
+    if frame.columns.has_duplicates:
         raise InputError("Two columns of factors have one name. Drop or rename one.")
-    if rates := [factor for factor in model.factors if factor.name.lower() in ("rf", "r_f")]:
+    if rates := [name for name in frame if name.lower() in ("rf", "r_f")]:
         raise InputError(f"{rates[0]} is the risk-free rate, not a factor. Drop that column.")
-    series = {f: factors.iloc[:, column].dropna() for column, f in enumerate(model.factors)}
-
-    own_bridge, warnings = _bridge(bridge, rank_area, frequency)
-    sample = align(own_bridge, [model], series, Period())
-    warnings += [*sample_caveats(sample), *inference_caveats(sample, inference)]
-    diagnosis = diagnose_sample(sample, inference)
-    # The gate and GRS need the market's return, which a bridge does not reveal.
-    table = diagnosis.table.assign(
-        warnings=[warnings], passes_gate=None, **dict.fromkeys(GRS_FIELDS, np.nan)
-    )
-    provenance = {"version": VERSION, "is_synthetic": False}
-    provenance |= sample_provenance(inference, sample)
-    return Diagnoses(
-        table=table,
-        curves=diagnosis.curves,
-        sample=sample,
-        inference=inference,
-        gate=Gate(),
-        warnings=warnings,
-        provenance=provenance,
-    )
+    rows = frame.rename_axis(index="date", columns="factor").unstack().reset_index(name="ret")
+    library = FactorLibrary()
+    library.add(rows.assign(provider="", frequency=frequency))
+    return library, Model(UNNAMED_MODEL, tuple(Factor("", name) for name in frame))
 
 
-def _bridge(
-    frame: pd.DataFrame, rank_area: pd.Series | None, frequency: str
-) -> tuple[Bridge, list[str]]:
+def _source(frame: pd.DataFrame, rank_area: pd.Series | None, frequency: str) -> GivenBridge:
     frame = _returns(frame, "bridge", frequency, _LARGEST_TYPICAL_BRIDGE)
     grid = _grid(frame.columns)
     returns, grid = frame.to_numpy()[:, np.argsort(grid)], np.sort(grid)
     _require_closed(returns, frame.index)
-    warnings = []
+    found = []
     if rank_area is None:
         area = returns @ trapezoid_weights(grid)
-        warnings.append("No rank_area was given, so the bridge's area over the grid stands in.")
+        text = "No rank_area was given, so the bridge's area over the grid stands in."
+        found.append(Doubt("no_rank_area", Severity.NOTE, text))
     else:
         given = _returns(rank_area, "rank_area", frequency, _LARGEST_TYPICAL_BRIDGE)
         if given.shape[1] != 1:
@@ -93,12 +107,20 @@ def _bridge(
             "rank_area the bridge's dates."
         )
     if not is_whole.all():
-        warnings.append(
+        text = (
             f"Left out for a missing bridge or rank-area return: {np.sum(~is_whole):,} of "
             f"{len(frame):,} dates, the first on {frame.index[~is_whole][0]:%Y-%m-%d}."
         )
-    source = BridgeSource(frequency=frequency)
-    return Bridge(source, frame.index, returns, grid, area).on(frame.index[is_whole]), warnings
+        found.append(Doubt("missing_returns", Severity.WARNING, text))
+    unknown = np.full(returns.shape, np.nan)  # a bridge reveals neither shares nor the market
+    bridge = Bridge(frame.index, returns, unknown, area, unknown[:, 0]).on(frame.index[is_whole])
+    return GivenBridge(
+        frequency=frequency,
+        aggregation=None,
+        bridge=bridge,
+        points=FixedGrid(tuple(grid)),
+        found=found,
+    )
 
 
 def _require_closed(returns: Array, dates: pd.DatetimeIndex) -> None:

@@ -1,16 +1,16 @@
 """The options that analyses share, checked before any data are read."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from capaxis._analyses.inputs.period import DateLike, Period
+from capaxis._analyses.study.period import Period
 from capaxis._analyses.wording import listed, suggestion
 from capaxis._stats.verdict import VerdictRule
 from capaxis._store.schedules import SCHEDULES
@@ -28,12 +28,18 @@ TEST_SUFFIXES = {"paper": "", "small-sample": "_small", "sign-flip": "_flip"}
 
 @dataclass(frozen=True)
 class Frequency:
-    periods_per_year: int
     hac_lags: int  # the paper's
     unit: str
 
 
-FREQUENCIES = {"daily": Frequency(252, 21, "day"), "monthly": Frequency(12, 6, "month")}
+FREQUENCIES = {"daily": Frequency(21, "day"), "monthly": Frequency(6, "month")}
+_CHOICES: dict[str, Iterable[str]] = {
+    "frequency": FREQUENCIES,
+    "aggregation": ("sum", "compound"),
+    "schedule": SCHEDULES,
+    "bridge": ("stocks", "deciles", "public-deciles"),
+    "region": REGIONS,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +70,7 @@ class Selection:
     bridge: str = "stocks"
     region: str = US
     period: Period = field(default_factory=Period)
+    keep_suspect: bool = False
 
     @property
     def is_default(self) -> bool:
@@ -71,32 +78,19 @@ class Selection:
         return self == Selection()
 
 
-def select(
-    *,
-    models: Names | None = None,
-    factors: FactorsLike | None = None,
-    units: str | None = None,
-    frequency: str | None = None,
-    aggregation: str | None = None,
-    schedule: str | None = None,
-    axis: str = SIZE,
-    bridge: str = "stocks",
-    region: str = US,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-) -> Selection:
-    """Check a method's arguments, which have the same names."""
-    return Selection(
-        models=() if models is None else as_names("model", models),
-        own_factors=_own_factors(factors, units),
-        frequency=_optional_choice("frequency", frequency, FREQUENCIES),
-        aggregation=_optional_choice("aggregation", aggregation, ("sum", "compound")),
-        schedule=_optional_choice("schedule", schedule, SCHEDULES),
-        axis=str(axis),
-        bridge=choice("bridge", bridge, ("stocks", "deciles", "public-deciles")),
-        region=choice("region", region, REGIONS),
-        period=Period.between(start, end),
+def bind(arguments: Mapping[str, Any]) -> tuple[Selection, "Inference"]:
+    """Check the shared ones among a method's arguments. One that is absent or None is not set."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    selection = Selection(
+        models=as_names("model", given.get("models")),
+        own_factors=_own_factors(given.get("factors"), given.get("units")),
+        axis=str(given.get("axis", SIZE)),
+        period=Period.between(given.get("start"), given.get("end")),
+        keep_suspect=bool(given.get("keep_suspect")),
+        **{name: choice(name, given[name], _CHOICES[name]) for name in _CHOICES if name in given},
     )
+    of_inference = (field.name for field in fields(Inference) if field.name in given)
+    return selection, Inference(**{name: given[name] for name in of_inference})
 
 
 def _own_factors(factors: FactorsLike | None, units: str | None) -> OwnFactors | None:
@@ -129,6 +123,11 @@ class Inference:
         require_whole_number("--seed", self.seed, 0, 2**63 - 1)
         object.__setattr__(self, "test", _optional_choice("test", self.test, TEST_SUFFIXES))
 
+    @property
+    def provenance(self) -> dict[str, Any]:
+        test = {"test": self.test} if self.test else {}
+        return {"seed": int(self.seed), "draws": int(self.draws), **test}
+
     def test_for(self, rule: VerdictRule) -> str:
         """The test that was asked for, or else the one that suits the sample's length."""
         return self.test or ("small-sample" if rule.is_short else "paper")
@@ -157,8 +156,10 @@ def choice(option: str, value: object, known: Iterable[str]) -> str:
     return text
 
 
-def as_names(option: str, value: Names) -> tuple[str, ...]:
+def as_names(option: str, value: Names | None) -> tuple[str, ...]:
     """One name or several, without repeats."""
+    if value is None:
+        return ()
     names = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
     if not names or isinstance(value, dict) or not all(isinstance(name, str) for name in names):
         raise InputError(f"Give each {option} as text, and at least one; got {value!r}.")

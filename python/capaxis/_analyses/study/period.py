@@ -1,4 +1,4 @@
-"""The dates that a user asks for."""
+"""The dates that a user asks for, and the length of a year."""
 
 import calendar
 import datetime
@@ -11,6 +11,7 @@ from capaxis.errors import InputError
 
 DateLike = str | int | datetime.date
 
+US_DAYS_PER_YEAR = 252  # the paper's
 _DATE = re.compile(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?|(\d\d)(\d\d)?)?", re.ASCII)
 
 
@@ -53,6 +54,18 @@ class Period:
 def month_of(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Each date's month, as its first day."""
     return pd.DatetimeIndex(dates.to_numpy().astype("datetime64[M]").astype(dates.dtype))
+
+
+def days_in_a_year(days: pd.DatetimeIndex) -> int:
+    """The mean number of trading days in the calendar's whole years, or else over its span."""
+    years = days.to_series().groupby(days.year).agg(["min", "max", "size"])
+    # Holidays can close a market for the first ten days of a year, and for the last week.
+    is_whole = (years["min"].dt.dayofyear <= 12) & (years["max"].dt.dayofyear >= 357)
+    if is_whole.any():
+        count = years["size"][is_whole].mean()
+    else:
+        count = 365.25 * len(days) / ((days[-1] - days[0]).days + 1)
+    return US_DAYS_PER_YEAR if abs(round(count) - US_DAYS_PER_YEAR) <= 5 else round(count)
 
 
 def _span(value: DateLike) -> Period:

@@ -1,7 +1,7 @@
 """The points p at which a bridge is measured, and how the stretches between them are named."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -24,10 +24,9 @@ class BinWords:
 class Grid(ABC):
     """A bin is the stretch between two of the grid's points."""
 
-    @property
     @abstractmethod
-    def n_points(self) -> int:
-        """Both ends included."""
+    def __len__(self) -> int:
+        """The number of points, both ends included."""
 
     @property
     @abstractmethod
@@ -38,8 +37,8 @@ class Grid(ABC):
     def bin_words(self) -> BinWords: ...
 
     @abstractmethod
-    def shares(self, read_realized: Callable[[], Array]) -> Array:
-        """Each point's p: (L,) if that is the same on every date, and otherwise (T, L)."""
+    def shares(self, realized: Array) -> Array:
+        """Each point's p (L,), given the realized shares (T, L) of some dates."""
 
     @abstractmethod
     def bin_edges(self, asked: Sequence[float] | None = None) -> Array:
@@ -55,14 +54,18 @@ class Grid(ABC):
 
 
 @dataclass(frozen=True)
-class EvenGrid(Grid):
-    """p = 0, 1 / steps, ..., 1: the paper's grid."""
+class FixedGrid(Grid):
+    """The same p on every date, from 0 to 1."""
 
-    steps: int
+    points: tuple[float, ...]
 
-    @property
-    def n_points(self) -> int:
-        return self.steps + 1
+    @classmethod
+    def even(cls, n_points: int) -> "FixedGrid":
+        """The paper's grid."""
+        return cls(tuple(np.arange(n_points) / (n_points - 1)))
+
+    def __len__(self) -> int:
+        return len(self.points)
 
     @property
     def line_style(self) -> Literal["solid"]:
@@ -72,27 +75,28 @@ class EvenGrid(Grid):
     def bin_words(self) -> BinWords:
         return BinWords("Bin of p", "at p =", "End of bin (% of cap)")
 
-    def shares(self, read_realized: Callable[[], Array]) -> Array:
-        return np.arange(self.n_points) / self.steps
+    def shares(self, realized: Array) -> Array:
+        return np.array(self.points)
 
     def bin_edges(self, asked: Sequence[float] | None = None) -> Array:
         """By default, the bins are tenths of the market."""
+        last = len(self) - 1
         if asked is None:
-            return np.unique(np.linspace(0, self.steps, 11).round().astype(int))
+            return np.unique(np.linspace(0, last, 11).round().astype(int))
         try:
             shares = np.array(asked, dtype=float).reshape(-1)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"--edges must be numbers, such as 0.25,0.5,0.9, not {asked!r}."
             ) from error
-        points = (shares * self.steps).round()
+        points = np.abs(shares[:, None] - self.points).argmin(axis=1)
         for share, point in zip(shares, points, strict=True):
-            if not (0 <= point <= self.steps and abs(point / self.steps - share) < 1e-9):
+            if not abs(self.points[point] - share) < 1e-9:
                 raise InputError(
                     f"The edge {share:g} is not on the grid, which runs from 0 to 1 in steps of "
-                    f"{1 / self.steps:g}. Give grid points."
+                    f"{self.points[1]:g}. Give grid points."
                 )
-        edges = np.unique([0, *points.astype(int), self.steps])
+        edges = np.unique([0, *points, last])
         if len(edges) < 3:
             raise InputError("--edges needs a point between 0 and 1, such as 0.5.")
         return edges
@@ -112,8 +116,7 @@ class BucketGrid(Grid):
     ticks: tuple[str, ...]
     words: BinWords
 
-    @property
-    def n_points(self) -> int:
+    def __len__(self) -> int:
         return len(self.names) + 1
 
     @property
@@ -124,8 +127,8 @@ class BucketGrid(Grid):
     def bin_words(self) -> BinWords:
         return self.words
 
-    def shares(self, read_realized: Callable[[], Array]) -> Array:
-        return read_realized()
+    def shares(self, realized: Array) -> Array:
+        return np.asarray(realized.mean(axis=0))
 
     def bin_edges(self, asked: Sequence[float] | None = None) -> Array:
         if asked is not None:
@@ -133,7 +136,7 @@ class BucketGrid(Grid):
                 "On a bridge of deciles or other portfolios, the bins are the portfolios "
                 "themselves. Drop --edges."
             )
-        return np.arange(self.n_points)
+        return np.arange(len(self))
 
     def bin_names(self, edges: Array) -> list[str]:
         return list(self.names)

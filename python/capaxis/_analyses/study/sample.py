@@ -8,34 +8,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capaxis._analyses.inputs.bridges import Bridge
-from capaxis._analyses.inputs.models import Factor, Model
-from capaxis._analyses.inputs.options import FREQUENCIES
-from capaxis._analyses.inputs.period import Period, month_of
-from capaxis._analyses.sources.base import BridgeSource
+from capaxis._analyses.study.bridge import Bridge
+from capaxis._analyses.study.models import UNNAMED_MODEL, Factor, Model, built_in_models
+from capaxis._analyses.study.options import FREQUENCIES
+from capaxis._analyses.study.period import Period, month_of
+from capaxis._analyses.study.source import FalseReturn, Source
 from capaxis._analyses.wording import date_range, listed
 from capaxis._stats.arrays import Array
 from capaxis._stats.regression import CollinearError, Design
-from capaxis._stats.verdict import VerdictRule
+from capaxis._stats.verdict import MIN_OBS_FOR_VERDICT, VerdictRule
 from capaxis._text import counted
 from capaxis.errors import InputError
 
 BRIDGE = "the bridge"  # its name among a sample's inputs, in provenance and in messages
 _SPARE_OBSERVATIONS = 2  # beyond the regressors, so that a covariance can be estimated
+_MOST_FALSE = 0.1  # the share of periods that may be left out, with a verdict still given
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """``factors`` are fractions on the bridge's dates. ``lost`` has each input's other dates."""
+    """``factors`` are fractions on the bridge's dates.
 
+    Attributes
+    ----------
+    lost : each input's dates that some other input lacks.
+    left_out : the common dates that were left out for a false return.
+    """
+
+    source: Source
     bridge: Bridge
     models: tuple[Model, ...]
     factors: Mapping[Factor, pd.Series]
     lost: Mapping[str, pd.DatetimeIndex]
-
-    @property
-    def source(self) -> BridgeSource:
-        return self.bridge.source
+    left_out: pd.DatetimeIndex
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -51,7 +56,21 @@ class Sample:
 
     @cached_property
     def rule(self) -> VerdictRule:
-        return verdict_rule(self.dates)
+        n_false = len(self.left_out)
+        is_withheld = n_false > _MOST_FALSE * (n_false + self.n_obs)
+        return replace(verdict_rule(self.dates), is_withheld=is_withheld)
+
+    @property
+    def no_verdict(self) -> str:
+        """Why the `rule` gives none, as a clause."""
+        if self.rule.is_withheld:
+            return "there is no verdict, because too many periods hold a false return"
+        return f"there is no verdict, which needs {MIN_OBS_FOR_VERDICT} observations"
+
+    @cached_property
+    def grid(self) -> Array:
+        """(L,) each point's p."""
+        return self.source.grid.shares(self.bridge.realized)
 
     @cached_property
     def bridge_bp(self) -> Array:
@@ -82,7 +101,10 @@ class Sample:
     def on(self, dates: pd.DatetimeIndex) -> "Sample":
         """Some of its dates, at least one."""
         factors = {factor: series.reindex(dates) for factor, series in self.factors.items()}
-        return replace(self, bridge=self.bridge.on(dates), factors=factors)
+        left_out = self.left_out
+        if len(dates) < self.n_obs:
+            left_out = Period.spanning(dates, self.source.frequency).holds(left_out, "daily")
+        return replace(self, bridge=self.bridge.on(dates), factors=factors, left_out=left_out)
 
     @property
     def span(self) -> str:
@@ -90,15 +112,30 @@ class Sample:
         return span_of(self.dates, self.source.frequency)
 
     @property
+    def definitions(self) -> str:
+        """The factors of each model that a reader cannot know by its name, and a space."""
+        known = built_in_models(self.source.region)
+        return "".join(
+            f"The model {model.name} holds {listed(map(str, model.factors))}. "
+            for model in self.models
+            if model not in known and model.name != UNNAMED_MODEL
+        )
+
+    @property
     def note(self) -> str:
-        return f"Sample: {self.span}."
+        without = f", without {len(self.left_out):,} for false returns" * bool(len(self.left_out))
+        return f"{self.definitions}Sample: {self.span}{without}."
 
 
 def align(
-    bridge: Bridge, models: Sequence[Model], factors: Mapping[Factor, pd.Series], period: Period
+    source: Source,
+    models: Sequence[Model],
+    factors: Mapping[Factor, pd.Series],
+    period: Period,
+    false_returns: Sequence[FalseReturn] = (),
 ) -> Sample:
-    """Keep the dates in the period that the bridge and every factor have."""
-    frequency = bridge.source.frequency
+    """Keep the dates in the period that the bridge and every factor have, and that are true."""
+    bridge, frequency = source.read(period), source.frequency
     inputs = {BRIDGE: bridge.dates}
     for factor, series in factors.items():
         name, dates = factor.provider or "the factors", period.holds(series.index, frequency)
@@ -115,7 +152,26 @@ def align(
             "Use factors that cover the bridge's dates, or other models or dates."
         )
     lost = {name: dates.difference(common) for name, dates in inputs.items()}
-    return Sample(bridge, tuple(models), factors, lost).on(common)
+    false = dates_with(false_returns, common, frequency)
+    if len(false) == len(common):
+        raise InputError(
+            f"Every period of the sample ({span_of(common, frequency)}) holds a false return: see "
+            "audit.findings. Correct the data, or test them as they are with --keep-suspect."
+        )
+    dates = common.difference(false)
+    returns = {factor: series.reindex(dates) for factor, series in factors.items()}
+    return Sample(source, bridge.on(dates), tuple(models), returns, lost, false)
+
+
+def dates_with(
+    false_returns: Sequence[FalseReturn], dates: pd.DatetimeIndex, frequency: str
+) -> pd.DatetimeIndex:
+    """Those of the days, or months, in which one of the returns falls."""
+    is_false = np.zeros(len(dates), bool)
+    for case in false_returns:
+        first, last = map(pd.Timestamp, Period(case.first, case.last).bounds(frequency))
+        is_false[dates.searchsorted(first) : dates.searchsorted(last, "right")] = True
+    return dates[is_false]
 
 
 def factor_matrix(returns: Mapping[Factor, pd.Series], factors: Sequence[Factor]) -> Array:

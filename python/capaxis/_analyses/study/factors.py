@@ -1,11 +1,14 @@
 """The factors that one call can use: the warehouse's, and those of ``--factors``."""
 
 import logging
-from collections.abc import Sequence
+import shlex
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
-from capaxis._analyses.inputs.models import (
+from capaxis._analyses.study.models import (
+    MARKET_NAMES,
     PANEL_MODELS,
     PANEL_PROVIDER,
     PUBLISHERS,
@@ -13,9 +16,9 @@ from capaxis._analyses.inputs.models import (
     Model,
     built_in_models,
 )
-from capaxis._analyses.inputs.options import FREQUENCIES, OwnFactors
+from capaxis._analyses.study.options import FREQUENCIES
+from capaxis._analyses.study.source import FalseReturn
 from capaxis._analyses.wording import listed, listed_briefly, suggestion
-from capaxis._store.database import Database
 from capaxis._store.sorts import REGIONS, US, regional_provider
 from capaxis.errors import InputError
 
@@ -33,25 +36,31 @@ PROVIDER_FILES = {
 HOW_TO_LOAD = "Run `capaxis load` on it, or `capaxis fetch factors`, and then `capaxis build`."
 
 
-class FactorLibrary:
-    """Reads each series once, when it is first asked for."""
+@dataclass(frozen=True)
+class PanelFactors:
+    """What is known of the provider `panel`, where the build made it from the stock data."""
 
-    def __init__(self, database: Database, own: OwnFactors | None, region: str) -> None:
-        self._database, self._region = database, region
+    false_returns: Sequence[FalseReturn]
+    has_rate: bool
+    """Whether it is settled which risk-free rate the market factor is in excess of."""
+
+
+class FactorLibrary:
+    """Factor returns by name. A stored series is read once, when it is first asked for."""
+
+    def __init__(
+        self,
+        region: str = US,
+        *,
+        stored: Iterable[tuple[Factor, str]] = (),
+        read: Callable[[Sequence[Factor], str], pd.DataFrame] = lambda *_: pd.DataFrame(),
+        themes: Collection[Factor] = (),
+        panel: PanelFactors | None = None,
+    ) -> None:
+        """``stored`` has each factor and frequency whose rows ``read`` gives, for `add`."""
+        self._region, self._read, self.themes, self.panel = region, read, themes, panel
+        self._loaded = dict.fromkeys(stored)
         self._series: dict[tuple[Factor, str], pd.Series] = {}
-        catalog = database.rows(
-            "select distinct provider, factor, frequency, is_theme from factors "
-            "where provider is distinct from ? order by all",
-            [FILE_PROVIDER if own else None],
-        )
-        self._loaded = dict.fromkeys((Factor(row[0], row[1]), row[2]) for row in catalog)
-        self.themes = {Factor(row[0], row[1]) for row in catalog if row[3]}
-        self.has_panel_factors = "is_from_stocks" in database.columns("factors") and bool(
-            database.rows("from factors where is_from_stocks limit 1")
-        )
-        """Whether the provider `panel` is the build's own, and not one that the user loaded."""
-        if own:
-            self._keep(own.rows)
 
     def factors(self, frequency: str | None = None) -> list[Factor]:
         """Those that exist at the frequency, or at either."""
@@ -66,7 +75,7 @@ class FactorLibrary:
     def default_models(self, frequency: str) -> tuple[Model, ...]:
         """The built-in models that are loaded, or else those made from the stock data."""
         built_in = self.built_in_models(frequency)
-        if built_in or not self.has_panel_factors or self._region != US:
+        if built_in or not self.panel or self._region != US:
             return built_in
         models = [model for model in PANEL_MODELS if self.has(model.factors, frequency)]
         n_dates = {
@@ -79,6 +88,15 @@ class FactorLibrary:
             log.info("The momentum model is left out: its factor needs 12 earlier months of data.")
         return tuple(models)
 
+    def market_factor(self, model: Model, market: pd.Series, frequency: str) -> Factor:
+        """The model's factor that is named as a market, or else the one that moves most with it."""
+        for name in MARKET_NAMES:
+            if named := [factor for factor in model.factors if factor.name == name]:
+                return named[0]
+        returns = self.returns(model.factors, frequency)
+        both = pd.concat([market, *returns.values()], axis=1, ignore_index=True, sort=False)
+        return list(returns)[int(both.corr()[0].iloc[1:].fillna(-1).argmax())]
+
     def risk_free(self, market: Factor, frequency: str) -> Factor | None:
         """The rate that a market factor is in excess of. No other provider's ever stands in.
 
@@ -89,21 +107,6 @@ class FactorLibrary:
             providers += [regional_provider(p, self._region) for p in ("ff3", "ff5")] + ["q5"]
         rates = (Factor(provider, "rf") for provider in providers)
         return next((rate for rate in rates if self.has([rate], frequency)), None)
-
-    def zero_rate_warning(self, provider: str) -> str:
-        """For a result that rests on a market factor with no `risk_free`."""
-        if provider == PANEL_PROVIDER and self.has_panel_factors:
-            return (
-                "The risk-free rate is taken as zero, because none was given. To use one, load a "
-                "file with a column rf, as in `capaxis load rates.csv --provider rates --units "
-                "percent`; then run `capaxis settings risk_free=rates` and `capaxis build`."
-            )
-        owner = "the factors of --factors have" if provider == FILE_PROVIDER else f"{provider} has"
-        return (
-            f"The risk-free rate is taken as zero in the market gate and the GRS test, because "
-            f"{owner} no rf. If the market factor is in excess of a rate, add that rate as a "
-            "column named rf. The alpha curve does not depend on it."
-        )
 
     def no_models(self, frequency: str | None) -> InputError:
         start = (
@@ -122,18 +125,14 @@ class FactorLibrary:
         for factor in factors:
             if not self.has([factor], frequency):
                 raise InputError(self._why_missing(factor, frequency))
+        if self.panel and not self.panel.has_rate and PANEL_MODELS[0].factors[0] in factors:
+            raise self._no_rate()
         if unread := [factor for factor in factors if (factor, frequency) not in self._series]:
-            self._keep(
-                self._database.frame(
-                    "select provider, factor, frequency, date, ret from factors semi join "
-                    "(select unnest(?) as provider, unnest(?) as factor) using (provider, factor) "
-                    "where frequency = ?",
-                    [*map(list, zip(*unread, strict=True)), frequency],
-                )
-            )
+            self.add(self._read(unread, frequency))
         return {factor: self._series[factor, frequency] for factor in factors}
 
-    def _keep(self, rows: pd.DataFrame) -> None:
+    def add(self, rows: pd.DataFrame) -> None:
+        """Rows of ``provider, factor, frequency, date, ret``."""
         returns = pd.Series(rows["ret"].to_numpy(), pd.DatetimeIndex(rows["date"]).as_unit("us"))
         groups = rows.groupby(["provider", "factor", "frequency"]).indices
         for (provider, name, frequency), positions in groups.items():
@@ -141,9 +140,24 @@ class FactorLibrary:
             self._series[key] = returns.iloc[positions].dropna().sort_index()
             self._loaded[key] = None
 
+    def _no_rate(self) -> InputError:
+        rates = sorted({f.provider for f in self.factors() if f.name == "rf"} - {FILE_PROVIDER})
+        loaded = (
+            f"`capaxis settings risk_free={shlex.quote(rates[0])}` for that provider's rate, if it "
+            f"is in the stocks' currency ({listed(rates)} {'have' if rates[1:] else 'has'} one)"
+            if rates
+            else "`capaxis load rates.csv --provider rates --units percent` for a file with a "
+            "column rf"
+        )
+        return InputError(
+            "The market factor made from the stocks needs a risk-free rate, since a wrong one "
+            f"gives even a true model an alpha. Run {loaded}; or `capaxis settings risk_free=0.02` "
+            "for a constant 2% a year; or `capaxis settings risk_free=0`. Then run `capaxis build`."
+        )
+
     def _why_missing(self, factor: Factor, frequency: str) -> str:
         siblings = [f.name for f in self.factors(frequency) if f.provider == factor.provider]
-        if factor == PANEL_MODELS[-1].factors[-1] and siblings and self.has_panel_factors:
+        if factor == PANEL_MODELS[-1].factors[-1] and siblings and self.panel:
             return f"There is no {factor}, which needs 12 earlier months. Load more stock data."
         if siblings:
             return (

@@ -1,1 +1,0 @@
-"""What the analyses share: from a user's options to one checked sample of bridge and factors."""

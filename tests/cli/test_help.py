@@ -54,7 +54,7 @@ def test_a_function_documents_its_parameters_result_and_use(name):
 @pytest.mark.slow
 def test_a_functions_examples_run(name, shared_copy, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    is_writer = name in ("load", "build", "settings", "undo")
+    is_writer = name in ("load", "build", "settings", "unload", "undo", "redo")
     wh = capaxis.open(shutil.copytree(shared_copy, "warehouse") if is_writer else shared_copy)
     names = {"wh": wh, "capaxis": capaxis, "np": np, "pd": pd, "matplotlib": matplotlib}
     (examples,) = doctest.DocTestFinder().find(FUNCTIONS[name], name, globs=names)

@@ -1,4 +1,4 @@
-"""A correction changes only what it holds, and a new export can still drop what is stray."""
+"""A correction changes only what it holds, and a replacement drops what is stray."""
 
 import re
 
@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from capaxis._ingest import undo
 from ingest.samples import CIZ_FLAGS, ciz, legacy, market, panel
 
 TWENTY = range(10001, 10021)
@@ -88,7 +87,7 @@ def test_a_correction_changes_exactly_its_own_rows(store):
         ]
     ):
         rows = ROWS[chosen].assign(ret=(ROWS["ret"] + (step + 1) / 1000).round(4))
-        summary = store.load(panel(rows))
+        summary = store.load(panel(rows), mode="merge")
         expected |= as_returns(rows)
         assert returns(store) == expected
         assert counts(summary) == (0, len(rows), 0)
@@ -111,19 +110,19 @@ STRAYS = {
 def test_the_same_export_without_its_stray_rows_drops_them(store, stray):
     clean = ROWS[ROWS["date"] != "1999-12-24"]
     store.load(panel(pd.concat([clean, STRAYS[stray]])))
-    summary = store.load(panel(clean))
+    summary = store.load(panel(clean), mode="replace")
     assert returns(store) == as_returns(clean)
     assert counts(summary) == (0, 0, len(STRAYS[stray]))
 
 
-def test_an_ordinary_date_goes_only_with_a_longer_export_or_the_flag(store):
+def test_a_date_goes_only_with_the_mode_that_the_account_names(store):
     without = ROWS[ROWS["date"] != DAYS[30]]
     store.load(panel(ROWS))
-    assert any("--allow-gaps" in line for line in store.load(panel(without)).lines)
-    assert counts(store.load(panel(without), allow_gaps=True)) == (0, 0, 20)
-    undo(store.folder)
     longer = pd.concat([without, market("2000-03-01", "2000-03-03", TWENTY)])
-    assert counts(store.load(panel(longer))) == (60, 0, 20)
+    summary = store.load(panel(longer))
+    assert counts(summary) == (60, 0, 0)
+    assert any("1999-12-13" in line and "--mode replace" in line for line in summary.lines)
+    assert counts(store.load(panel(longer), mode="replace")) == (0, 0, 20)
     assert returns(store) == as_returns(longer)
 
 
@@ -137,34 +136,8 @@ def test_a_market_that_trades_on_saturdays_keeps_them(store):
 def test_dates_that_a_time_zone_moved_are_replaced_by_the_right_ones(store):
     rows = ROWS.assign(cap=1e6)
     store.load(panel(rows.assign(date=rows["date"] - pd.Timedelta(days=1))[rows["date"] > DAYS[0]]))
-    store.load(panel(rows))
+    store.load(panel(rows), mode="replace")
     assert returns(store) == as_returns(ROWS)
-
-
-def test_a_loss_of_over_one_percent_warns(store):
-    store.load(panel(ROWS))
-    assert store.load(panel(ROWS[5:])).warnings == ()
-    (warning,) = store.load(panel(ROWS[ROWS["id"] > 10002])).warnings
-    assert f"removed {2 * len(DAYS) - 5} of the {len(ROWS) - 5:,} stored stock-days" in warning
-
-
-@pytest.mark.parametrize("lacking", [3, 6])
-def test_most_of_the_stocks_are_a_doubtful_correction(store, lacking):
-    store.load(panel(ROWS))
-    most = panel(ROWS[ROWS["id"] > 10000 + lacking])
-    (warning,) = store.load(most).warnings
-    assert f"kept {lacking * len(DAYS)} stored rows" in warning
-    assert counts(store.load(most, allow_gaps=True)) == (0, 0, lacking * len(DAYS))
-
-
-def test_a_loss_of_over_half_needs_the_flag(store):
-    store.load(panel(ROWS))
-    respelled = panel(ROWS.assign(id=ROWS["id"] + 500))
-    store.refuses(r"would remove 1,740 of the 1,740 .*--allow-gaps", respelled)
-    store.refuses(
-        "would remove 1,305 of", panel(ROWS.assign(cap=ROWS["cap"].where(ROWS["id"] < 10006)))
-    )
-    assert counts(store.load(respelled, allow_gaps=True)) == (1740, 0, 1740)
 
 
 def test_a_forgotten_stock_can_be_added(store):
@@ -180,13 +153,15 @@ def test_a_correction_keeps_the_columns_that_it_does_not_have(store):
     store.load(least[:30].assign(ret=least["ret"] + 0.01))
     expected.loc[:29, ["ret", "retx"]] += 0.01
     pd.testing.assert_frame_equal(store.table("panel_daily"), expected, atol=1e-15)
-    store.load(least)  # the whole panel anew
+    store.load(least)
+    assert store.table("panel_daily")["volume"].notna().all()
+    store.load(least, mode="replace")
     assert store.table("panel_daily")["volume"].isna().all()
 
 
 def test_some_stocks_cannot_be_corrected_in_the_other_layout(store):
     store.load(legacy(ROWS))
-    store.refuses("lacks 19 of the 20 stocks of 1999-11-01", ciz(ROWS[ROWS["id"] == 10001]))
+    store.refuses("lacks stock 10002 on 1999-11-01.*other layout", ciz(ROWS[ROWS["id"] == 10001]))
 
 
 def labels(store):
@@ -262,7 +237,9 @@ def test_delistings_outlive_a_correction_of_other_stocks_or_days(store):
     store.load(frame)
     store.load(frame[frame["PERMNO"] == 10009].assign(VOL=1))
     store.load(frame[frame["date"].isin(DAYS[[18, 22]])].assign(VOL=2))
-    store.load(legacy(ROWS[ROWS["id"] > 10002]), EVENTS + "10020,2000-02-29,233,0.1\n")
+    store.load(
+        legacy(ROWS[ROWS["id"] > 10002]), EVENTS + "10020,2000-02-29,233,0.1\n", mode="merge"
+    )
     assert store.table("crsp_legacy_delistings")["permno"].tolist() == [10001, 10002, 10020]
 
 
@@ -333,5 +310,48 @@ def test_some_stocks_of_another_frequency_are_doubted_and_the_advice_works(store
     frame = panel(rows[(rows["id"] > 10005) | (rows["date"] == ends)])
     (warning,) = store.load(frame).warnings
     assert f"5 stocks have returns only on dates that are {spacing}" in warning
-    store.load(frame, where="stock_id > 10005", allow_gaps=True)
+    store.load(frame, where="stock_id > 10005", mode="replace")
     assert store.inputs.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("layout", "table", "header", "column"),
+    [
+        (panel, "panel_daily", "stock_id,date", "market_cap"),
+        (panel, "panel_daily", "stock_id,date", "price"),  # the stored returns are not from prices
+        (legacy, "crsp_legacy_daily", "permno,date", "shrout"),
+        (legacy, "crsp_legacy_daily", "permno,date", "vol"),
+        (ciz, "crsp_ciz_daily", "permno,dlycaldt", "dlycap"),
+    ],
+)
+def test_a_correction_needs_only_the_column_that_it_changes(store, layout, table, header, column):
+    store.load(layout(ROWS))
+    expected = store.table(table)
+    summary = store.load(f"{header},{column}\n10001,1999-11-02,1234\n10001,1999-11-03,1235\n")
+    expected.loc[[1, 2], column] = [1234, 1235]
+    pd.testing.assert_frame_equal(store.table(table), expected)
+    assert (counts(summary), summary.warnings) == ((0, 2, 0), ())
+    store.refuses("no column.*not stored yet", f"{header},{column}\n10001,2000-03-01,1234\n")
+    store.refuses("no column", f"{header},{column}\n10001,1999-11-02,1\n", mode="replace")
+
+
+def test_corrected_shares_move_the_cap_of_ciz(store):
+    store.load(ciz(ROWS))
+    before = store.table("crsp_ciz_daily").loc[0]
+    store.load(f"permno,dlycaldt,shrout\n10001,1999-11-01,{2 * before['shrout']}\n")
+    assert store.table("crsp_ciz_daily").loc[0, "dlycap"] == 2 * before["dlycap"]
+
+
+@pytest.mark.parametrize("layout", ["legacy", "ciz", "panel"])
+def test_a_new_delisting_takes_the_place_of_the_stocks_old_one(store, layout):
+    frame, column, options = export(layout)
+    store.load(frame, **options)
+    first = frame[(frame.iloc[:, 0].astype(str).str[-5:] == "10001")]
+    store.load(first[-1:].assign(**{column: DAYS[19]}), **options)
+    if layout == "legacy":
+        days = store.table("crsp_legacy_delistings")["dlstdt"]
+    elif layout == "ciz":
+        days = store.table("crsp_ciz_daily").query("dlydelflg == 'Y'")["dlycaldt"]
+    else:
+        days = store.table("panel_daily").query("is_delisting")["date"]
+    assert days.tolist() == [DAYS[19], DAYS[44]]

@@ -90,8 +90,8 @@ def test_part_of_a_lost_year_is_no_repair(store):
     store.load(panel(rows))
     (store.folder.root / store.inputs.files[0].path).unlink()
     part = panel(rows[rows["date"] > "1999-12-20"])
-    store.refuses("has only 27 of its 45 rows.*--allow-gaps", part)
-    assert "Load the other files" in store.load(part, allow_gaps=True).warnings[0]
+    store.refuses("has only 27 of its 45 rows.*--mode replace", part)
+    assert "Load the other files" in store.load(part, mode="replace").warnings[0]
 
 
 def test_raw_files_outlive_a_lost_manifest(store):

@@ -88,44 +88,31 @@ def test_a_correction_of_one_stock_or_of_some_buckets(store):
     assert len(store.table("characteristics")) == len(axis)
     store.load(portfolios, portfolios="q")
     most = portfolios.query("bucket < 10").assign(ret=lambda rows: rows["ret"] + 0.0001)
-    assert counts(store.load(most, portfolios="q")) == "0 added, 270 changed, 0 removed."
+    assert (
+        counts(store.load(most, portfolios="q", mode="merge")) == "0 added, 270 changed, 0 removed."
+    )
     one = portfolios.query("bucket == 3").assign(ret=0.2 - portfolios["ret"].abs())
     assert counts(store.load(one, portfolios="q")) == "0 added, 30 changed, 0 removed."
 
 
-def test_a_new_vintage_drops_a_stray_date(store):
-    frame = factors(DAYS)
-    sunday = frame[:1].assign(date=pd.Timestamp("1999-02-07"))
-    store.load(pd.concat([frame[:-1], sunday]), **LAB)
-    summary = store.load(frame[:-1], **LAB)
-    assert (counts(summary), summary.warnings) == ("0 added, 0 changed, 2 removed.", ())
-    summary = store.load(frame.drop(index=[20, 40]), **LAB)
-    assert counts(summary) == "2 added, 0 changed, 4 removed."
-    (warning,) = summary.warnings
-    assert "removed 4 of the 238" in warning
-    assert len(store.inputs.sources) == 1
-
-
-def test_a_new_vintage_drops_a_stray_stock(store):
-    store.load(scores(), axis="score")
-    summary = store.load(scores().query("stock_id != 7"), axis="score")
-    assert counts(summary) == "0 added, 0 changed, 24 removed."
-    assert "(5.0%), such as '1995-01-31 for 7'" in summary.warnings[-1]
-
-
-def test_allow_gaps_removes_what_a_load_lacks(store):
+def test_a_replacement_takes_the_place_of_the_whole_series_and_of_no_other(store):
     frame = factors(MONTH_ENDS)
     store.load(frame, **LAB)
-    ends = frame.drop(index=range(5, 55))
-    assert "Kept 100 stored values of 'lab monthly'" in str(store.load(ends, **LAB).lines)
-    assert counts(store.load(ends, allow_gaps=True, **LAB)) == "0 added, 0 changed, 100 removed."
+    store.load(factors(DAYS), **LAB)
+    summary = store.load(frame.loc[10:, ["date", "a"]], mode="replace", **LAB)
+    assert counts(summary) == "0 added, 0 changed, 70 removed."
+    assert store.table("factors")["frequency"].value_counts().to_dict() == {
+        "daily": 240,
+        "monthly": 50,
+    }
+    assert len(store.inputs.sources) == 2
 
 
-def test_overwriting_most_of_a_set_needs_allow_gaps(store):
+def test_other_portfolios_under_a_stored_name_need_a_mode(store):
     store.load(own_portfolios(range(1, 11)), portfolios="q")
     terciles = own_portfolios([1, 2, 3], seed=1).assign(market_cap=2000)
-    store.refuses("remove 210 of the 300.*--allow-gaps", terciles, portfolios="q", overwrite=True)
-    store.load(terciles, portfolios="q", overwrite=True, allow_gaps=True)
+    store.refuses("lacks 210 of them", terciles, portfolios="q", overwrite=True)
+    store.load(terciles, portfolios="q", mode="replace")
     assert len(store.table("portfolios")) == 90
 
 
@@ -204,7 +191,10 @@ def test_a_wild_year_may_be_revised_by_more_than_a_calm_one(store):
 def test_a_correction_of_most_stocks_of_an_axis_keeps_the_rest(store):
     store.load(scores(), axis="score")
     most = scores().query("stock_id > 3").assign(value=lambda rows: rows["value"] + 0.01)
-    assert counts(store.load(most, axis="score")) == f"0 added, {17 * 24} changed, 0 removed."
+    assert (
+        counts(store.load(most, axis="score", mode="merge"))
+        == f"0 added, {17 * 24} changed, 0 removed."
+    )
 
 
 def test_an_index_level_among_factors_is_doubted_and_a_rate_is_not(store):

@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from capaxis._ingest import undo
+from capaxis._ingest import redo, undo
 from capaxis._ingest.store.history import UNDO_DEPTH
 from capaxis._store.manifest import read_manifest
 from capaxis.errors import InputError
@@ -38,7 +38,7 @@ def test_random_loads_and_undos_equal_a_dictionary(store, seed):
         else:
             first, last = sorted(chance.sample(list(days), 2))
             rows = market(first, last, seed=step)
-            store.load(chance.choice([legacy, ciz])(rows), allow_gaps=True)
+            store.load(chance.choice([legacy, ciz])(rows), mode="replace", allow_gaps=True)
             kept = {key: ret for key, ret in states[-1].items() if not first <= key[1] <= last}
             states.append(kept | rows.set_index(["id", "date"])["ret"].to_dict())
         assert stored_returns(store) == states[-1]
@@ -77,7 +77,10 @@ def test_a_merged_export_replaces_the_events_that_it_covers(store):
     store.load("permno,dlstdt,dlstcd,dlret\n1,1990-01-15,233,0.1\n10001,2000-01-14,552,-0.3\n")
     store.load(legacy(market()))
     assert len(store.table("crsp_legacy_delistings")) == 2
-    store.load(legacy(market()).assign(DLSTCD=None, DLRET=None))
+    without = legacy(market()).assign(DLSTCD=None, DLRET=None)
+    store.refuses("blank in 1 cell.*the delisting of stock 10001", without)
+    assert not store.load(without, mode="merge").has_changed
+    store.load(without, mode="replace")
     assert store.table("crsp_legacy_delistings")["permno"].tolist() == [1]
 
 
@@ -109,7 +112,7 @@ def test_half_of_an_export_split_by_stocks_cannot_extend_the_market(store):
     store.refuses("lacks 11 of the 20", legacy(market("2000-01-24", "2000-02-04", TWENTY[:9])))
     store.refuses("lacks 11 of the 20", legacy(market("2000-01-03", "2000-02-04", TWENTY[:9])))
     store.refuses("lacks 11 of the 20", legacy(market("1999-12-01", "1999-12-10", TWENTY[:9])))
-    store.load(legacy(market(stocks=TWENTY[:9])), allow_gaps=True)
+    store.load(legacy(market(stocks=TWENTY[:9])), mode="replace")
     assert store.table("crsp_legacy_daily")["permno"].nunique() == 9
 
 
@@ -123,7 +126,7 @@ def test_a_folder_holds_one_market(store):
 
 def test_a_text_identifiers_number_is_never_given_to_another(store):
     def load(*labels):
-        store.load(panel(market(), dict(zip(TWENTY, labels, strict=False))), allow_gaps=True)
+        store.load(panel(market(), dict(zip(TWENTY, labels, strict=False))), mode="replace")
         return store.table("stock_labels").set_index("label")["stock_id"].to_dict()
 
     first = load("M", "N", "O")
@@ -131,8 +134,8 @@ def test_a_text_identifiers_number_is_never_given_to_another(store):
     second = load("A", "M", "N")
     undo(store.folder)
     assert store.inputs.checksums == checksums
-    assert load("B", "M", "N") == first | {"B": 5}
-    assert load("A", "M", "N") == second | {"B": 5}
+    assert load("B", "M", "N") == {"B": 5, "M": first["M"], "N": first["N"]}
+    assert load("A", "M", "N") == second
 
 
 def test_undo_goes_a_few_loads_back_and_old_files_go(store):
@@ -145,6 +148,21 @@ def test_undo_goes_a_few_loads_back_and_old_files_go(store):
     for _ in range(UNDO_DEPTH):
         undo(store.folder)
     assert set(store.table("factors").query("factor == 'rf'")["ret"]) == {0.0002}
-    assert len(list(store.folder.raw.rglob("*.parquet"))) == 1
     with pytest.raises(InputError, match="no load left to undo"):
         undo(store.folder)
+    store.load(frame)
+    assert len(list(store.folder.raw.rglob("*.parquet"))) == 2
+
+
+def test_undo_names_its_load_and_redo_brings_it_back_until_the_next(store):
+    store.load(store.write(legacy(market()), "only_copy.csv"))
+    loaded, rows = store.inputs, stored_returns(store)
+    store.refuses("mix CRSP", panel(market()))
+    assert "the load of only_copy.csv" in undo(store.folder).lines[0]
+    store.refuses("not a CRSP or factor file", "a,b\n1,2\n")
+    assert "the load of only_copy.csv" in redo(store.folder).lines[0]
+    assert (store.inputs, stored_returns(store)) == (loaded, rows)
+    undo(store.folder)
+    store.load(SAMPLES["french"].frame)
+    with pytest.raises(InputError, match="nothing to redo"):
+        redo(store.folder)

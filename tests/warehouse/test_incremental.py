@@ -68,7 +68,7 @@ class History:
             for year in range(1999, 2005)
         ]
         score = pd.concat([score, *lasting]).drop_duplicates(["stock_id", "date"]).fillna(0)
-        load_tables(self.folder, {"score": score}, axis="score", overwrite=True, allow_gaps=True)
+        load_tables(self.folder, {"score": score}, axis="score", mode="replace")
 
     def undo(self):
         earlier = read_manifest(self.folder).earlier

@@ -90,20 +90,3 @@ class Building:
         >>> files = wh.status().table[["name", "series", "first_date", "last_date"]]
         """
         return status(self._folder)
-
-    def undo(self) -> Account:
-        """Take back the last load. The tables follow at the next build.
-
-        Returns
-        -------
-        Account
-            Its ``lines`` say what was taken back.
-
-        Examples
-        --------
-        >>> account = wh.undo()
-        """
-        from capaxis._ingest import undo
-
-        summary = undo(self._folder)
-        return Account(summary.lines, summary.warnings)

@@ -1,4 +1,4 @@
-"""The methods of `Warehouse` that download data and load them."""
+"""The methods of `Warehouse` that download data, and store them in place of the last download."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -146,10 +146,11 @@ class Fetching(Loading):
 
     def _load_downloads(self, paths: list[Path], **options: Any) -> Account:
         from capaxis._fetch import discard_downloads
+        from capaxis._ingest import LoadOptions, load
 
-        account = self.load(paths, **options)
+        summary = load(self._folder, paths, LoadOptions(mode="replace", **options))
         discard_downloads(paths)  # only now, so that a refused load needs no second download
-        return account
+        return Account(summary.lines, summary.warnings)
 
 
 def _listed(names: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The method of `Warehouse` that reads a user's data."""
+"""The methods of `Warehouse` that load a user's data, and take them out again."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -28,6 +28,7 @@ class Loading:
         provider: str | None = None,
         units: str | None = None,
         axis: str | None = None,
+        mode: str | None = None,
         allow_gaps: bool = False,
         date_format: str | None = None,
         decimal: str | None = None,
@@ -68,9 +69,12 @@ class Loading:
         axis : str, optional
             Load a characteristic to order stocks by, under this name. It needs stock_id, date
             and value.
+        mode : {"merge", "replace"}, optional
+            "merge" adds and changes values, and removes nothing. After "replace", each series in
+            the load, or the stocks' span of dates, holds only what the load has. By default a load
+            merges, but stops and asks if it could as well be a new export.
         allow_gaps : bool, default False
-            Accept a hole in the calendar, and let the load remove stored stocks and dates that it
-            lacks.
+            Accept a hole in the calendar, sparse dates, or many stocks that vanish at once.
         date_format : str, optional
             Where the file leaves it open: "day-first", "month-first" or "year-first" for 01/03/99;
             "excel", "sas", "stata" or "r" for 14304; "same-day" or "next-day" for a time in UTC
@@ -92,7 +96,7 @@ class Loading:
         region : str, optional
             The region of your portfolios, or of French's files that do not name it.
         overwrite : bool, default False
-            Store a series or a panel although it disagrees with the stored one of that name.
+            Merge a series or a panel although it disagrees with the stored one of that name.
         wide : dict of str to path or DataFrame, optional
             Tables with a row for each date and a column for each stock, by what their cells
             hold, such as ``{"price": prices, "market_cap": caps}``. The path "book.xlsx/Caps"
@@ -134,6 +138,7 @@ class Loading:
             provider=provider,
             units=units,
             axis=axis,
+            mode=mode,
             allow_gaps=allow_gaps,
             date_format=date_format,
             decimal=decimal,
@@ -143,13 +148,72 @@ class Loading:
             portfolios=portfolios,
             sort=sort,
             region=region,
-            overwrite=overwrite,
+            overwrite=overwrite or None,
             field=field or {},
             header_line=header_line,
             rf_per=rf_per,
             wide={column: _given(data) for column, data in (wide or {}).items()},
         )
         summary = load(self._folder, [_given(data) for data in listed], options)
+        return Account(summary.lines, summary.warnings)
+
+    def unload(
+        self, *, axis: str | None = None, provider: str | None = None, portfolios: str | None = None
+    ) -> Account:
+        """Remove an axis, a provider's factors or sorted portfolios. `undo` takes it back.
+
+        Parameters
+        ----------
+        axis, provider, portfolios : str
+            The name that it was loaded under. Give one of them.
+
+        Returns
+        -------
+        Account
+            Its ``lines`` say what was removed. Call `build` next.
+
+        Examples
+        --------
+        >>> wh.unload(axis="quality")  # doctest: +SKIP
+        """
+        from capaxis._ingest import unload
+
+        summary = unload(self._folder, axis=axis, provider=provider, portfolios=portfolios)
+        return Account(summary.lines, summary.warnings)
+
+    def undo(self) -> Account:
+        """Take back the last load or unload. The tables follow at the next build.
+
+        Returns
+        -------
+        Account
+            Its ``lines`` say which load was taken back.
+
+        Examples
+        --------
+        >>> account = wh.undo()
+        """
+        from capaxis._ingest import undo
+
+        summary = undo(self._folder)
+        return Account(summary.lines, summary.warnings)
+
+    def redo(self) -> Account:
+        """Bring back what `undo` took back. This works until the next load.
+
+        Returns
+        -------
+        Account
+            Its ``lines`` say which load is back.
+
+        Examples
+        --------
+        >>> account = wh.undo()
+        >>> account = wh.redo()
+        """
+        from capaxis._ingest import redo
+
+        summary = redo(self._folder)
         return Account(summary.lines, summary.warnings)
 
 

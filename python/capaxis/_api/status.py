@@ -36,6 +36,8 @@ def status(folder: Folder) -> Result:
         findings += build_findings
     if manifest.earlier:
         findings.append("`capaxis undo` can take back the last load.")
+    if manifest.undone:
+        findings.append("`capaxis redo` can bring back the load that was taken back.")
     return Result(
         table=table,
         findings=tuple(findings),

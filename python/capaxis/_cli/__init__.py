@@ -11,7 +11,7 @@ from capaxis._cli import analyses, building, demo
 from capaxis._cli.exporting import export
 from capaxis._cli.fetching import fetch
 from capaxis._cli.interrupts import noting_ctrl_c
-from capaxis._cli.loading import load
+from capaxis._cli.loading import load, redo, undo, unload
 from capaxis._cli.notices import show_notices
 from capaxis._cli.query import query
 from capaxis._cli.replicating import replicate
@@ -37,6 +37,9 @@ class _Commands(click.Group):
         *demo.COMMANDS,
         load,
         fetch,
+        unload,
+        undo,
+        redo,
         *building.COMMANDS,
         *analyses.COMMANDS,
         replicate,

@@ -103,20 +103,6 @@ def status(warehouse: "Warehouse") -> "Result":
 
 
 @warehouse_command
-def undo(warehouse: "Warehouse") -> None:
-    """Take back the last load.
-
-    How do I get rid of a file that I loaded by mistake? The tables follow at the next build.
-
-    \b
-    Example:
-      capaxis undo
-      capaxis build
-    """
-    print_account(warehouse.undo())
-
-
-@warehouse_command
 @options.directory
 def snapshot(warehouse: "Warehouse", directory: Path) -> None:
     """Write a small warehouse for co-authors.
@@ -136,6 +122,5 @@ COMMANDS = (
     build,
     result_command(settings, has_plot=False),
     result_command(status, has_plot=False),
-    undo,
     snapshot,
 )

@@ -1,4 +1,4 @@
-"""The command `load`."""
+"""The commands `load`, `unload`, `undo` and `redo`."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -72,9 +72,16 @@ if TYPE_CHECKING:
     f"{', '.join(REGIONS)}.",
 )
 @click.option(
+    "--mode",
+    type=options.one_of("merge", "replace"),
+    help="merge adds and changes values, and removes nothing. After replace, each series in the "
+    "load, or the stocks' span of dates, holds only what the load has. Default: merge, but stop "
+    "and ask if the load could be a new export.",
+)
+@click.option(
     "--overwrite",
     is_flag=True,
-    help="Store a series or a panel although it disagrees with the stored one of the same name.",
+    help="Merge a series or a panel although it disagrees with the stored one of the same name.",
 )
 @options.allow_gaps
 @click.option("--sheet", metavar="NAME", help="The sheet to read from a workbook.")
@@ -121,3 +128,49 @@ def load(warehouse: "Warehouse", **given: Any) -> None:
       capaxis load --wide price=prices.csv --wide market_cap=caps.csv
     """
     print_account(warehouse.load(**given))
+
+
+@warehouse_command
+@click.option("--axis", metavar="NAME", help="Remove this characteristic.")
+@click.option("--provider", metavar="NAME", help="Remove this provider's factors.")
+@click.option("--portfolios", metavar="AXIS", help="Remove the sorted portfolios of this axis.")
+def unload(warehouse: "Warehouse", **given: Any) -> None:
+    """Remove an axis, a provider's factors or sorted portfolios.
+
+    How do I get rid of a series that I no longer want? The tables follow at the next build, and
+    `capaxis undo` takes it back.
+
+    \b
+    Example:
+      capaxis unload --axis quality
+      capaxis build
+    """
+    print_account(warehouse.unload(**given))
+
+
+@warehouse_command
+def undo(warehouse: "Warehouse") -> None:
+    """Take back the last load or unload.
+
+    How do I get rid of a file that I loaded by mistake? The tables follow at the next build. A load
+    that was refused stored nothing, and needs no undoing.
+
+    \b
+    Example:
+      capaxis undo
+      capaxis build
+    """
+    print_account(warehouse.undo())
+
+
+@warehouse_command
+def redo(warehouse: "Warehouse") -> None:
+    """Bring back what `undo` took back.
+
+    What if I took back the wrong load? Its rows are kept until the next load.
+
+    \b
+    Example:
+      capaxis redo
+    """
+    print_account(warehouse.redo())

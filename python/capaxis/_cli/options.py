@@ -98,8 +98,7 @@ directory = click.argument("directory", metavar="DIR", type=click.Path(path_type
 allow_gaps = click.option(
     "--allow-gaps",
     is_flag=True,
-    help="Accept a hole in the calendar, and let the load remove the stored stocks and dates "
-    "that it lacks.",
+    help="Accept a hole in the calendar, sparse dates, or many stocks that vanish at once.",
 )
 
 

@@ -1,4 +1,4 @@
-"""`load` and `undo`: users' files in, immutable Parquet and one manifest out.
+"""`load`, `unload`, `undo` and `redo`: users' files in, immutable Parquet and one manifest out.
 
 A file passes through four rooms, and no room imports a later one. All may use base/.
 
@@ -11,7 +11,8 @@ store/    new rows replace the stored ones that they cover
 from capaxis._ingest.base.account import LoadSummary
 from capaxis._ingest.base.options import DATE_FORMATS, DECIMAL_MARKS, UNITS, LoadOptions
 from capaxis._ingest.loading import load, read_factor_file
-from capaxis._ingest.store.history import undo
+from capaxis._ingest.store.history import redo, undo
+from capaxis._ingest.store.unloading import unload
 
 __all__ = [
     "DATE_FORMATS",
@@ -21,5 +22,7 @@ __all__ = [
     "LoadSummary",
     "load",
     "read_factor_file",
+    "redo",
     "undo",
+    "unload",
 ]

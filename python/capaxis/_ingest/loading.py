@@ -2,18 +2,22 @@
 
 import hashlib
 import re
+import shlex
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from capaxis._ingest.base.account import Journal, LoadSummary, listed
-from capaxis._ingest.base.options import Given, LoadOptions
+from capaxis._ingest.base.options import MODES, Given, LoadOptions
+from capaxis._ingest.base.series_tables import SERIES_TABLES
+from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.base.workspace import Workspace, open_workspace
+from capaxis._ingest.checks.duplicates import collapse_batches
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.layouts.discovery import Finder
 from capaxis._ingest.layouts.found import Found
@@ -21,15 +25,15 @@ from capaxis._ingest.layouts.layout import LAYOUT_OPTIONS
 from capaxis._ingest.read.opening import Findings
 from capaxis._ingest.staging import stage
 from capaxis._ingest.store import history
+from capaxis._ingest.store.comparison import NeedsModeError
 from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.duplicates import collapse_batches
 from capaxis._ingest.store.merging import Merger
-from capaxis._ingest.store.series_tables import SERIES_TABLES
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
 from capaxis._store.manifest import read_manifest, write_manifest
 from capaxis._store.orphans import require_manifest_if_used
+from capaxis._store.sorts import SIZE
 from capaxis.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +41,7 @@ if TYPE_CHECKING:
 
 _READING_SHARE = 0.8  # of a large load's time
 _MOST_FILES_READ_APART = 100
+_MOST_FILES_SHOWN = 10
 _OPTION_OF_LOAD = re.compile(r"--(?!units)[a-z]{3}")
 
 
@@ -52,12 +57,21 @@ def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadS
         manifest = read_manifest(folder)
         history.remove_unnamed_files(folder, manifest)
         draft = Draft(folder, manifest.current.files, workspace)
-        workspace.stored.update({table: draft.rows(table) for table in SERIES_TABLES})
+        if options.mode != "replace":
+            workspace.stored.update({table: draft.rows(table) for table in SERIES_TABLES})
+            options = replace(options, may_be_correction=any(map(draft.parts, STOCK_SHAPES)))
         batches = _read(inputs, workspace, options, journal, update)
 
         update("Checking and storing", _READING_SHARE)
-        merger = Merger(draft, manifest.current, journal, allow_gaps=options.allow_gaps)
-        merged = merger.merge(batches)
+        merger = Merger(draft, manifest.current, options, journal)
+        try:
+            merged = merger.merge(batches)
+        except NeedsModeError as error:
+            merge, replacement = (_command(folder, inputs, options, mode) for mode in MODES)
+            raise InputError(
+                f"{error}\nIf it corrects or adds to what is stored: {merge}"
+                f"\nIf it is a new export: {replacement}"
+            ) from error
         has_changed = draft.has_repairs or merged.checksums != manifest.current.checksums
         if has_changed:
             if not folder.manifest.exists():  # so that what a kill leaves is known to be stray
@@ -68,6 +82,27 @@ def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadS
         else:
             journal.lines.append("All of this was loaded already, so nothing changed.")
     return journal.close(has_changed=has_changed)
+
+
+def _command(folder: Folder, inputs: Sequence[Given], options: LoadOptions, mode: str) -> str:
+    """This load again, with a mode."""
+    if not all(isinstance(given, Path) for given in (*inputs, *options.wide.values())):
+        return f'load it again with mode="{mode}" (--mode {mode}).'
+    if len(inputs) > _MOST_FILES_SHOWN:
+        return f"run the same command with --mode {mode}."
+    words = ["capaxis", "load", *map(str, inputs)]
+    for name in (f.name for f in fields(options) if f.name != "may_be_correction"):
+        flag, value = f"--{name.replace('_', '-')}", getattr(options, name)
+        if isinstance(value, Mapping):
+            words += [word for key in value for word in (flag, f"{key}={value[key]}")]
+        elif value is True:
+            words.append(flag)
+        elif value:
+            for each in value if isinstance(value, tuple | list) else [value]:
+                words += [flag, "size" if (name, each) == ("sort", SIZE) else str(each)]
+    if folder != Folder.locate():
+        words += ["--warehouse", str(folder.root)]
+    return f"`{shlex.join([*words, '--mode', mode])}`"
 
 
 def read_factor_file(source: "Given | str", *, units: str | None) -> "pd.DataFrame":

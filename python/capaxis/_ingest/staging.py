@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+from capaxis._ingest.base.by_year import write_by_year
 from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.base.shapes import date_column_of
 from capaxis._ingest.base.workspace import Workspace, parquet
@@ -15,7 +17,6 @@ from capaxis._ingest.layouts.recognition import date_column
 from capaxis._ingest.read.cells.attempts import read_sheet
 from capaxis._ingest.read.cells.expressions import compile_expression
 from capaxis._ingest.read.cells.reader import CellReader
-from capaxis._ingest.store.by_year import write_by_year
 from capaxis._store.engine import literal
 from capaxis._store.manifest import Source
 from capaxis._store.raw import RAW_TABLES, STOCK_TABLES
@@ -73,6 +74,9 @@ def _write(
         vintage=extract.vintage,
         is_synthetic=header.is_synthetic,
     )
+    if cells.incomplete:  # what it lacks stays as it is stored, so nothing is assumed
+        cells.notes = [note for note in cells.notes if not note.startswith("no ")]
+        extract = replace(extract, doubts=())
     return Batch(
         table=table,
         source=source,
@@ -86,4 +90,5 @@ def _write(
         options=cells.options,
         lacks=extract.lacks,
         notices=tuple(cells.notices),
+        incomplete=cells.incomplete,
     )

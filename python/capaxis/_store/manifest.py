@@ -62,10 +62,11 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Manifest:
-    """The current inputs, and the earlier ones that `undo` can return to, latest first."""
+    """The current inputs, and those that `undo` and `redo` can return to, the nearest first."""
 
     current: Inputs = Inputs()
     earlier: tuple[Inputs, ...] = ()
+    undone: tuple[Inputs, ...] = ()
 
 
 def read_manifest(folder: Folder) -> Manifest:
@@ -73,7 +74,8 @@ def read_manifest(folder: Folder) -> Manifest:
     try:
         document = json.loads(folder.manifest.read_text(encoding="utf-8"))
         require_known_format(document["format_version"], folder)
-        return Manifest(_inputs(document["current"]), tuple(map(_inputs, document["earlier"])))
+        others = (document["earlier"], document.get("undone", ()))
+        return Manifest(_inputs(document["current"]), *(tuple(map(_inputs, o)) for o in others))
     except FileNotFoundError:
         return Manifest()
     except (ValueError, KeyError, TypeError) as error:

@@ -4,20 +4,15 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
 
 from capaxis._text import counted
-from capaxis.errors import InputError
-
-_WARN_ABOVE = 0.01  # of the stored values in the load's span
-_REFUSE_ABOVE = 0.5
 
 
 @dataclass(frozen=True)
 class Changes:
-    """How many values a merge adds, changes and removes. ``stored`` is how many its span held."""
+    """How many values a load adds, changes and removes."""
 
     added: int = 0
     changed: int = 0
     removed: int = 0
-    stored: int = 0
 
     def __add__(self, other: "Changes") -> "Changes":
         return Changes(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -49,28 +44,9 @@ class Journal:
         self.warnings.append(f"{file_name}: {doubt}")
         self.doubts.append(self.warnings[-1])
 
-    def count(
-        self, noun: str, changes: Changes, *, allow_gaps: bool, of: str = "", example: str = ""
-    ) -> None:
-        """Add a merge to the closing count, and warn of, or refuse, a large loss.
-
-        ``noun`` is plural, such as "factor returns". ``of`` names one series among them, and
-        ``example`` some of the values that go.
-        """
+    def count(self, noun: str, changes: Changes) -> None:
+        """Add to the closing count. ``noun`` is plural, such as "factor returns"."""
         self.changes[noun] = self.changes.get(noun, Changes()) + changes
-        if changes.removed <= _WARN_ABOVE * changes.stored:
-            return
-        loss = (
-            f"{changes.removed:,} of the {changes.stored:,} stored {noun}{f' of {of}' * bool(of)} "
-            f"in its span ({changes.removed / changes.stored:.1%})"
-            f"{f', such as {example}' * bool(example)}"
-        )
-        if changes.removed > _REFUSE_ABOVE * changes.stored and not allow_gaps:
-            raise InputError(
-                f"This load would remove {loss}. Load all the files of an export in one call, "
-                "or give --allow-gaps if this is meant."
-            )
-        self.warnings.append(f"This load removed {loss}. To take it back, run `capaxis undo`.")
 
     def close(self, *, has_changed: bool) -> LoadSummary:
         total = sum(self.changes.values(), Changes())

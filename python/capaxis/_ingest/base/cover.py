@@ -39,6 +39,12 @@ class Cover:
             )
         )
 
+    def __contains__(self, day: date) -> bool:
+        return any(first <= day <= last for first, last in self.spans)
+
+    def __bool__(self) -> bool:
+        return bool(self.spans)
+
     def holds(self, column: str) -> str:
         """SQL for whether the date in ``column`` is covered."""
         within = [f"{column} between '{first}' and '{last}'" for first, last in self.spans]

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Frame: TypeAlias = "pd.DataFrame | pd.Series[Any]"
 Given: TypeAlias = "Path | Frame"
 
+MODES = ("merge", "replace")
 UNITS = ("percent", "fraction")
 FREQUENCIES = ("daily", "monthly")
 DECIMAL_MARKS = ("point", "comma")
@@ -35,6 +36,7 @@ class LoadOptions:
     provider: str | None = None
     units: str | None = None
     axis: str | None = None
+    mode: str | None = None
     allow_gaps: bool = False
     date_format: str | None = None
     decimal: str | None = None
@@ -44,13 +46,19 @@ class LoadOptions:
     portfolios: str | None = None
     sort: str | None = None  # a key of SORTS
     region: str | None = None  # a key of REGIONS
-    overwrite: bool = False
+    overwrite: bool | None = None  # by default, only with --mode replace
     wide: Mapping[str, Given] = dataclasses.field(default_factory=dict)
     field: Mapping[str, str] = dataclasses.field(default_factory=dict)
     header_line: int | None = None
     rf_per: str | None = None
+    may_be_correction: bool = False  # `load` sets it where stocks are stored that may stay
+
+    @property
+    def overwrites(self) -> bool:
+        return self.mode == "replace" if self.overwrite is None else self.overwrite
 
     def __post_init__(self) -> None:
+        _require_choice("--mode", self.mode, MODES)
         _require_choice("--units", self.units, UNITS)
         _require_choice("--decimal", self.decimal, DECIMAL_MARKS)
         _require_choice("--date-format", self.date_format, DATE_FORMATS)

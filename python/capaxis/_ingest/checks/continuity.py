@@ -50,7 +50,8 @@ class Continuity:
     def warn_of_stray_dates(self, journal: Journal) -> None:
         thin = sorted(thin_dates(self.draft.workspace, self.after).intersection(self.held))
         fix = (
-            "Load the file again without such rows (--where), or take it back with `capaxis undo`."
+            "Load the file again without such rows (--where) and with --mode replace, or take it "
+            "back with `capaxis undo`."
         )
         if thin:
             dates = (f"{day} ({counted(self.after[day].ordinary, 'row')})" for day in thin)

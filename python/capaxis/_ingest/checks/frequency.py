@@ -138,7 +138,7 @@ def _doubt_sparse_stocks(load: Continuity, days: Sequence[date], journal: Journa
             f"from {min(peaks)} to {max(peaks)}, up to {counted(max(peaks.values()), 'stock')} "
             f"have returns only on dates that are {spacing}. Results count each such return "
             f"as one {load.shape.period}'s. Load {load.shape.frequency} rows for those stocks, "
-            "or leave them out with --where and --allow-gaps.",
+            "or leave them out with --where and --mode replace.",
         )
 
 

@@ -4,9 +4,12 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from itertools import pairwise
 
+from capaxis._ingest.base.account import quoted
 from capaxis._ingest.base.cover import MAX_GAP_DAYS, Span
+from capaxis._ingest.base.series_tables import SeriesTable
 from capaxis._ingest.base.shapes import DELISTING_TABLES
-from capaxis._ingest.base.workspace import union
+from capaxis._ingest.base.workspace import Workspace, union
+from capaxis._ingest.checks.overlap import same_series
 from capaxis._ingest.checks.stored import StoredRows
 from capaxis.errors import InputError
 
@@ -26,7 +29,8 @@ def require_no_hole(new_holes: Collection[Span], series: str) -> None:
         raise InputError(
             f"This load would leave a hole in {series}: no date between {before} and {after}, "
             f"a gap of {(after - before).days:,} days. If one of the two is a stray date, fix its "
-            f"rows or leave them out with --where. {_FIX}"
+            "rows or leave them out with --where (and give --mode replace, if they are stored). "
+            + _FIX
         )
 
 
@@ -55,3 +59,38 @@ def require_stocks_go_on(
             f"This load lacks {lost:,} of the {stocks:,} stocks that trade on {day}, the stored "
             f"date next to it, so it would drop over a tenth of the market. {_FIX}"
         )
+
+
+def require_series_joined(
+    workspace: Workspace, table: SeriesTable, spans: str, stored: str, merged: str
+) -> None:
+    """A series may have gaps of its own, but its vintages and files must meet.
+
+    ``spans`` has the first and last date of each new file's series.
+    """
+    series = table.series_key
+    pieced = workspace.keep(
+        f"""select {series} from {spans} group by all having count(*) > 1
+        union select {series} from {spans} semi join {stored} using ({series})"""
+    )
+
+    def gaps(rows: str) -> str:
+        return f"""(
+            from (
+                select *, lag(date) over (partition by {series} order by date) as earlier
+                from (select distinct {series}, date from {rows})
+                semi join {pieced} using ({series})
+            ) where date - earlier > if(frequency = 'daily', {MAX_GAP_DAYS}, 31)
+        )"""
+
+    # A gap that lies within a stored one, or within one file, is no news.
+    between_files = workspace.rows(
+        f"""select old.earlier, old.date, {table.title} from {gaps(merged)} as old
+        anti join (
+            select {series}, earlier as first_date, date as last_date from {gaps(stored)}
+            union all from {spans}
+        ) as spans on {same_series(table)} and earlier >= first_date and date <= last_date
+        order by all limit 1"""
+    )
+    for earlier, later, title in between_files:
+        require_no_hole([(earlier, later)], f"the series {quoted(title)}")

@@ -1,6 +1,6 @@
 """A stock file that parses and is wrong all the same. Each refusal or doubt gives its evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -33,10 +33,12 @@ class Inspection:
     doubts: tuple[str, ...]
 
 
-def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bool) -> Inspection:
+def inspect(
+    census: Census, batch: Batch, call: Sequence[Batch], stored: Collection[date]
+) -> Inspection:
     """Check one of the stock files of a ``call``.
 
-    Unless the call ``is_first``, it may be a correction, whose few stocks are not typical.
+    Where dates are ``stored``, it may be a correction, whose few stocks are not typical.
     """
     shape, name, workspace = STOCK_SHAPES[batch.table], batch.source.name, census.workspace
     tallies = _tallies(census, [batch])
@@ -44,8 +46,14 @@ def inspect(census: Census, batch: Batch, call: Sequence[Batch], *, is_first: bo
     rows = sum(tally.rows for tally in tallies if not tally.is_delisting)
     returns = sum(tally.price if "ret" in batch.lacks else tally.ret for tally in tallies)
     price_changes, caps = sum(t.retx for t in tallies), sum(t.cap for t in tallies)
+    is_first = not stored
     is_market = is_first or rows >= _STOCKS_OF_A_MARKET * len(dates)
     require_rows_per_month(census, batch, is_first=is_first)
+
+    if batch.options.may_be_correction and (batch.incomplete or all(d in stored for d in dates)):
+        # What it leaves blank stays as it is stored, so only its units can be judged.
+        found = _check_values(workspace, batch, is_market=is_market) if dates else []
+        return Inspection(dates, (), tuple(found))
 
     # One stock may have no return or no cap, as it may in a file of many stocks.
     judged = _tallies(census, call) if rows == len(dates) and not (returns and caps) else tallies

@@ -23,3 +23,9 @@ class Batch:
     options: LoadOptions
     lacks: tuple[str, ...] = ()  # raw columns that the file does not have
     notices: tuple[str, ...] = ()  # guesses to report once, unlike doubts, which results repeat
+    incomplete: str | None = None  # why its rows can only correct stored ones
+
+    @property
+    def needs_returns(self) -> bool:
+        """Whether it is a panel that has prices in their place."""
+        return self.table.startswith("panel_") and "ret" in self.lacks and "price" not in self.lacks

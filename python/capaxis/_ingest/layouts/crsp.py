@@ -5,7 +5,7 @@ from functools import partial
 
 from capaxis._ingest.base.account import listed
 from capaxis._ingest.base.shapes import STOCK_SHAPES
-from capaxis._ingest.layouts.layout import Extract, Layout, return_field
+from capaxis._ingest.layouts.layout import Extract, Layout, refuse_unless_correction, return_field
 from capaxis._ingest.layouts.panel import dated_by_period
 from capaxis._ingest.read.cells.fields import Date, Field, Fields, Flag, Number, Whole, select
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
@@ -79,7 +79,7 @@ def recognise(header: Header, frequency: str | None = None) -> Layout | None:
         return _ciz_stocks(header, "daily", frequency)
     if header.has("mthcaldt") or header.has("mthret"):
         return _ciz_stocks(header, "monthly", frequency)
-    is_priced = header.has("prc") or header.has("shrout")
+    is_priced = any(map(header.has, ("prc", "shrout", "vol", "retx")))
     if header.has("prc", "shrout") or (header.has("permno") and (is_priced or header.has("ret"))):
         frequency = frequency or "daily"
         kind = f"CRSP {frequency} stock data, legacy layout"
@@ -125,10 +125,12 @@ def _columns(
         for name, field in {**optional, **required}.items()
     }
     if missing := [name for name in required if found[name][1] is None]:
-        raise InputError(
+        refuse_unless_correction(
+            cells,
+            {name: column for name, (_, column) in found.items()},
             f"{cells.header.file_name} looks like a CRSP file, but has no column "
             f"{listed(map(str.upper, missing), 12)}. Export it again with the columns that "
-            "docs/getting-data.md lists."
+            "docs/getting-data.md lists.",
         )
     return found
 
@@ -214,10 +216,9 @@ def _ciz_rows(frequency: str, cells: CellReader) -> Extract:
     for name, (field, column) in columns.items():
         if isinstance(field, Flag):
             columns[name] = field.listed(cells, column), column
-    # Either gives the cap, so a correction that has one must not keep the stored other.
-    lacks = tuple(name for name in _absent(cells, columns) if name not in (f"{p}cap", "shrout"))
+    lacks = _absent(cells, columns)
     rows = select(cells, columns)
-    if "dlydelflg" in lacks:
+    if "dlydelflg" in lacks and not cells.incomplete:
         rows = f"select * replace (if({_IS_DELISTING_ROW}, 'Y', 'N') as dlydelflg) from ({rows})"
     rows = dated_by_period(_classified(cells, rows, _FLAGS, lacks), f"{p}caldt", frequency)
     return Extract(rows, "stocks", lacks=lacks)

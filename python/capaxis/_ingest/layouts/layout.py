@@ -7,6 +7,7 @@ from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.read.cells.expressions import Kind, compile_expression
 from capaxis._ingest.read.cells.fields import Date, Field, Number, Truth
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._store.raw import RAW_TABLES, STOCK_TABLES
 from capaxis.errors import InputError
 
 _PERCENT_ADVICE = "If the returns are in percent, give --units percent. "
@@ -105,12 +106,30 @@ def mapped_columns(
         for name, field in fields.items()
     }
     if missing := [name for name in required if columns[name] is None]:
-        raise InputError(
+        refuse_unless_correction(
+            cells,
+            columns,
             f"{cells.header.file_name} has no column {listed(missing)}. {cells.header.describe()} "
             f"Say where to find it, as in --map {missing[0]}=COLUMN."
-            + _other_sources(cells, missing)
+            + _other_sources(cells, missing),
         )
     return {name: (field, columns[name]) for name, field in fields.items()}
+
+
+def refuse_unless_correction(
+    cells: CellReader, columns: Mapping[str, object], message: str
+) -> None:
+    """A correction of stored stock rows needs only the stock, the date and what it changes.
+
+    The store gives the ``message`` if the file turns out to have other rows too.
+    """
+    present = {name for name, column in columns.items() if column}
+    if not cells.options.may_be_correction or not any(
+        set(table.key) <= present and present & table.columns.keys() - set(table.key)
+        for table in map(RAW_TABLES.__getitem__, STOCK_TABLES)
+    ):
+        raise InputError(message)
+    cells.incomplete = message
 
 
 def _other_sources(cells: CellReader, missing: Collection[str]) -> str:

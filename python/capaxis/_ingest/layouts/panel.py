@@ -34,7 +34,7 @@ def _panel(cells: CellReader) -> Extract:
     if "name" not in cells.options.map:  # a column of that name is not always the company's
         columns["name"] = (Field(), None)
     absent = tuple(name for name in fields if columns[name][1] is None and name != "name")
-    if "ret" in absent:
+    if "ret" in absent and has_price:
         cells.notes.append(
             "no ret, so returns come from price, which must be adjusted for splits and dividends"
         )

@@ -39,6 +39,7 @@ class Draft:
             if file not in self.lost
         }
         self.census = Census(workspace)
+        self.stored_labels = self.rows("stock_labels")  # as they were before the load
 
     @property
     def whole_files(self) -> tuple[RawFile, ...]:
@@ -102,6 +103,9 @@ class Draft:
                     raise
         return calendar_of(tallies)
 
+    def count_rows(self, tables: Collection[str]) -> int:
+        return sum(file.rows for file in self.whole_files if file.table in tables)
+
     def checksum(self, table: str, path: Path) -> str:
         return self.census.summary(table, path).checksum
 
@@ -122,14 +126,15 @@ class Draft:
         """Make the relation ``rows`` the whole of this part."""
         self.adopt(table, part, self.write(table, rows))
 
+    def typed(self, table: str, rows: str) -> str:
+        """The relation ``rows`` with exactly the table's columns and types."""
+        columns = RAW_TABLES[table].columns.items()
+        typed = ", ".join(f'"{name}"::{kind} as "{name}"' for name, kind in columns)
+        return f"(select {typed} from {rows})"
+
     def write(self, table: str, rows: str) -> Path:
         path = self.workspace.new_path("draft")
-        typed = (
-            f'"{name}"::{kind} as "{name}"' for name, kind in RAW_TABLES[table].columns.items()
-        )
-        self.workspace.run(
-            f"copy (select {', '.join(typed)} from {rows}) to {literal(path)} (format parquet)"
-        )
+        self.workspace.run(f"copy {self.typed(table, rows)} to {literal(path)} (format parquet)")
         return path
 
     def adopt(self, table: str, part: str, path: Path) -> None:

@@ -1,6 +1,6 @@
 """The manifest's history: where the rows came from, committing a load, and taking one back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -21,7 +21,7 @@ def commit(folder: Folder, manifest: Manifest, inputs: Inputs) -> None:
 
 
 def undo(folder: Folder) -> LoadSummary:
-    """Take back the last load that changed anything."""
+    """Take back the last load that changed anything. Its files stay until the next such load."""
     if not folder.manifest.exists():
         raise InputError(f"Nothing was loaded into {folder.root}, so there is nothing to undo.")
     with writing(folder, "undo"):
@@ -29,14 +29,49 @@ def undo(folder: Folder) -> LoadSummary:
         if not manifest.earlier:
             raise InputError(
                 f"There is no load left to undo in {folder.root}; the last {UNDO_DEPTH} can be "
-                "taken back. Load the files that you want over the ones that are there."
+                "taken back. Load the files that you want with --mode replace."
             )
         restored, *earlier = manifest.earlier
-        _publish(folder, Manifest(restored, tuple(earlier)))
-    before = {(source.name, source.sha256) for source in restored.sources}
-    names = [s.name for s in manifest.current.sources if (s.name, s.sha256) not in before]
-    line = f"Took back the last load{f' ({listed(dict.fromkeys(names))})' if names else ''}."
-    return LoadSummary((line,), (), has_changed=True)
+        _publish(folder, Manifest(restored, tuple(earlier), (manifest.current, *manifest.undone)))
+    lines = (
+        f"Took back {_step(restored, manifest.current)}, the last that changed anything.",
+        "`capaxis redo` brings it back, until the next load.",
+    )
+    return LoadSummary(lines, (), has_changed=True)
+
+
+def redo(folder: Folder) -> LoadSummary:
+    """Bring back what the last `undo` took back."""
+    nothing = InputError(
+        f"There is nothing to redo in {folder.root}. `capaxis redo` brings back what `capaxis "
+        "undo` took back, but only until the next load."
+    )
+    if not folder.manifest.exists():
+        raise nothing
+    with writing(folder, "redo"):
+        manifest = read_manifest(folder)
+        if not manifest.undone:
+            raise nothing
+        restored, *undone = manifest.undone
+        _publish(folder, Manifest(restored, (manifest.current, *manifest.earlier), tuple(undone)))
+    return LoadSummary(
+        (f"Brought back {_step(manifest.current, restored)}.",), (), has_changed=True
+    )
+
+
+def _step(before: Inputs, after: Inputs) -> str:
+    """What led from one state to the next, in words. A load's sources come last in its state."""
+    known = {(source.name, source.sha256) for source in before.sources}
+    names = [source.name for source in after.sources if (source.name, source.sha256) not in known]
+    gone = {s.series for s in before.sources} - {s.series for s in after.sources}
+    if gone and not names:
+        return f"the unloading of {listed(sorted(gone))}"
+    return f"the load of {listed(dict.fromkeys(names or [s.name for s in after.sources[-1:]]))}"
+
+
+def lasting_warnings(stored: Inputs, remaining: Sequence[Source]) -> list[str]:
+    """The doubts about files that still have rows."""
+    return [w for w in stored.warnings if any(w.startswith(f"{s.name}: ") for s in remaining)]
 
 
 def remaining_sources(
@@ -55,13 +90,10 @@ def remaining_sources(
     return remaining
 
 
-def cover_of(sources: Iterable[Source]) -> Cover:
-    return Cover.of(_span(source) for source in sources if source.first_date)
-
-
 def remove_unnamed_files(folder: Folder, manifest: Manifest) -> None:
     """Delete the raw files that no state names, including any that a killed load left."""
-    named = {file.path for inputs in (manifest.current, *manifest.earlier) for file in inputs.files}
+    states = (manifest.current, *manifest.earlier, *manifest.undone)
+    named = {file.path for inputs in states for file in inputs.files}
     for path in folder.raw_files():
         if path.relative_to(folder.root).as_posix() not in named:
             with suppress(OSError):  # Windows will not delete an open file; the next load does

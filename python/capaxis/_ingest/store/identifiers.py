@@ -26,13 +26,15 @@ class Registry:
         self._draft, self._path = draft, draft.folder.root / "identifiers.parquet"
         self._extended: str | None = None
 
-    def number(self, batches: Sequence[Batch], journal: Journal) -> Callable[[str], str]:
+    def number(
+        self, batches: Sequence[Batch], journal: Journal, *, is_afresh: bool
+    ) -> Callable[[str], str]:
         """Number a panel's stocks, and return what puts the numbers into a staged relation."""
         draft, workspace = self._draft, self._draft.workspace
         every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
         labels = workspace.keep(f"select distinct label from {every}")
         _check_spelling(workspace.values(f"from {labels}"), batches[0].source.name, journal)
-        if not self._are_text(labels, batches[0].source.name):
+        if not self._are_text(labels, batches[0].source.name, is_afresh=is_afresh):
             return lambda rows: rows
 
         stored = self._stored()
@@ -66,13 +68,13 @@ class Registry:
     def _stored(self) -> str:
         return _as_read_today(_stored_identifiers(self._draft))
 
-    def _are_text(self, labels: str, file_name: str) -> bool:
+    def _are_text(self, labels: str, file_name: str, *, is_afresh: bool) -> bool:
         draft, stored = self._draft, self._stored()
         text, is_any_known, is_stored_text = draft.workspace.row(
             f"select min(label) filter (not {_IS_NUMBER}), "
             f"bool_or(label in (select label from {stored})), exists {stored} from {labels}"
         )
-        if not any(map(draft.parts, STOCK_SHAPES)):
+        if is_afresh or not any(map(draft.parts, STOCK_SHAPES)):
             return text is not None
         if any(file.table == "stock_labels" for file in draft.lost):
             return text is not None or self._path.exists()
@@ -84,7 +86,8 @@ class Registry:
             )
             raise InputError(
                 f"{file_name} identifies stocks by {new}, and the loaded panel by {old}. A folder "
-                "holds one market: map the same identifier, or give another --warehouse."
+                "holds one market: map the same identifier, or give another --warehouse. If this "
+                "is a new export of all the stored dates, give --mode replace."
             )
         return bool(is_stored_text)
 

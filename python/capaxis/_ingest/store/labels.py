@@ -31,9 +31,13 @@ def merge_labels(
         return
     shown = "(from {} where name is not null or not is_identifier)"
     changes = count_changes(
-        workspace, shown.format(before), shown.format(labels), ["stock_id"], ["label", "name"]
+        workspace,
+        shown.format(draft.stored_labels),
+        shown.format(labels),
+        ["stock_id"],
+        ["label", "name"],
     )
-    journal.count("tickers and names", changes, allow_gaps=False)
+    journal.count("tickers and names", changes)
     draft.put("stock_labels", WHOLE, labels)
 
 

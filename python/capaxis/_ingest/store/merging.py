@@ -1,28 +1,34 @@
-"""Merge one call's batches into the stored inputs, as one vintage."""
+"""Put one call's batches among the stored inputs, as one vintage."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from capaxis._ingest.base.account import Journal
 from capaxis._ingest.base.cover import EVERY_DATE, Cover, Span
-from capaxis._ingest.base.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES
+from capaxis._ingest.base.options import LoadOptions
+from capaxis._ingest.base.relations import read_raw
+from capaxis._ingest.base.series_tables import SERIES_TABLES
+from capaxis._ingest.base.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SHAPES, StockShape
 from capaxis._ingest.checks import plausibility
+from capaxis._ingest.checks.calendar import Calendar, thin_dates
 from capaxis._ingest.checks.continuity import Continuity
 from capaxis._ingest.checks.frequency import check_stock_dates
 from capaxis._ingest.layouts.batch import Batch
-from capaxis._ingest.store import events, repairs
-from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.history import cover_of, remaining_sources
+from capaxis._ingest.store import repairs
+from capaxis._ingest.store.comparison import Comparison
+from capaxis._ingest.store.delistings import Delistings
+from capaxis._ingest.store.draft import WHOLE, Draft
+from capaxis._ingest.store.history import lasting_warnings, remaining_sources
 from capaxis._ingest.store.identifiers import (
     Registry,
     require_known_stocks,
     with_stored_spelling,
 )
 from capaxis._ingest.store.labels import merge_labels
-from capaxis._ingest.store.series import merge_series
-from capaxis._ingest.store.series_tables import SERIES_TABLES
-from capaxis._ingest.store.stock_rows import NewRows, merge_stock_rows
+from capaxis._ingest.store.series import store_series
+from capaxis._ingest.store.spells import merge_spells
+from capaxis._ingest.store.stock_rows import NewRows, store_stock_rows
 from capaxis._store.manifest import Inputs, Source
 from capaxis._text import counted
 from capaxis.errors import InputError
@@ -31,9 +37,11 @@ _ANOTHER_FOLDER = "Load one of them into another folder, with --warehouse."
 
 
 class Merger:
-    def __init__(self, draft: Draft, stored: Inputs, journal: Journal, *, allow_gaps: bool) -> None:
+    def __init__(
+        self, draft: Draft, stored: Inputs, options: LoadOptions, journal: Journal
+    ) -> None:
         self._draft, self._stored, self._journal = draft, stored, journal
-        self._allow_gaps = allow_gaps
+        self._allow_gaps, self._is_replacement = options.allow_gaps, options.mode == "replace"
         self._has_holes = stored.allows_gaps
         self._replaced: dict[str, Cover] = {}  # by series, the dates where nothing old remains
         self.registry = Registry(draft)
@@ -44,35 +52,29 @@ class Merger:
         repairs.find_damage(self._draft, batches)
         by_table: dict[str, list[Batch]] = defaultdict(list)
         inspections: dict[str, list[plausibility.Inspection]] = defaultdict(list)
-        is_first = not any(file.table in STOCK_SHAPES for file in self._stored.files)
+        has_rows = any(batch.table in STOCK_SHAPES for batch in batches)
+        before = self._draft.calendar() if has_rows else {}
         for batch in batches:
             by_table[batch.table].append(batch)
             notes, doubts = batch.notes, batch.doubts
             if batch.table in STOCK_SHAPES:
-                inspection = plausibility.inspect(
-                    self._draft.census, batch, batches, is_first=is_first
-                )
+                inspection = plausibility.inspect(self._draft.census, batch, batches, before)
                 inspections[batch.table].append(inspection)
                 notes, doubts = notes + inspection.notes, doubts + inspection.doubts
             self._describe(batch, notes, doubts)
-        self._merge_events(batches, by_table)
-        self._merge_stocks(by_table, inspections)
-        new = [batch.source for batch in batches]
-        for series in self._merge_series(by_table):
-            self._replaced[series] = cover_of(source for source in new if source.series == series)
-        repairs.report_repairs(self._draft, self._journal, allow_gaps=self._allow_gaps)
+        self._store_stocks(batches, by_table, inspections, before)
+        self._store_series(by_table)
+        repairs.report_repairs(self._draft, self._journal, is_replacement=self._is_replacement)
 
+        new = [batch.source for batch in batches]
         remaining = remaining_sources(self._stored.sources, new, self._replaced)
-        lasting = [
-            warning
-            for warning in self._stored.warnings
-            if any(warning.startswith(f"{source.name}: ") for source in remaining)
-        ]
         return Inputs(
             files=self._draft.files,
             sources=(*remaining, *new),
             allows_gaps=self._has_holes,
-            warnings=tuple(dict.fromkeys([*lasting, *self._journal.doubts])),
+            warnings=tuple(
+                dict.fromkeys([*lasting_warnings(self._stored, remaining), *self._journal.doubts])
+            ),
         )
 
     def _describe(self, batch: Batch, notes: Sequence[str], doubts: Sequence[str]) -> None:
@@ -109,47 +111,95 @@ class Merger:
                 f"holds one market. {_ANOTHER_FOLDER}"
             )
 
-    def _merge_events(self, batches: Sequence[Batch], by_table: Mapping[str, list[Batch]]) -> None:
-        draft, journal = self._draft, self._journal
-        for table in (*SPELL_TABLES, *DELISTING_TABLES):
-            if table in DELISTING_TABLES:
-                is_all_replaced = events.merge_delistings(draft, table, batches, journal)
-            else:
-                is_all_replaced = bool(by_table[table]) and events.merge_spells(
-                    draft, by_table[table], journal
-                )
-            if is_all_replaced:
-                self._replaced |= {batch.source.series: EVERY_DATE for batch in by_table[table]}
-
-    def _merge_stocks(
+    def _store_stocks(
         self,
+        call: Sequence[Batch],
         by_table: Mapping[str, list[Batch]],
         inspections: Mapping[str, list[plausibility.Inspection]],
+        before: Calendar,
     ) -> None:
+        """The stock rows, with their labels, name spells and delistings."""
         draft, journal = self._draft, self._journal
         tables = [table for table in STOCK_SHAPES if by_table[table]]
         batches = [batch for table in tables for batch in by_table[table]]
+        dates = {t: frozenset[date]().union(*(i.dates for i in inspections[t])) for t in tables}
+        by_file = [i.dates for table in tables for i in inspections[table] if i.dates]
+        span = self._span(by_file, before, STOCK_SHAPES[tables[0]]) if by_file else Cover()
+        cleared = span if self._is_replacement else Cover()
+        delistings = {table: Delistings(draft, table, call) for table in DELISTING_TABLES}
+
+        is_afresh = cleared == EVERY_DATE
+        if is_afresh and not any(map(draft.parts, SPELL_TABLES)):  # which give labels too
+            draft.put("stock_labels", WHOLE, read_raw("stock_labels"))
         is_panel = bool(tables) and not STOCK_SHAPES[tables[0]].is_crsp
-        numbered = self.registry.number(batches, journal) if is_panel else None
+        numbered = self.registry.number(batches, journal, is_afresh=is_afresh) if is_panel else None
         if labelled := batches + [batch for table in SPELL_TABLES for batch in by_table[table]]:
             merge_labels(draft, labelled, numbered, journal)
+
+        replaced: list[Span] = []
+        held: set[date] = set()
+        for table in tables:
+            denied = Comparison()
+            if (events := STOCK_SHAPES[table].delistings) and not self._is_replacement:
+                denied = delistings[events].denied_by_stock_rows()
+            # The call's first layout clears the span, and the second must leave the first's rows.
+            clears = Cover() if held else cleared
+            superseded = held if self._is_replacement else held - before.keys()
+            new = NewRows(by_table[table], dates[table], numbered, clears, superseded, denied)
+            in_span = sum(count.rows for day, count in before.items() if day in span)
+            replaced += store_stock_rows(draft, new, journal, replaced=in_span).spans
+            held = held | dates[table]
+        self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
+        self._store_events(by_table, delistings, cleared, has_rows=bool(tables))
         if not tables:
             return
-
-        before = draft.calendar()
-        replaced: list[Span] = []
-        for table in tables:
-            by_file = [inspection.dates for inspection in inspections[table] if inspection.dates]
-            spans = [(min(dates), max(dates)) for dates in by_file]
-            new = NewRows(by_table[table], frozenset[date]().union(*by_file), spans, numbered)
-            replaced += merge_stock_rows(draft, new, draft.calendar(), journal).spans
-        self._replaced["stocks"] = Cover.of(replaced, longest_gap=1)
         # A repair that is not whole would otherwise be reported as a hole.
-        repairs.require_whole(draft, allow_gaps=self._allow_gaps)
-
-        if held := frozenset[date]().union(*(i.dates for t in tables for i in inspections[t])):
+        repairs.require_whole(draft, is_replacement=self._is_replacement)
+        if held:
             names, shape = [b.source.name for b in batches], STOCK_SHAPES[tables[-1]]
+            before = {} if is_afresh else before
             self._check(Continuity(draft, shape, names, before, draft.calendar(), held))
+
+    def _span(
+        self, by_file: Sequence[Collection[date]], stored: Calendar, shape: StockShape
+    ) -> Cover:
+        """The dates that a replacement clears: each file's, from its first to its last.
+
+        They reach up to the nearest stored dates that stay. Dates with next to no rows do not stay
+        alone at either end of the calendar, where no export could ever cover them.
+        """
+        spans = Cover.of(((min(days), max(days)) for days in by_file), shape.longest_gap)
+        first, last = spans.spans[0][0], spans.spans[-1][1]
+        kept = {day for day in stored if day not in spans}
+        thin = thin_dates(self._draft.workspace, stored) if kept else set()
+        for end in ({day for day in kept if day < first}, {day for day in kept if day > last}):
+            if all(day in thin or not stored[day].ordinary for day in end):
+                kept -= end
+        return Cover.around({day for span in spans.spans for day in span}, up_to=kept)
+
+    def _store_events(
+        self,
+        by_table: Mapping[str, list[Batch]],
+        delistings: Mapping[str, Delistings],
+        cleared: Cover,
+        *,
+        has_rows: bool,
+    ) -> None:
+        is_afresh = self._is_replacement and (cleared == EVERY_DATE or not has_rows)
+        from_a_table = any(s.series.endswith(" delistings") for s in self._stored.sources)
+        for table in (*SPELL_TABLES, *DELISTING_TABLES):
+            if table in SPELL_TABLES:
+                is_all_new = bool(by_table[table]) and merge_spells(
+                    self._draft, by_table[table], self._journal, is_afresh=is_afresh
+                )
+            elif self._is_replacement:
+                is_all_new = delistings[table].replace_stored(
+                    self._journal, cleared, came_with_rows=not from_a_table
+                )
+            else:
+                is_all_new = delistings[table].merge(self._journal)
+            if is_all_new:
+                self._replaced |= {batch.source.series: EVERY_DATE for batch in by_table[table]}
 
     def _check(self, continuity: Continuity) -> None:
         check_stock_dates(continuity, self._journal, allow_gaps=self._allow_gaps)
@@ -161,15 +211,14 @@ class Merger:
         continuity.warn_of_other_stocks(self._journal)
         continuity.warn_of_missing_delistings(self._journal)
 
-    def _merge_series(self, by_table: dict[str, list[Batch]]) -> set[str]:
-        """Returns the series of which the new files hold everything that was stored."""
+    def _store_series(self, by_table: dict[str, list[Batch]]) -> None:
         draft = self._draft
         by_table["characteristics"] = [
             with_stored_spelling(draft, batch) for batch in by_table["characteristics"]
         ]
         for batch in by_table["characteristics"]:
             require_known_stocks(draft, batch, self._journal)
-        return merge_series(draft, by_table, self._journal, allow_gaps=self._allow_gaps)
+        self._replaced |= store_series(draft, by_table, self._journal)
 
 
 def _mixed_frequencies(batches: Sequence[Batch], stored_tables: set[str]) -> InputError:

@@ -16,14 +16,13 @@ from datetime import date
 from pathlib import Path
 
 from capaxis._ingest.base.account import Journal, listed
-from capaxis._ingest.base.cover import Span
+from capaxis._ingest.base.cover import EVERY_DATE, Cover, Span
 from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.base.workspace import parquet
 from capaxis._ingest.checks.calendar import Calendar, trading_dates
 from capaxis._ingest.checks.losses import holes
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.removal import Removal
 from capaxis._text import counted
 from capaxis.errors import InputError
 
@@ -31,7 +30,7 @@ _UNEXPLAINED_MOVE = 0.02  # by which a price may outrun its cap between two load
 
 
 def are_needed(batches: Sequence[Batch]) -> bool:
-    without = [batch.source.name for batch in batches if "ret" in batch.lacks]
+    without = [batch.source.name for batch in batches if batch.needs_returns]
     if without and len(without) < len(batches):
         raise InputError(
             f"{listed(without)}: no column ret, although other files of this call have one. "
@@ -40,22 +39,37 @@ def are_needed(batches: Sequence[Batch]) -> bool:
     return bool(without)
 
 
+def gave_the_returns(draft: Draft, table: str, years: Iterable[int]) -> bool:
+    """Whether these years' stored returns came from prices, and so follow a corrected price."""
+    (share,) = draft.workspace.row(
+        f"""select avg(coalesce(abs(ret - change) < 1e-12, false)::int) from (
+            select ret, abs(price / lag(price) over (partition by stock_id order by date)) - 1
+                as change,
+                row_number() over (partition by stock_id order by date) as number
+            from {draft.rows(table, *map(str, years))}
+        ) where ret <> 0 and number > 1"""
+    )
+    return share is None or share > 0.5
+
+
 def with_returns(
     draft: Draft,
     batches: Sequence[Batch],
     files: Mapping[int, Path],
-    removal: Removal,
+    cleared: Cover,
     stored: Calendar,
     journal: Journal,
 ) -> dict[int, Path]:
     """``files`` with their returns, and with the stored rows whose return changes through them."""
     table, workspace = batches[0].table, draft.workspace
     shape, new, old = STOCK_SHAPES[table], parquet(*files.values()), draft.rows(table)
+    if cleared == EVERY_DATE:  # nothing stored has a say
+        old, stored = f"(from {old} limit 0)", {}
     dates = {*trading_dates(stored), *workspace.values(f"select distinct date from {new}")}
     # Across a hole in the calendar, a stock's move belongs to no single day.
     crosses_hole = _crosses(holes(dates, shape.longest_gap))
     crosses_files = _crosses(_joins(batches, shape.longest_gap))
-    chain = _chain(new, old, removal.removes("date", shape.is_delisting_row))
+    chain = _chain(new, old, cleared.holds("date"))
     returns = workspace.keep(_returns(chain, crosses_hole, crosses_files))
     _report(draft, returns, batches[0].source.name, journal)
 

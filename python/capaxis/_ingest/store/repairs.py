@@ -20,17 +20,17 @@ def find_damage(draft: Draft, batches: Sequence[Batch]) -> None:
         draft.verify(STOCK_TABLES, str(year))
 
 
-def require_whole(draft: Draft, *, allow_gaps: bool) -> None:
+def require_whole(draft: Draft, *, is_replacement: bool) -> None:
     """Refuse to pass off some of a lost file's rows as all of them."""
-    if not allow_gaps and (problems := _shortfalls(draft)):
+    if not is_replacement and (problems := _shortfalls(draft)):
         raise InputError(
             f"{problems[0]} Load in one call all the files that they came from (`capaxis status` "
-            "lists them), or give --allow-gaps and load the others afterwards."
+            "lists them), or give --mode replace and load the others afterwards."
         )
 
 
-def report_repairs(draft: Draft, journal: Journal, *, allow_gaps: bool) -> None:
-    require_whole(draft, allow_gaps=allow_gaps)
+def report_repairs(draft: Draft, journal: Journal, *, is_replacement: bool) -> None:
+    require_whole(draft, is_replacement=is_replacement)
     journal.warnings += [
         f"{p} Load the other files that they came from." for p in _shortfalls(draft)
     ]

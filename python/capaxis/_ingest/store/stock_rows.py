@@ -1,23 +1,33 @@
-"""Merge one layout's stock rows into the stored ones, a year at a time."""
+"""Put one layout's stock rows among the stored ones, a year at a time."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from capaxis._ingest.base.account import Changes, Journal, listed
-from capaxis._ingest.base.cover import Cover, Span
+from capaxis._ingest.base.account import Journal, listed
+from capaxis._ingest.base.cover import Cover, is_one_of
 from capaxis._ingest.base.shapes import STOCK_SHAPES
-from capaxis._ingest.base.workspace import parquet
-from capaxis._ingest.checks.calendar import Calendar, trading_dates
+from capaxis._ingest.base.workspace import parquet, union
+from capaxis._ingest.checks import impostors
+from capaxis._ingest.checks.duplicates import collapse, report_repeats
 from capaxis._ingest.layouts.batch import Batch
-from capaxis._ingest.store import impostors, prices
-from capaxis._ingest.store.differences import Difference, compare
+from capaxis._ingest.store import prices
+from capaxis._ingest.store.comparison import (
+    Comparison,
+    Pairing,
+    keeping_the_dividend,
+    report_merge,
+    report_replacement,
+    require_mode,
+)
 from capaxis._ingest.store.draft import Draft
-from capaxis._ingest.store.duplicates import collapse, report_repeats
-from capaxis._ingest.store.removal import FEWEST_DATES, PERCENT_OF_STOCKS, Removal, StockOverlap
-from capaxis._text import counted
+from capaxis._ingest.store.moved_delistings import drop_earlier_delistings
+from capaxis._store.raw import RAW_TABLES
 from capaxis.errors import InputError
+
+# CRSP and most vendors write a missing price or cap as zero.
+_ZERO_IS_BLANK = ("prc", "shrout", "dlyprc", "dlycap", "mthprc", "mthcap", "price", "market_cap")
 
 
 @dataclass(frozen=True)
@@ -26,198 +36,257 @@ class NewRows:
 
     batches: Sequence[Batch]
     dates: Collection[date]  # their trading dates
-    spans: Collection[Span]  # each file's first and last
-    numbered: Callable[[str], str] | None  # gives a panel's text identifiers their numbers
+    numbered: Callable[[str], str] | None  # gives a panel's identifiers their numbers
+    cleared: Cover  # where the stored rows that they lack go. Empty in a merge.
+    superseded: Collection[date]  # dates that only the call's other layout has put there
+    denied_delistings: Comparison  # stored ones, of which the rows' own columns show none
+
+    @property
+    def table(self) -> str:
+        return self.batches[0].table
+
+    @property
+    def absent(self) -> set[str]:
+        return set.intersection(*(set(batch.lacks) for batch in self.batches))
 
 
-def merge_stock_rows(draft: Draft, new: NewRows, stored: Calendar, journal: Journal) -> Cover:
-    """Returns the dates on which nothing is left of the stored rows."""
-    table, options = new.batches[0].table, new.batches[0].options
-    shape, allow_gaps = STOCK_SHAPES[table], options.allow_gaps
+def store_stock_rows(draft: Draft, new: NewRows, journal: Journal, *, replaced: int) -> Cover:
+    """Returns the dates on which nothing is left of the stored rows.
+
+    ``replaced`` is how many stored rows lie where a replacement would clear.
+    """
+    table, options, stored = new.table, new.batches[0].options, draft.calendar()
+    is_merge, noun = options.mode != "replace", f"stock-{STOCK_SHAPES[table].period}s"
     files = _one_file_a_year(draft, new, journal)
-    is_completed = not allow_gaps and _keep_absent_columns(draft, new, files, stored, journal)
+    absent = new.absent if is_merge else new.absent & {"is_eligible"}
+    by_year = _compare(draft, new, files, absent)
+    found = as_given = sum(by_year.values(), Comparison())
+    moved = _compare_with_other_layouts(draft, new, files)
+    if is_merge:
+        _require_columns_of_new_rows(new, found)
+        _require_one_layout(moved, new.batches)
 
-    differences = _with_other_years(compare(draft, table, files), stored, files)
-    overlap = StockOverlap(draft, shape, stored, new.dates, differences)
-    removal = overlap.removal(new.spans, allow_gaps=allow_gaps)
-    revisions = differences
-    if prices.are_needed(new.batches):
-        files = prices.with_returns(draft, new.batches, files, removal, stored, journal)
-        revisions = compare(draft, table, files)
-    if not options.overwrite:
-        impostors.require_same_data(new.batches, new.dates, stored, differences, revisions)
-    if not allow_gaps:
-        _require_whole_dates(overlap, new.batches[0].source.name)
+    if prices.are_needed(new.batches) and (
+        found.added or not is_merge or prices.gave_the_returns(draft, table, files)
+    ):
+        if is_merge:
+            files = _merged(draft, table, files, absent, only_new=True)
+        files = prices.with_returns(draft, new.batches, files, new.cleared, stored, journal)
+        absent -= {"ret"}
+        if is_merge:  # the stored retx must follow the new return
+            absent &= {"retx"}
+        by_year = _compare(draft, new, files, absent)
+        after = sum(by_year.values(), Comparison())
+        found = replace(found, changed=after.changed, differing=after.differing)
+        if not (found.blanks or "market_cap" in new.absent):
+            found = replace(found, leftover_dates=after.leftover_dates)
+    if not options.overwrites and 2 * (found.changed + moved.shared) > found.shared + moved.shared:
+        rows = STOCK_SHAPES[table].days(parquet(*files.values()))
+        impostors.require_same_data(draft, new.batches, f"({rows})", new.dates)
+    if options.mode is None:
+        judged = as_given + replace(new.denied_delistings, shared=0)
+        require_mode(judged, noun, replaced=replaced - found.shared - moved.shared)
 
-    removed = {day: _removed(differences[day], day, removal) for day in removal.cleared}
-    _count(overlap, revisions, removed, journal, allow_gaps=allow_gaps)
-    _report_what_is_kept(overlap, removal, journal)
-    years_with_leftovers = {d.year for d in stored if differences[d].lacking > removed.get(d, 0)}
-    for year in sorted(files.keys() | {day.year for day, count in removed.items() if count}):
-        _replace_year(draft, table, year, files.get(year), removal, year in years_with_leftovers)
-
-    if is_completed:
-        return Cover()
-    kept = [day for day in stored if differences[day].lacking and day not in removal.cleared]
-    return Cover.around({*new.dates, *removal.cleared}, up_to=kept)
+    if is_merge:
+        with_leftovers = {year: files[year] for year in files if by_year[year].leftover_dates}
+        files |= _merged(draft, table, with_leftovers, absent)
+    before = draft.count_rows(STOCK_SHAPES)
+    for year in sorted(files.keys() | {day.year for day in stored if day in new.cleared}):
+        _store_year(draft, new, year, files.get(year), stored)
+    found += Comparison(added=-moved.shared, changed=moved.shared, differing=moved.shared)
+    if is_merge:
+        report_merge(found, noun, journal)
+        if stored:
+            drop_earlier_delistings(draft, table, new.batches, new.numbered, journal)
+        if filled := found.shared and found.leftover_dates and sorted(new.absent):
+            journal.lines.append(f"This load has no {listed(filled)}, so stored rows keep theirs.")
+        kept = {*found.leftover_dates, *(day for day in stored if day not in new.dates)}
+        return Cover.around(set(new.dates) - kept, up_to=kept)
+    removed = before + found.added - draft.count_rows(STOCK_SHAPES)
+    found += Comparison(first_lacking=moved.first_lacking)
+    report_replacement(found, noun, journal, removed=removed)
+    return new.cleared
 
 
 def _one_file_a_year(draft: Draft, new: NewRows, journal: Journal) -> dict[int, Path]:
     """The new rows, with one row a key."""
-    table, files, all_repeats = new.batches[0].table, {}, 0
+    table, files, all_repeats = new.table, {}, 0
     for year in sorted({year for batch in new.batches for year in batch.by_year}):
         staged = [(b.source.name, b.by_year[year]) for b in new.batches if year in b.by_year]
         (_, path), *others = staged
         if not (others or new.numbered or draft.census.summary(table, path).repeats):
             files[year] = path
             continue
-        rows, repeats = collapse(draft.workspace, table, [(n, parquet(p)) for n, p in staged])
-        files[year] = draft.write(table, new.numbered(rows) if new.numbered else rows)
+        relations = [
+            (n, new.numbered(parquet(p)) if new.numbered else parquet(p)) for n, p in staged
+        ]
+        try:
+            rows, repeats = collapse(draft.workspace, table, relations)
+        except InputError:  # the message should name the stock as the file does
+            collapse(draft.workspace, table, [(name, parquet(path)) for name, path in staged])
+            raise
+        files[year] = draft.write(table, rows)
         all_repeats += repeats
     report_repeats(all_repeats, journal)
     return files
 
 
-def _keep_absent_columns(
-    draft: Draft, new: NewRows, files: dict[int, Path], stored: Calendar, journal: Journal
-) -> bool:
-    """Fill, from the stored rows, the columns that a correction does not have. True if any is."""
-    table, shape = new.batches[0].table, STOCK_SHAPES[new.batches[0].table]
-    absent = set.intersection(*(set(batch.lacks) for batch in new.batches))
-    if shape.ret in absent:
-        absent -= {shape.ret, shape.retx}  # they come from prices
-    row_count = sum(batch.row_count for batch in new.batches)
-    is_everything = 100 * row_count >= PERCENT_OF_STOCKS * sum(c.rows for c in stored.values())
-    if not absent or (is_everything and _spans_the_calendar(new.dates, stored)):
-        return False
-
-    values = {name: f"if(old.{shape.stock} is null, new.{name}, old.{name})" for name in absent}
-    if shape.retx in absent:  # the dividend stays as it was
-        ret, retx = shape.ret, shape.retx
-        values[retx] = f"""case when new.{ret} is not distinct from old.{ret} then old.{retx}
-            when new.{ret} - old.{ret} + old.{retx} >= -1 then new.{ret} - old.{ret} + old.{retx}
-        end"""
-    filled = ", ".join(f"{value} as {name}" for name, value in values.items())
-    is_filled = False
-    for year, path in files.items():
-        if str(year) not in draft.parts(table) or draft.has_rows_of(table, str(year), path):
-            continue
-        files[year] = draft.write(
-            table,
-            f"""(select new.* replace ({filled}) from {parquet(path)} as new
-            left join {draft.rows(table, str(year))} as old using ({shape.stock}, {shape.date}))""",
+def _pairing(draft: Draft, table: str, year: int, path: Path, absent: Collection[str]) -> Pairing:
+    shape, raw = STOCK_SHAPES[table], RAW_TABLES[table]
+    derived = keeping_the_dividend(shape.ret, shape.retx)
+    if table.startswith("crsp_ciz"):  # a corrected price or share count moves the cap
+        cap = f"{shape.date[:3]}cap"
+        ratios = (
+            f"coalesce(abs(nullif(new.{n}, 0) / nullif(old.{n}, 0)), 1)"
+            for n in (shape.price, "shrout")
         )
-        is_filled |= draft.checksum(table, files[year]) != draft.checksum(table, path)
-    if is_filled:
-        journal.lines.append("Kept the stored values of the columns that this load does not have.")
-    return is_filled
+        derived[cap] = f"old.{cap} * {' * '.join(ratios)}"
+    return Pairing(
+        old=draft.rows(table, str(year)),
+        new=draft.typed(table, parquet(path)),
+        key=raw.key,
+        values=[name for name in raw.columns if name not in raw.key],
+        date=shape.date,
+        member=shape.stock,
+        absent=absent,
+        zero_is_blank=_ZERO_IS_BLANK,
+        derived=derived,
+    )
 
 
-def _spans_the_calendar(dates: Collection[date], stored: Calendar) -> bool:
-    days = trading_dates(stored)
-    return not days or (bool(dates) and min(dates) <= days[0] and max(dates) >= days[-1])
+def _compare(
+    draft: Draft, new: NewRows, files: Mapping[int, Path], absent: Collection[str]
+) -> dict[int, Comparison]:
+    table, stock, by_year = new.table, STOCK_SHAPES[new.table].stock, {}
+    for year, path in files.items():
+        count = draft.census.summary(table, path).rows
+        if str(year) not in draft.parts(table):
+            by_year[year] = Comparison(added=count)
+        elif draft.has_rows_of(table, str(year), path):
+            by_year[year] = Comparison(shared=count)
+        else:
+            # A vintage revises few stocks in a year, and only those need the costly join.
+            stocks = draft.differing_stocks(table, str(year), path)
+            pairing = _pairing(draft, table, year, path, absent)
+            old, rows = (
+                f"(from {r} where {stock} in ({stocks}))" for r in (pairing.old, pairing.new)
+            )
+            own = is_one_of("day", (day for day in new.dates if day.year == year))
+            (found,) = (
+                replace(pairing, old=old, new=rows)
+                .compare(draft.workspace, is_own_date=own)
+                .values()
+            )
+            by_year[year] = _labelled(draft, replace(found, shared=count - found.added))
+    return by_year
 
 
-def _with_other_years(
-    differences: dict[date, Difference], stored: Calendar, files: Mapping[int, Path]
-) -> dict[date, Difference]:
-    """In a year in which the load has no row, it lacks every stored one."""
-    for day, count in stored.items():
-        if day.year not in files:
-            differences[day] = Difference(lacking=count.rows, lacking_with_cap=count.with_cap)
-    return differences
+def _labelled(draft: Draft, found: Comparison) -> Comparison:
+    """The examples, with each stock's own identifier in place of our number for it."""
+
+    def relabel(example: str) -> str:
+        *start, number, on, day = example.split(" ")
+        label = draft.workspace.values(
+            f"select label from {draft.stored_labels} where is_identifier and stock_id = {number}"
+        )
+        return " ".join([*start, "stock", *(label or [number]), on, day])
+
+    examples = {name: getattr(found, name) for name in ("first_blank", "first_lacking")}
+    return replace(found, **{name: relabel(text) for name, text in examples.items() if text})  # type: ignore[arg-type]
 
 
-def _removed(difference: Difference, day: date, removal: Removal) -> int:
-    return difference.lacking - difference.lacking_delistings * (day in removal.starts)
-
-
-def _require_whole_dates(overlap: StockOverlap, file_name: str) -> None:
-    """Rows of one layout cannot correct some stocks of a date that is stored in another."""
-    for day in sorted(overlap.held):
-        difference = overlap.differences[day]
-        if not difference.lacking_in_other_layout:
+def _compare_with_other_layouts(
+    draft: Draft, new: NewRows, files: Mapping[int, Path]
+) -> Comparison:
+    """The rows that are stored in CRSP's other layout. A date's ordinary rows lie in one table."""
+    found = Comparison()
+    for year, path in files.items():
+        others = [n for n in STOCK_SHAPES if n != new.table and str(year) in draft.parts(n)]
+        if not others:
             continue
-        lost, stocks = difference.lacking_with_cap, overlap.stored[day].with_cap
-        if 100 * (stocks - lost) < PERCENT_OF_STOCKS * stocks:
+        old = union(STOCK_SHAPES[name].days(draft.rows(name, str(year))) for name in others)
+        rows = f"({STOCK_SHAPES[new.table].days(parquet(path))})"
+        is_given = f"(stock, day) in (select stock, day from {rows})"
+        old = f"(from {old} where not is_delisting or {is_given})"
+        pairing = Pairing(old, rows, ("stock", "day"), ("ret", "cap"), "day", "stock")
+        for each in pairing.compare(
+            draft.workspace, is_own_date=is_one_of("day", set(new.dates) - set(new.superseded))
+        ).values():
+            found += _labelled(draft, each)
+    return replace(found, blanks=0) if new.superseded else found
+
+
+def _require_one_layout(moved: Comparison, batches: Sequence[Batch]) -> None:
+    if moved.lacking or moved.blanks:
+        raise InputError(
+            f"{listed(batch.source.name for batch in batches)} lacks "
+            f"{moved.first_lacking or moved.first_blank}, which is stored in CRSP's other layout, "
+            "and a date's rows must all be in one. Give a correction in the stored layout. To have "
+            "only this load's rows on its dates, give --mode replace."
+        )
+
+
+def _require_columns_of_new_rows(new: NewRows, found: Comparison) -> None:
+    for batch in new.batches:
+        if batch.incomplete and found.added:
             raise InputError(
-                f"{file_name} lacks {lost:,} of the {stocks:,} stocks of {day}, which is stored in "
-                "CRSP's other layout, and a date's rows must all be in one. Give the correction in "
-                "the stored layout, or load all the stocks of its dates."
+                f"{batch.incomplete} A correction needs only the columns that it changes, but "
+                f"{found.added:,} of this load's rows are not stored yet."
+            )
+        if found.changed and "is_eligible" in set(batch.lacks) - new.absent:
+            raise InputError(
+                f"{batch.source.name} has no column is_eligible, although other files of this call "
+                "have one. Load the two kinds of file in separate calls."
             )
 
 
-def _count(
-    overlap: StockOverlap,
-    revisions: Mapping[date, Difference],
-    removed: Mapping[date, int],
-    journal: Journal,
-    *,
-    allow_gaps: bool,
-) -> None:
-    emptied = sum(difference.emptied for difference in revisions.values())
-    changes = Changes(
-        added=sum(difference.added for difference in overlap.differences.values()),
-        changed=sum(difference.changed for difference in revisions.values()) - emptied,
-        removed=sum(removed.values()) + emptied,
-        stored=sum(
-            count.rows
-            for day, count in overlap.stored.items()
-            if day in overlap.held or day in removed or revisions[day].emptied
-        ),
-    )
-    if whole := sorted(day for day, count in removed.items() if count and day not in overlap.held):
-        journal.lines.append(f"Removed the rows of {listed(whole)}, which this load lacks.")
-    if emptied:
-        journal.lines.append(f"{counted(emptied, 'stored row')} lost a return or a market cap.")
-    days = [day for day in overlap.stored if removed.get(day) or revisions[day].emptied]
-    journal.count(
-        f"stock-{overlap.shape.period}s",
-        changes,
-        allow_gaps=allow_gaps,
-        example=f"some on {days[0]}" if days else "",
-    )
-
-
-def _report_what_is_kept(overlap: StockOverlap, removal: Removal, journal: Journal) -> None:
-    if removal.kept_dates:
-        journal.lines.append(
-            f"Kept the stored rows of {listed(removal.kept_dates)}, which this load lacks, as they "
-            "look like any other date's. To remove them, load again with --allow-gaps."
-        )
-    partial = [day for day in overlap.held if day in overlap.stored and day not in removal.cleared]
-    if kept := sum(overlap.differences[day].lacking_with_cap for day in partial):
-        is_most = 2 * kept < sum(overlap.stored[day].with_cap for day in partial)
-        could_be_export = is_most and len(partial) >= FEWEST_DATES[overlap.shape.frequency]
-        (journal.warnings if could_be_export else journal.lines).append(
-            f"This load has only some of the stocks, so it was treated as a correction, which kept "
-            f"{counted(kept, 'stored row')} of other stocks on its dates. To remove those, load it "
-            "again with --allow-gaps."
-        )
-
-
-def _replace_year(
+def _merged(
     draft: Draft,
     table: str,
-    year: int,
-    new_file: Path | None,
-    removal: Removal,
-    has_leftovers: bool,
+    files: Mapping[int, Path],
+    absent: Collection[str],
+    *,
+    only_new: bool = False,
+) -> dict[int, Path]:
+    return {
+        year: draft.write(
+            table, _pairing(draft, table, year, path, absent).merged(only_new=only_new)
+        )
+        if str(year) in draft.parts(table)
+        else path
+        for year, path in files.items()
+    }
+
+
+def _store_year(
+    draft: Draft, new: NewRows, year: int, file: Path | None, stored: Collection[date]
 ) -> None:
-    part, shape = str(year), STOCK_SHAPES[table]
-    new_rows = parquet(new_file) if new_file else f"(from {draft.rows(table, part)} limit 0)"
-    for name, stored in STOCK_SHAPES.items():
-        if part not in draft.parts(name):
+    """In a merge, ``file`` already has all that stays of its own table's year."""
+    part, shape = str(year), STOCK_SHAPES[new.table]
+    rows = parquet(file) if file else f"(from {draft.rows(new.table, part)} limit 0)"
+    is_cleared = all(day in new.cleared for day in stored if day.year == year)
+    for name, old in STOCK_SHAPES.items():
+        is_own = name == new.table
+        if part not in draft.parts(name) or (is_own and file and (is_cleared or not new.cleared)):
             continue
+        goes = new.cleared.holds(f"old.{old.date}")
+        if not is_own:
+            goes += (
+                f" or ({is_one_of(f'old.{old.date}', new.dates)} and not {old.is_delisting_row})"
+            )
+            if new.dates and min(stored) not in new.cleared:
+                # A delisting row on the first date follows a last trade that stays.
+                is_first = f"old.{old.date} = '{min(new.dates)}'"
+                goes = f"({goes}) and not ({old.is_delisting_row} and {is_first})"
         kept = f"""(
             select old.* from {draft.rows(name, part)} as old
-            anti join {new_rows} as new
-                on new.{shape.stock} = old.{stored.stock} and new.{shape.date} = old.{stored.date}
-            where {has_leftovers} and not {removal.removes(stored.date, stored.is_delisting_row)}
+            anti join (select {shape.stock} as stock, {shape.date} as day from {rows}) as new
+                on new.stock = old.{old.stock} and new.day = old.{old.date}
+            where not ({goes})
         )"""
-        if name != table or new_file is None:
+        if is_own and file:
+            file = draft.write(name, f"(from {kept} union all by name from {rows})")
+        else:
             draft.put(name, part, kept)
-        elif has_leftovers:
-            new_file = draft.write(table, f"(from {kept} union all by name from {new_rows})")
-    if new_file:
-        draft.adopt(table, part, new_file)
+    if file:
+        draft.adopt(new.table, part, file)

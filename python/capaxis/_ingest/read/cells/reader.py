@@ -71,6 +71,7 @@ class CellReader:
             )
         ]
         self.has_month_dates = False
+        self.incomplete: str | None = None  # names the columns that only a correction may lack
         self._complaints: list[tuple[str, str]] = []
         self._dates: dict[FileColumn, str] = {}
         self._samples: dict[FileColumn, list[str]] = {}

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 class SeriesTable:
     """A row is keyed by its ``series``, its date and its ``members``, such as a stock or a decile.
 
-    ``family`` is SQL for the `Source.series` of the files that give a row, and ``title`` for the
-    name of its series in a message. A row with no ``value`` is not stored.
+    ``family`` is SQL for the `Source.series` of the files that give a row, ``title`` for the name
+    of its series in a message, and ``member`` for its name among its family's rows of a date. The
+    rows that agree in ``scope`` are replaced together. A row with no ``value`` is not stored.
     """
 
     noun: str
@@ -17,8 +18,9 @@ class SeriesTable:
     value: str
     family: str
     title: str
+    member: str
+    scope: str
     weight: str = "1"  # a member's part in its date
-    has_stocks: bool = False  # as its members, of which a new vintage may drop a few
     has_frequency: bool = True
 
     @property
@@ -42,6 +44,8 @@ SERIES_TABLES = {
         "ret",
         family="provider || ' ' || frequency",
         title="concat_ws(' ', provider, frequency, factor)",
+        member="factor",
+        scope="provider, frequency, is_theme",
     ),
     "portfolios": SeriesTable(
         "portfolio returns",
@@ -50,6 +54,8 @@ SERIES_TABLES = {
         "ret",
         family=_PORTFOLIO_SERIES,
         title=_PORTFOLIO_SERIES,
+        member="concat_ws('/', 'bucket ' || bucket, nullif(second_bucket, 0))",
+        scope="region, portfolio_set, frequency",
         weight="coalesce(market_cap, 1)",
     ),
     "characteristics": SeriesTable(
@@ -59,7 +65,8 @@ SERIES_TABLES = {
         "value",
         family="'axis ' || axis",
         title="'axis ' || axis",
-        has_stocks=True,
+        member="'stock ' || identifier",
+        scope="axis",
         has_frequency=False,
     ),
 }

@@ -6,8 +6,8 @@ from datetime import date
 
 from capaxis._ingest.base.account import Journal, listed, quoted
 from capaxis._ingest.base.workspace import Workspace
+from capaxis._ingest.checks.overlap import ENOUGH_TO_JUDGE, Overlap
 from capaxis._ingest.layouts.batch import Batch
-from capaxis._ingest.store.overlap import ENOUGH_TO_JUDGE, Overlap
 from capaxis.errors import InputError
 
 # A value is far from the stored one beyond this share of the series' median absolute deviation, or
@@ -52,16 +52,16 @@ class _Clash:
 
 def require_revisions(
     workspace: Workspace, overlap: Overlap, batches: Sequence[Batch], journal: Journal
-) -> set[str]:
-    """Refuse a different series, unless --overwrite is given. Returns the titles of those."""
+) -> dict[str, str]:
+    """Refuse a different series, unless it may overwrite. Returns each one's title and family."""
     table = overlap.table
     columns = [table.value, "market_cap"] if batches[0].table == "portfolios" else [table.value]
     clashes = [clash for column in columns for clash in _clashes(workspace, overlap, column)]
     most = [clash for clash in clashes if clash.is_most]
     different = [c for c in most if c.is_whole or _is_foreign_excerpt(c, most, batches)]
-    if different and not batches[0].options.overwrite:
+    if different and not batches[0].options.overwrites:
         raise _refusal(different, batches)
-    titles = {clash.title for clash in different}
+    titles = {clash.title: clash.family for clash in different}
     others = [clash for clash in clashes if clash.title not in titles]
     if partly := [clash for clash in others if clash.is_whole and clash.n_far >= ENOUGH_TO_JUDGE]:
         clash = partly[0]
@@ -137,5 +137,5 @@ def _refusal(different: Sequence[_Clash], batches: Sequence[Batch]) -> InputErro
         f"{listed(batch.source.name for batch in holders)} disagrees with the stored series "
         f"{quoted(clash.title)} far beyond a revision, in {clash.n_far:,} of the "
         f"{clash.n_compared:,} values that both have: {clash.example}. If it is another series, "
-        f"{elsewhere}. To replace the stored values, give --overwrite."
+        f"{elsewhere}. To store it all the same, give --overwrite."
     )

@@ -4,7 +4,7 @@ data_tests:
     description: >
       A date has under half the rows of the dates around it. Stray rows add a false trading day,
       and at a month's end they empty the universe. Remove them (`--where` does that for a mapped
-      panel) or supply the rest of that day, and load again. `capaxis undo` takes back the last load.
+      panel) or supply the rest of that day, and load again with --mode replace. `capaxis undo` takes back the last load.
 
   - name: no_calendar_gaps
     description: >

@@ -87,7 +87,7 @@ def test_a_corrected_price_changes_the_returns_on_both_sides(store, rows):
 def test_a_dropped_stray_date_leaves_no_trace(store):
     stray = PRICES[:1].assign(date=pd.Timestamp("2000-01-09"), price=1.0)
     store.load(pd.concat([PRICES, stray]))
-    store.load(PRICES)
+    store.load(PRICES, mode="replace")
     assert_returns_of(store, PRICES)
 
 

@@ -10,8 +10,10 @@ from numpy.testing import assert_allclose
 import capaxis
 from capaxis._fetch import fetch_portfolios
 from capaxis._store.folder import Folder
+from capaxis._store.manifest import read_manifest
 from capaxis._store.sorts import REGIONS
 from capaxis.errors import DownloadError, InputError
+from support.french_files import BLOOMBERG, MONTHS, Portfolios, factor_file, grid, random_percent
 from support.web_server import whole
 
 MONTHLY_ONLY = ("BETA", "NI", "AC", "VAR", "RESVAR", "E-P", "CF-P", "D-P")
@@ -71,9 +73,9 @@ def test_every_sort_and_region_is_asked_for_once_under_its_listed_name(folder, l
 
 def test_an_axis_comes_with_its_regions_factors_and_no_others(folder, library):
     assert stems(fetch_portfolios(folder, axes=["size", "value"], regions=["emerging"])) == [
-        "Emerging_Markets_6_Portfolios_ME_BE-ME",
         "Emerging_5_Factors",
         "Emerging_MOM_Factor",
+        "Emerging_Markets_6_Portfolios_ME_BE-ME",
     ]
     assert len(library.requests) == 3
 
@@ -90,11 +92,26 @@ def test_what_is_not_essential_may_be_missing(folder, library, caplog):
     assert "The model q5 cannot be tested" in caplog.text
 
 
-def test_a_missing_sort_stops_the_fetch(folder, library):
+def test_a_missing_sort_stops_the_fetch_only_if_it_was_asked_for(folder, library, caplog):
     del library.replies["/ftp/Portfolios_Formed_on_AC_CSV.zip"]
     with pytest.raises(DownloadError, match=r"on_AC_CSV\.zip does not exist.*--axis"):
-        capaxis.open(folder.root).fetch_portfolios()
+        capaxis.open(folder.root).fetch_portfolios(axes=["accruals", "value"])
     assert not folder.manifest.exists()
+
+    assert "Portfolios_Formed_on_NI" in stems(fetch_portfolios(folder))
+    assert "on_AC_CSV.zip does not exist" in caplog.text
+
+
+def test_global_q_gives_the_newest_zip_of_each_category(folder, library, caplog):
+    with pytest.raises(DownloadError, match=r"No sort could be downloaded.*CAPAXIS_Q5_URL"):
+        fetch_portfolios(folder, provider="global-q")
+    zips = [f"{code}_monthly_2024" for code in ("mom", "vvg", "inv", "prof", "intan")]
+    for name in (*zips, "mom_monthly_2023", "me_vvg_monthly_2024", "me_fric_monthly_2023"):
+        library.replies[f"/q5/{name}.zip"] = [whole(zipped("table.csv", "a,b"))]
+    fetched = stems(fetch_portfolios(folder, provider="global-q"))
+    assert [s for s in fetched if "factor" not in s.lower()] == [*zips, "me_fric_monthly_2023"]
+    assert {"F-F_Momentum_Factor", "q5_factors_monthly_2024"} < set(fetched)
+    assert "me_fric_monthly_2023.zip stands in" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -102,6 +119,7 @@ def test_a_missing_sort_stops_the_fetch(folder, library):
     [
         ({"axes": ["vaule"]}, "no axis 'vaule'. Choose from size, value"),
         ({"axes": ["beta"], "regions": ["japan"]}, "no sort on beta for Japan.*among size, value"),
+        ({"provider": "global-q", "regions": ["japan"]}, "Leave out --axis and --region"),
         ({"regions": ["china"]}, "no region 'china'"),
     ],
 )
@@ -111,19 +129,72 @@ def test_bad_choices_are_refused_before_any_request(options, cause, folder, libr
     assert library.requests == []
 
 
+@pytest.fixture
+def real_library(web, reference_data):
+    """Every real file that we have, under the name that its provider gives it."""
+    public = reference_data / "public"
+    for path in public.glob("*french*/*.csv"):
+        stem = path.stem.removesuffix("_excerpt")
+        web.replies[f"/ftp/{stem}_CSV.zip"] = [whole(zipped(f"{stem}.csv", path.read_bytes()))]
+    for folder, pattern in (("ftp", "french/*.zip"), ("q5", "q5/*"), ("q5", "hxz/*.zip")):
+        for path in public.glob(pattern):
+            web.replies[f"/{folder}/{path.name}"] = [whole(path.read_bytes())]
+    return web
+
+
+def stored_sets(folder):
+    (path,) = (
+        file.path for file in read_manifest(folder).current.files if file.table == "portfolios"
+    )
+    return pd.read_parquet(folder.root / path).drop_duplicates(["portfolio_set", "frequency"])
+
+
+def test_an_unreadable_sort_does_not_sink_the_others(folder, real_library):
+    for path in list(real_library.replies):
+        if not any(word in path for word in ("Factors_CSV", "2x3_CSV", "Factor_CSV", "RESVAR")):
+            del real_library.replies[path]
+    real_library.replies["/ftp/Portfolios_Formed_on_AC_CSV.zip"] = [whole(zipped("a.csv", "a,b"))]
+    (warning,) = capaxis.open(folder.root).fetch_portfolios().warnings
+    assert warning.startswith("Left out Portfolios_Formed_on_AC_CSV.zip")
+    assert list(stored_sets(folder)["axis"]) == ["residual_variance"]
+
+
+def test_europes_daily_files(folder, real_library):
+    """We have no monthly file for Europe, so invented ones stand in."""
+    replies = real_library.replies
+    factors = whole(zipped("a.csv", factor_file(BLOOMBERG, random_percent(["WML"], MONTHS))))
+    for stem in ("3_Factors", "5_Factors", "Mom_Factor"):
+        replies[f"/ftp/Europe_{stem}_CSV.zip"] = [factors]
+    monthly = Portfolios.invented(grid("ME", "OP", 5, 5).values()).monthly_file(BLOOMBERG)
+    replies["/ftp/Europe_25_Portfolios_ME_OP_CSV.zip"] = [whole(zipped("a.csv", monthly))]
+    capaxis.open(folder.root).fetch_portfolios(axes=["profitability"], regions=["europe"])
+    sets = stored_sets(folder)
+    assert set(sets["frequency"]) == {"daily", "monthly"}
+    assert set(sets["portfolio_set"]) == {"market_cap x profitability 5x5"}
+
+
 @pytest.mark.slow
-def test_fetch_build_and_atlas_match_the_reference(folder, web, reference_data):
-    for path in reference_data.glob("public/french*/*.csv"):
-        web.replies[f"/ftp/{path.stem}_CSV.zip"] = [whole(zipped(path.name, path.read_bytes()))]
-    for path in reference_data.glob("public/french/*.zip"):
-        web.replies[f"/ftp/{path.name}"] = [whole(path.read_bytes())]
-    for path in reference_data.glob("public/q5/*"):
-        web.replies[f"/q5/{path.name}"] = [whole(path.read_bytes())]
-    expected = pd.read_csv(reference_data / "expected/public_axes_monthly.csv")
+def test_global_qs_real_zips(folder, real_library, reference_data):
+    assert capaxis.open(folder.root).fetch_portfolios(provider="global-q").warnings == ()
+    sets = stored_sets(folder)
+    assert set(sets["axis"]) == set(
+        pd.read_csv(reference_data / "expected/zoo_monthly.csv")["axis"]
+    )
+    assert sets["category"].value_counts().to_dict() == {
+        **{"profitability": 48, "momentum": 42, "value": 32, "investment": 32},
+        **{"intangibles": 31, "frictions": 9},
+    }
+
+
+@pytest.mark.slow
+def test_fetch_build_and_atlas_match_the_reference(folder, real_library, reference_data):
     warehouse = capaxis.open(folder.root)
-    warehouse.fetch_portfolios(axes=list(expected.axis.unique()))
+    assert warehouse.fetch_portfolios().warnings == ()
     warehouse.build()
 
     table = warehouse.atlas(start=1967, end=2024, draws=1000).table.set_index(["axis", "model"])
+    assert len(table.index.unique("axis")) == 15
+    assert abs(table.sa_bp["variance"] - table.sa_bp["residual_variance"]).max() > 1
+    expected = pd.read_csv(reference_data / "expected/public_axes_monthly.csv")
     expected = expected.set_index(["axis", "model"])
     assert_allclose(table.sa_bp[expected.index], expected.sa_bp, rtol=0, atol=0.001)

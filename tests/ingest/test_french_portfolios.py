@@ -262,3 +262,18 @@ def test_unlabelled_factors_that_start_as_the_world_files_do(store):
     assert store.load(text, region="us").warnings == ()
     (warning,) = store.load(text).warnings
     assert "start in 1990-07" in warning
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "axis"),
+    [
+        ("The residual return variance is measured over 60 days.", "a.csv", "residual_variance"),
+        ("", "Portfolios_Formed_on_RESVAR.csv", "residual_variance"),
+        ("The total return variance is measured over 60 days.", "not_resvar.csv", "variance"),
+    ],
+)
+def test_both_sorts_on_variance_say_formed_on_var(store, line, name, axis):
+    store.load(
+        store.write(Portfolios.invented(DECILES).monthly_file(formed_on("VAR") + line), name)
+    )
+    assert set(store.table("portfolios")["axis"]) == {axis}

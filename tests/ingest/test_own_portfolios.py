@@ -55,7 +55,7 @@ def test_map_units_region_and_a_name_that_stays_text(store):
 
 def test_what_own_portfolios_must_have(store):
     frame = own_portfolios([1, 2, 3])
-    store.refuses("no column market_cap", frame.drop(columns="market_cap"), **QUALITY)
+    store.refuses("no column bucket", frame.drop(columns="bucket"), **QUALITY)
     store.refuses("has one bucket", frame.query("bucket == 1"), **QUALITY)
     store.refuses("no market_cap above zero", frame.assign(market_cap=0), **QUALITY)
     store.refuses("is negative", frame.assign(market_cap=-1), **QUALITY)

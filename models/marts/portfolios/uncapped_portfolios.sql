@@ -3,15 +3,22 @@
 with
 portfolios as (select * from {{ ref('stg_portfolios') }} where provider != 'french'),
 
+-- A file that was taken out of its zip has no category, but another set of the same axis may.
+categories as (
+    select region, axis, provider, min(category) as any_category
+    from portfolios
+    group by region, axis, provider
+),
+
 candidates as (
     select
         region, frequency, portfolio_set,
         row_number() over (
             partition by region, axis, frequency
             order by
-                case origin when 'user' then 1 when 'one-way' then 2 else 3 end,
+                case provider when 'user' then 1 when 'global-q' then 2 else 3 end,
+                case origin when 'one-way' then 1 else 2 end,
                 count(distinct bucket) desc,
-                provider,
                 portfolio_set
         ) as precedence
     from portfolios
@@ -44,8 +51,11 @@ periods as (
 select
     region, axis, frequency, date, bucket, position, second_bucket, ret, n_stocks,
     n_returns = n_portfolios as is_complete,
-    provider, category, origin, portfolio_set
+    provider,
+    coalesce(category, any_category) as category,
+    origin, portfolio_set
 from chosen
+inner join categories using (region, axis, provider)
 inner join positions using (region, axis, frequency, bucket, second_bucket)
 inner join periods using (region, axis, frequency, date)
 order by region, axis, frequency, date, position, second_bucket

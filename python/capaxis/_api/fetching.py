@@ -6,6 +6,7 @@ from typing import Any
 
 from capaxis._api.account import Account
 from capaxis._api.loading import Loading
+from capaxis.errors import InputError
 
 
 class Fetching(Loading):
@@ -59,10 +60,11 @@ class Fetching(Loading):
         self,
         *,
         axes: Sequence[str] | None = None,
+        provider: str = "french",
         regions: Sequence[str] = ("us",),
         overwrite: bool = False,
     ) -> Account:
-        """Download French's sorted portfolios and the built-in models' factors, then load them.
+        """Download sorted portfolios and the built-in models' factors, then load them.
 
         These files are free, and are all that `atlas` needs.
 
@@ -70,7 +72,9 @@ class Fetching(Loading):
         ----------
         axes : list of str, optional
             What the portfolios are sorted on, such as "size", "value" or "momentum". By default,
-            every sort that French publishes for the region.
+            every sort that French publishes for the region; one that fails is left out.
+        provider : {"french", "global-q"}
+            Kenneth French's 15 sorts, or Hou, Xue and Zhang's, which are about 200, for the US.
         regions : list of str
             As for `fetch_factors`.
         overwrite : bool
@@ -87,11 +91,25 @@ class Fetching(Loading):
         >>> wh.build()  # doctest: +SKIP
         >>> wh.atlas(region="europe")  # doctest: +SKIP
         """
-        from capaxis._fetch import fetch_portfolios
+        from capaxis._fetch import discard_downloads, fetch_portfolios, is_sort
 
         chosen = None if axes is None else _listed(axes)
-        paths = fetch_portfolios(self._folder, axes=chosen, regions=_listed(regions))
-        return self._load_downloads(paths, overwrite=overwrite)
+        paths = fetch_portfolios(
+            self._folder, axes=chosen, regions=_listed(regions), provider=provider
+        )
+        left_out: list[str] = []
+        while True:
+            try:
+                account = self._load_downloads(paths, overwrite=overwrite)
+                return Account(account.lines, (*left_out, *account.warnings))
+            except InputError as error:  # which begins with the name of the file at fault
+                sorts = list(filter(is_sort, paths))
+                faulty = [path for path in sorts if str(error).startswith(path.name)]
+                if chosen or not faulty or faulty == sorts:
+                    raise
+                left_out.append(f"Left out {faulty[0].name}, and loaded the other sorts. {error}")
+                paths.remove(faulty[0])
+                discard_downloads(faulty)
 
     def fetch_wrds(
         self,

@@ -89,8 +89,9 @@ class Loading:
         frequency : {"daily", "monthly"}, optional
             Whether a row is a day or a month. Stock data are daily by default.
         portfolios : str, optional
-            Load your own sorted portfolios as this axis. They need date, bucket, ret and the
-            bucket's market_cap at the start of the period.
+            Load your own sorted portfolios as this axis. They need date, bucket and ret, or a
+            column for each bucket, and may have market_cap at the start of the period. A column
+            axis names several sorts, and this is then their category.
         sort : str, optional
             What a file of deciles is sorted on, such as "size" or "value", if it does not say.
         region : str, optional

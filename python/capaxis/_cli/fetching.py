@@ -39,13 +39,18 @@ def fetch() -> None:
     help=f"What the portfolios are sorted on: {', '.join(SORTS).replace(SIZE, 'size')}. Only the "
     "first five exist outside the US. Repeatable. Default: all.",
 )
+@click.option(
+    "--provider",
+    type=options.one_of("french", "global-q"),
+    help="Kenneth French's 15 sorts, or Hou, Xue and Zhang's 200 or so. Default: french.",
+)
 @_regions
 @_overwrite
 def portfolios(warehouse: "Warehouse", **given: Any) -> None:
     """Get all that you need to test models without CRSP.
 
-    What can I test with free data? This downloads Kenneth French's sorted portfolios, and the
-    factors of the built-in models in the same region.
+    What can I test with free data? This downloads sorted portfolios, and the factors of the
+    built-in models in the same region.
 
     \b
     Example:

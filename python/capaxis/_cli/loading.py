@@ -51,8 +51,9 @@ if TYPE_CHECKING:
 @click.option(
     "--portfolios",
     metavar="AXIS",
-    help="Load your own sorted portfolios as this axis. They need date, bucket, ret, and "
-    "market_cap at the start of the period. A higher bucket number means a higher value.",
+    help="Load your own sorted portfolios as this axis. They need date, bucket and ret, or a "
+    "column for each bucket, and may have market_cap at the start of the period. A higher bucket "
+    "number means a higher value. A column axis names several sorts, and AXIS is their category.",
 )
 @click.option(
     "--frequency",

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from capaxis._fetch.providers import fetch_factors, fetch_portfolios
+from capaxis._fetch.providers import fetch_factors, fetch_portfolios, is_sort
 from capaxis._fetch.wrds import fetch_wrds
 
-__all__ = ["discard_downloads", "fetch_factors", "fetch_portfolios", "fetch_wrds"]
+__all__ = ["discard_downloads", "fetch_factors", "fetch_portfolios", "fetch_wrds", "is_sort"]
 
 
 def discard_downloads(paths: Iterable[Path]) -> None:

@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from capaxis._fetch.french import Dataset, factor_datasets, file_names, sort_dat
 from capaxis._fetch.secrets import without_passwords
 from capaxis._progress import progress_bar
 from capaxis._store.folder import Folder
-from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
+from capaxis._store.sorts import GLOBAL_Q_CATEGORIES, REGIONS, SIZE, SORTS, US
 from capaxis.errors import DownloadError, InputError
 
 _BASE_ADDRESSES = {  # $CAPAXIS_FRENCH_URL and its like replace them
@@ -30,6 +30,7 @@ WEIGHTINGS = ("vw_cap", "vw", "ew")
 
 _FRENCH_LEGACY_FOLDER = "../ftp_202412/"
 _OLDEST_Q5_YEAR = 2024  # the end of the paper's sample
+_OLDEST_SORTS_YEAR = 2023
 
 _log = logging.getLogger("capaxis")
 _Files = Iterator[tuple[str, bytes]]
@@ -75,10 +76,19 @@ def fetch_factors(
 
 
 def fetch_portfolios(
-    folder: Folder, *, axes: Sequence[str] | None = None, regions: Sequence[str] = (US,)
+    folder: Folder,
+    *,
+    axes: Sequence[str] | None = None,
+    regions: Sequence[str] = (US,),
+    provider: str = "french",
 ) -> list[Path]:
-    """Download French's sorted portfolios, and the factors of the built-in models there."""
+    """Download a provider's sorted portfolios, and the factors of the built-in models there."""
     regions = _chosen("region", regions, REGIONS)
+    is_frenchs = _chosen("provider", [provider], ("french", "global-q")) == ["french"]
+    if not is_frenchs and (axes is not None or regions != [US]):
+        raise InputError(
+            "global-q's sorts come all together, for the US. Leave out --axis and --region."
+        )
     if axes is not None:
         names = ["size" if axis == SIZE else axis for axis in SORTS]
         asked = ["size" if axis == SIZE else axis for axis in axes]
@@ -90,12 +100,32 @@ def fetch_portfolios(
         for axis, datasets in sort_datasets(region).items()
         if axes is None or axis in axes
     ]
-    steps = [_french_download(*datasets) for datasets in dict.fromkeys(sorts)]
-    steps += [_french_download(dataset) for own in regions for dataset in factor_datasets(own)]
+    # The factors come first, so that a server that is down stops the fetch at once.
+    steps = [_french_download(dataset) for own in regions for dataset in factor_datasets(own)]
+    of_sorts = (
+        [_french_download(*datasets) for datasets in dict.fromkeys(sorts)]
+        if is_frenchs
+        else [
+            _Download("q5", f"the {kind} sorts", partial(_global_q, code=code))
+            for code, kind in GLOBAL_Q_CATEGORIES.items()
+        ]
+    )
+    loss = "The other sorts are loaded without it." if axes is None else None
+    steps += [replace(step, loss=loss) for step in of_sorts]
     if US in regions:
         loss = "The model q5 cannot be tested until `capaxis fetch factors --provider q5` succeeds."
         steps.append(_Download("q5", "the q5 factors", _q5, loss))
-    return _download(folder, "portfolios", steps, "choose other files with --axis or --region")
+    paths = _download(folder, "portfolios", steps, "choose other files with --axis or --region")
+    if not any(map(is_sort, paths)):
+        raise DownloadError(
+            "No sort could be downloaded, so nothing was loaded. Try again later, or point "
+            f"${_variable(of_sorts[0].provider)} at the files' new address."
+        )
+    return paths
+
+
+def is_sort(download: Path) -> bool:
+    return "Factor" not in download.name and not download.name.startswith("q5_")
 
 
 def _download(folder: Folder, kind: str, steps: Sequence[_Download], way_round: str) -> list[Path]:
@@ -129,7 +159,7 @@ def _chosen(option: str, values: Sequence[str], choices: Collection[str]) -> lis
     """Each value once, as ``choices`` spell it."""
     spellings = {re.sub("[- ]", "_", str(value).lower()): value for value in values or [""]}
     for spelling, value in spellings.items():
-        if spelling not in choices:
+        if spelling not in (choice.replace("-", "_") for choice in choices):
             raise InputError(f"There is no {option} {value!r}. Choose from {', '.join(choices)}.")
     return list(spellings)
 
@@ -207,6 +237,16 @@ def _q5(base: str) -> _Files:
     yield _first_found(base, [name.replace("daily", "monthly")], _require_whole_q5)
 
 
+def _global_q(base: str, code: str) -> _Files:
+    """The newest zip of one-way sorts, or else of the two-way sorts with size."""
+    years = range(date.today().year - 1, _OLDEST_SORTS_YEAR - 1, -1)
+    names = [f"{size}{code}_monthly_{year}.zip" for size in ("", "me_") for year in years]
+    name, body = _first_found(base, names, _require_whole_zip)
+    if name.startswith("me_"):
+        _log.warning("No one-way sorts were found, so %s stands in for them.", name)
+    yield name, body
+
+
 def _jkp(base: str, weighting: str) -> _Files:
     name = f"[usa]_[all_factors]_[monthly]_[{weighting}].zip"
     yield _first_found(base, [name], _require_whole_zip)
@@ -227,7 +267,7 @@ def _first_found(
         else:
             require_whole(name, body)
             return name, body
-    raise MissingFileError(" ".join(misses))
+    raise MissingFileError(" ".join(misses[:3]))
 
 
 def _require_whole_zip(name: str, body: bytes) -> None:

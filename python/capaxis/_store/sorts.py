@@ -32,6 +32,13 @@ SORTS = {
 }
 """Each axis, and what its portfolios are sorted on. The highest value comes first on an axis."""
 
+GLOBAL_Q, OSAP = "global-q", "osap"
+GLOBAL_Q_CATEGORIES = {
+    **{"mom": "momentum", "vvg": "value", "inv": "investment", "prof": "profitability"},
+    **{"intan": "intangibles", "fric": "frictions"},
+}
+"""Hou, Xue and Zhang's kinds of anomaly, by the word in the name of each one's zip."""
+
 
 def regional_provider(provider: str, region: str) -> str:
     """The name under which a region's factors are stored: "ff3" in the US, or "japan_ff3"."""

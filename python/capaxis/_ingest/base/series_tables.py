@@ -36,6 +36,10 @@ _PORTFOLIO_SERIES = """concat_ws(
     ' ', if(region = 'us' and portfolio_set = 'market_cap', 'size', region || ' ' || portfolio_set),
     'portfolios', frequency
 )"""
+# Sets such as 'osap: bm' and 'osap: ep' are one family, as a provider's factors are.
+_PORTFOLIO_FAMILY = _PORTFOLIO_SERIES.replace(
+    "|| portfolio_set", "|| split_part(portfolio_set, ': ', 1)"
+)
 SERIES_TABLES = {
     "factors": SeriesTable(
         "factor returns",
@@ -52,7 +56,7 @@ SERIES_TABLES = {
         ("region", "portfolio_set", "frequency"),
         ("bucket", "second_bucket"),
         "ret",
-        family=_PORTFOLIO_SERIES,
+        family=_PORTFOLIO_FAMILY,
         title=_PORTFOLIO_SERIES,
         member="concat_ws('/', 'bucket ' || bucket, nullif(second_bucket, 0))",
         scope="region, portfolio_set, frequency",

@@ -1,6 +1,8 @@
 """Portfolios of the user's own making: enough buckets, no holes, and caps of the right date."""
 
+from capaxis._ingest.base.account import quoted
 from capaxis._ingest.checks.frequency import Series
+from capaxis._ingest.layouts.layout import Returns
 from capaxis._ingest.layouts.periods import period_start
 from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._text import counted
@@ -10,33 +12,43 @@ _ENOUGH_TO_JUDGE = 30
 
 
 def check_portfolios(
-    cells: CellReader, rows: str, returns: Series, frequency: str
+    cells: CellReader, returns: Returns, series: Series, frequency: str
 ) -> tuple[str, ...]:
-    _require_buckets(cells, returns)
-    return (*_doubt_holes(cells, rows, returns, frequency), *_doubt_closing_caps(cells, rows))
+    rows = f"(select *, {returns.name} as series from {returns.rows})"
+    _require_buckets(cells, rows, returns.family)
+    return (*_doubt_holes(cells, rows, series, frequency), *_doubt_closing_caps(cells, rows))
 
 
-def _require_buckets(cells: CellReader, returns: Series) -> None:
+def _require_buckets(cells: CellReader, rows: str, family: str) -> None:
     """A correction may hold one bucket of stored portfolios, but a new axis needs two."""
-    (count,) = cells.workspace.row(f"select count(distinct series) from {returns.new}")
-    if count > 1 or cells.workspace.rows(f"from {returns.stored} limit 1"):
-        return
-    raise InputError(
-        f"{cells.header.file_name} has one bucket, and an axis needs two or more. Put all the "
-        "buckets in one file, or name the right column with --map bucket=COLUMN."
-    )
+    stored = cells.workspace.stored.get("portfolios")
+    known = f"union all select axis, bucket from {stored} where {family}" if stored else ""
+    for (axis,) in cells.workspace.rows(
+        f"""select axis from (select axis, bucket from {rows} {known})
+        group by axis having count(distinct bucket) < 2 order by all limit 1"""
+    ):
+        raise InputError(
+            f"{cells.header.file_name} has one bucket of {quoted(axis)}, and an axis needs two or "
+            "more. Put all the buckets in one file, or name the right column with "
+            "--map bucket=COLUMN."
+        )
 
 
 def _doubt_holes(cells: CellReader, rows: str, returns: Series, frequency: str) -> tuple[str, ...]:
-    """A bucket with no return has no weight, which is right only if it was empty."""
+    """A bucket with no return has no weight, which is right only if it was empty.
+
+    Without caps, a result leaves out such a date, and says so itself.
+    """
     count, example = cells.workspace.row(
         f"""with new as (
-            select 'bucket ' || bucket as series, {period_start(frequency)} as date
-            from {rows} where ret is not null or market_cap = 0
+            select axis, series, {period_start(frequency)} as date from {rows}
+            where (ret is not null or market_cap = 0)
+                and axis in (select axis from {rows} where market_cap is not null)
         )
         select count(*), min((date, series)) from (
-            from (select distinct series from new), (select distinct date from new)
-            except from new
+            select series, date from (select distinct axis, series from new)
+            join (select distinct axis, date from new) using (axis)
+            except select series, date from new
             except select series, date from {returns.stored} where frequency = '{frequency}'
         )"""
     )
@@ -57,7 +69,7 @@ def _doubt_closing_caps(cells: CellReader, rows: str) -> tuple[str, ...]:
             select ret, lag(ret) over past as earlier_ret,
                 market_cap / lag(market_cap) over past - 1 as growth
             from {rows} where market_cap > 0 and ret is not null
-            window past as (partition by bucket order by date)
+            window past as (partition by axis, bucket order by date)
         ) where growth is not null"""
     )
     if count < _ENOUGH_TO_JUDGE or as_closing >= as_opening / 2:

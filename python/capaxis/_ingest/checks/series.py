@@ -18,7 +18,7 @@ def check_returns(cells: CellReader, table: str, returns: Returns) -> Extract:
     frequency = frequency_of(cells, series)
     extract = returns.at(frequency)
     doubts = (
-        check_portfolios(cells, returns.rows, series, frequency)
+        check_portfolios(cells, returns, series, frequency)
         if returns.is_users and table != "factors"
         else ()
     )

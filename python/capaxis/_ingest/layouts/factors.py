@@ -132,7 +132,7 @@ def _distributed(header: Header, options: LoadOptions, provider: str) -> Layout:
 def _read_distributed(provider: str, names: Collection[str], cells: CellReader) -> Returns:
     columns = {_RENAMED.get(name, name): column for name in names if (column := cells.find(name))}
     known = set(map(name_key, names))
-    if others := [quoted(name) for name in _factor_columns(cells) if name_key(name) not in known]:
+    if others := [quoted(name) for name in value_columns(cells) if name_key(name) not in known]:
         cells.notes.append(f"left out {listed(others)}, which --provider NAME would load")
     field = series_return(cells, "percent")
     rows = _wide_rows(cells, columns, field)
@@ -203,7 +203,7 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Returns:
     return _finish(cells, provider, rows, field, french.vintage_of(cells.header), is_users=True)
 
 
-def _factor_columns(cells: CellReader) -> dict[str, FileColumn]:
+def value_columns(cells: CellReader) -> dict[str, FileColumn]:
     """A wide file's columns, less those that date or number its rows."""
     header, columns = cells.header, {}
     date_position = periods.date_position(header)
@@ -224,7 +224,7 @@ def _holds_codes(cells: CellReader, column: FileColumn) -> bool:
 
 
 def _numeric_columns(cells: CellReader) -> dict[str, FileColumn]:
-    columns = _factor_columns(cells)
+    columns = value_columns(cells)
     before_date = cells.columns[: periods.date_position(cells.header)]
     numeric = {
         name: column

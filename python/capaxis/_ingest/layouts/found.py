@@ -12,7 +12,7 @@ from capaxis._ingest.base.options import LoadOptions
 from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.read.cells.expressions import column_names
-from capaxis._ingest.read.stacks import NAME_COLUMNS, Stack
+from capaxis._ingest.read.stacks import NAME_COLUMNS, Stack, from_names
 from capaxis._ingest.read.table import Sheet, name_key
 from capaxis._text import counted
 
@@ -64,7 +64,7 @@ def group(
     """
     alike: dict[Hashable, list[Found]] = defaultdict(list)
     for number, item in enumerate(found):
-        shape = item.sheet.shape if item.origin.paths else number
+        shape = _shape(item) if item.origin.paths else number
         alike[shape, item.layout.kind, item.sheet.header.is_synthetic].append(item)
     used = _name_columns(options)
     tables, empty = [], []
@@ -77,11 +77,21 @@ def group(
             name: held for name, held in used.items() if layout.takes_map and not header.has(name)
         }
         is_by_stock = layout.table.startswith(("crsp_", "panel_", "characteristics"))
-        if is_by_stock and (added or _are_many_small_files(filled)):
+        if layout.labels or (is_by_stock and (added or _are_many_small_files(filled))):
             tables.append(_stacked(filled, added, workspace))
         else:
             tables += [_stacked([item], added, workspace) if added else item for item in filled]
     return tables, empty
+
+
+def _shape(item: Found) -> Hashable:
+    """The sorts of one archive or folder go together, whatever each calls its own column."""
+    header, layout = item.sheet.header, item.layout
+    if not layout.labels:
+        return item.sheet.shape
+    names = [name for position, name in enumerate(header.names) if position != layout.own_column]
+    shape = (*names, layout.own_column, header.delimiter) if header.delimiter else item.sheet.shape
+    return shape, item.origin if "/" in header.file_name else item.sheet.folders
 
 
 def _name_columns(options: LoadOptions) -> dict[str, str]:
@@ -110,8 +120,12 @@ def _are_many_small_files(items: Sequence[Found]) -> bool:
 
 def _stacked(items: Sequence[Found], added: Mapping[str, str], workspace: Workspace) -> Found:
     first, sheets = items[0], [item.sheet for item in items]
+    columns = {name: from_names(sheets, held) for name, held in added.items()}
+    for item in items:
+        for name, value in item.layout.labels(item.sheet).items() if item.layout.labels else ():
+            columns.setdefault(name, []).append(value)
     if len(items) == 1:
-        stack = Stack(sheets, first.sheet.header.file_name, added, workspace)
+        stack = Stack(sheets, first.sheet.header.file_name, columns, workspace)
         return Found(stack, first.layout, first.origin, first.notes)
     paths = tuple(dict.fromkeys(path for item in items for path in item.origin.paths))
     if len(paths) < len(items):  # archives or workbooks
@@ -122,9 +136,9 @@ def _stacked(items: Sequence[Found], added: Mapping[str, str], workspace: Worksp
         shared = (f.name for f in first_folder if all(o.is_relative_to(f) for o in set(folders)))
         name = f"{next(shared, '')} ({counted(len(paths), 'file')})"
     return Found(
-        Stack(sheets, printable(name), added, workspace),
+        Stack(sheets, printable(name), columns, workspace),
         first.layout,
         Origin(paths),
         notes=(f"read {counted(len(items), 'file')} as one table",),
-        parts=() if added else tuple(items),
+        parts=() if columns else tuple(items),
     )

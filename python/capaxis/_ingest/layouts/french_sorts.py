@@ -16,7 +16,7 @@ _CODES = {
     **{"resvar": "residual_variance", "beme": "value", "beta": "beta", "size": SIZE},
     **{"cfp": "cash_flow_yield", "inv": "investment", "var": "variance", "ac": "accruals"},
     **{"bm": "value", "dp": "dividend_yield", "ep": "earnings_yield", "me": SIZE},
-    **{"ni": "net_issues", "op": "profitability"},
+    **{"ni": "net_issues", "op": "profitability", "bo": "profitability"},
 }
 # The first month or day of each window of prior returns, as in "from -12 to -2".
 _WINDOWS = {
@@ -31,6 +31,7 @@ _FORMED_ON = re.compile(
     r"(?:formed[\s_]+on|portfolios_me)[\s_]+(?:me,?\s+and\s+)?"
     rf"({'|'.join('[-/_ ]?'.join(code) for code in _CODES)})(?![a-z])|(size)\s+portfolios"
 )
+_RESIDUAL = re.compile(r"resvar|residual[\W_]+(return\W+)?var", re.IGNORECASE)
 _WINDOW = re.compile(r"from\s*-\s*(\d+)\s*to\s*-|prior[_ ](\d+)[_ ]\d")
 _CODE = "|".join([*_CODES, "prior"])
 _RANK = rf"(small|big|(?:lo|hi|neg|zero)(?:{_CODE})|(?:{_CODE})\d\d?)"
@@ -119,6 +120,12 @@ def _axis(header: Header, options: LoadOptions, candidates: Collection[str]) -> 
     """The sort that the columns or the preamble name; else the file's name; else --sort."""
     named = (_sorts_in(text) & set(candidates) for text in (header.preamble, names_of(header)))
     shown = next((min(axes) for axes in (set(candidates), *named) if len(axes) == 1), None)
+    # The residual variance's file says "formed on VAR" too, and only a later line tells them apart.
+    is_residual = _RESIDUAL.search(header.preamble) or (
+        _RESIDUAL.search(names_of(header)) and "total return variance" not in header.preamble
+    )
+    if shown in ("variance", None) and "residual_variance" in candidates and is_residual:
+        shown = "residual_variance"
     if options.sort not in (None, *([shown] if shown else candidates)):
         raise InputError(
             f"{header.file_name} is not sorted on {SORTS[options.sort or '']}, as its text or its "

@@ -7,6 +7,7 @@ from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.read.cells.expressions import Kind, compile_expression
 from capaxis._ingest.read.cells.fields import Date, Field, Number, Truth
 from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.table import Sheet
 from capaxis._store.raw import RAW_TABLES, STOCK_TABLES
 from capaxis.errors import InputError
 
@@ -62,6 +63,10 @@ class Layout:
     read: Callable[[CellReader], Extract | Returns]
     takes_map: bool = False
     takes: tuple[str, ...] = ()  # those of LAYOUT_OPTIONS that it reads
+    # Where each file is one sort: the columns that its names give all its rows, and the position
+    # of a column that is named after the sort. Files that differ only in these are read as one.
+    labels: Callable[[Sheet], dict[str, str]] | None = None
+    own_column: int | None = None
 
 
 def return_field(cells: CellReader, *, letters: str = "", codes: tuple[float, ...] = ()) -> Number:

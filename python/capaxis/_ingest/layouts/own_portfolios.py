@@ -1,4 +1,4 @@
-"""A user's own sorted portfolios: a date, a bucket, its return and its opening market cap."""
+"""Portfolios with a row or a column a bucket: a user's, or Open Source Asset Pricing's."""
 
 import re
 from collections.abc import Collection
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from capaxis._ingest.base.account import listed, printable, quoted
 from capaxis._ingest.layouts import periods
+from capaxis._ingest.layouts.factors import value_columns
 from capaxis._ingest.layouts.layout import (
     Extract,
     Layout,
@@ -14,10 +15,21 @@ from capaxis._ingest.layouts.layout import (
     return_field,
     series_return,
 )
-from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, select
-from capaxis._ingest.read.cells.reader import CellReader
+from capaxis._ingest.read.cells.expressions import compile_expression
+from capaxis._ingest.read.cells.fields import (
+    Date,
+    Field,
+    Identifier,
+    Number,
+    select,
+    select_stacked,
+)
+from capaxis._ingest.read.cells.numbers import marks_that_fit
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
+from capaxis._ingest.read.stacks import from_names
+from capaxis._ingest.read.table import Header, Sheet
 from capaxis._store.engine import literal
-from capaxis._store.sorts import SIZE, US
+from capaxis._store.sorts import OSAP, SIZE, SORTS, US
 from capaxis._text import counted
 from capaxis.errors import InputError
 
@@ -27,42 +39,131 @@ _RANK_WORDS = {
     **dict.fromkeys(("mid", "med", "medium", "middle", "neutral"), 2),
     **dict.fromkeys(("hi", "high", "highest", "big", "large"), 3),
 }
+_SPREAD = re.compile(r"(port)?(ls|hml|spread|long.?short)|\D*\d+ ?- ?\D*0?1|h\w* ?- ?l\w*", re.I)
+_SORT_NAMES = ("axis", "signalname", "signal", "sort", "anomaly")
+_OSAP_LONG, _OSAP_WIDE = ("signalname", "port", "date", "ret"), ("date", "port01", "portLS")
+
+KNOWN_NAMES = (*_OSAP_LONG, *_OSAP_WIDE)
+
+
+def recognise_osap(header: Header) -> Layout | None:
+    if not _is_osaps(header):
+        return None
+    return replace(
+        OWN_PORTFOLIOS,
+        kind="Open Source Asset Pricing's portfolios",
+        takes=("frequency", "overwrite"),
+        labels=None if header.has("signalname") else _named_by_file,
+    )
+
+
+def _is_osaps(header: Header) -> bool:
+    return header.has(*_OSAP_LONG) or header.has(*_OSAP_WIDE)
+
+
+def _named_by_file(sheet: Sheet) -> dict[str, str]:
+    (stem,) = from_names([sheet], "file_stem")
+    if stem.startswith("DataFrame("):
+        raise InputError(f"{stem} does not name its signal. Give that with --portfolios NAME.")
+    return {"signalname": stem.removesuffix("_ret")}
 
 
 def _read(cells: CellReader) -> Returns:
-    axis = (cells.options.portfolios or "").strip()
-    axis = SIZE if axis == "size" else axis
-    region, name = cells.options.region or US, f"user's {axis}"
-    field = replace(return_field(cells), codes=series_return(cells, "fraction").codes)
-    rows = _numbered_rows(cells, field)
+    """With --portfolios they are the user's, and otherwise Open Source Asset Pricing's."""
+    name, region = (cells.options.portfolios or "").strip(), cells.options.region or US
+    field = series_return(cells, "percent" if _is_osaps(cells.header) else "fraction")
+    if not _is_osaps(cells.header):
+        field = replace(return_field(cells), codes=field.codes)
+    is_long = {"bucket", "ret"} & {*cells.options.map, *cells.header.keys}
+    rows = cells.workspace.keep(_long_rows(cells, field) if is_long else _wide_rows(cells, field))
+
+    sorts = cells.workspace.values(f"select distinct axis from {rows} order by all")
+    is_many = not name or len(sorts) > 1 or "axis" in cells.options.map
+    axis = _own_axis("lower(axis)" if is_many else literal(name)) if name else _OSAP_AXIS
+    rows = _numbered(cells, f"(select * replace ({axis} as axis) from {rows})")
+    if not name:
+        rows = _without_lone_buckets(cells, rows)
+    provider, prefix = (
+        ("null", "user's " + f"{name}: " * is_many) if name else (f"'{OSAP}'", f"{OSAP}: ")
+    )
+    category = literal(name) if name and is_many else "null"
 
     def at(frequency: str) -> Extract:
         _require_caps(cells, rows)
+        axes = cells.workspace.values(f"select distinct axis from {rows} order by all")
+        if is_many:
+            held = counted(len(axes), f"{frequency} sort")
+            cells.notes.insert(0, f"{held}: {listed(map(printable, axes), 8)}")
+        family = (prefix + axes[0]).partition(": ")[0]
         return Extract(
-            f"""select '{region}' as region, {literal(name)} as portfolio_set, 'user' as origin,
-                '{frequency}' as frequency, {literal(axis)} as axis, null::varchar as second_axis,
-                {periods.period_start(frequency)} as date, bucket, 0 as second_bucket, ret,
-                null::double as n_firms, market_cap, null::varchar as provider,
-                null::varchar as category
+            f"""select '{region}' as region, {literal(prefix)} || axis as portfolio_set,
+                '{"user" if name else "one-way"}' as origin, '{frequency}' as frequency, axis,
+                null::varchar as second_axis, {periods.period_start(frequency)} as date, bucket,
+                0 as second_bucket, ret, null::double as n_firms, market_cap,
+                {provider}::varchar as provider, {category}::varchar as category
             from {rows}""",
-            f"{region} {name} portfolios {frequency}",
+            f"{region} {family} portfolios {frequency}",
         )
 
-    family = f"region = '{region}' and portfolio_set = {literal(name)}"
-    return Returns(rows, "'bucket ' || bucket", family, field, at, is_users=True)
+    stored = (
+        f"region = '{region}' and portfolio_set in (select {literal(prefix)} || axis from {rows})"
+    )
+    series = "axis || ' ' || " * is_many + "'bucket ' || bucket" if name else "axis"
+    return Returns(rows, series, stored, field, at, is_users=bool(name))
 
 
-def _numbered_rows(cells: CellReader, field: Number) -> str:
+def _own_axis(name: str) -> str:
+    return f"if({name} = 'size', '{SIZE}', {name})"
+
+
+# French's axes keep their names. These signals are signed, so their `size` starts with small firms.
+_OSAP_AXIS = f"if(lower(axis) in {('size', *SORTS)}, '{OSAP}_', '') || lower(axis)"
+
+
+def _long_rows(cells: CellReader, field: Number) -> str:
     cap = Number(minimum=0, too_low="is negative, and a market cap cannot be. Fix the cell.")
     fields: dict[str, Field] = {
-        "date": Date(),
-        "bucket": Identifier(),
-        "ret": field,
-        "market_cap": cap,
+        **{"date": Date(), "axis": Identifier(), "bucket": Identifier()},
+        **{"ret": field, "market_cap": cap},
     }
-    columns = mapped_columns(cells, fields, required=("bucket", "ret", "market_cap"))
+    port = cells.find("port") if _is_osaps(cells.header) else None
+    columns = mapped_columns(cells, fields, required=["ret"] if port else ["bucket", "ret"])
     columns["date"] = (Date(), periods.period_column(cells))
-    rows = cells.workspace.keep(select(cells, columns))
+    if port and not columns["bucket"][1]:
+        columns["bucket"] = (Identifier(), port)
+        cells.keep_rows(f"upper({cells.text(port)}) is distinct from 'LS'")
+    if "axis" not in cells.options.map:
+        columns["axis"] = (Identifier(), _sort_column(cells, columns["bucket"][1]))
+    return select(cells, columns)
+
+
+def _wide_rows(cells: CellReader, field: Number) -> str:
+    """Each column but the date is a bucket, unless --map names the buckets."""
+    sort = _sort_column(cells, None)
+    columns = {
+        bucket: compile_expression(cells, sql, f"--map {bucket}", "number")
+        for bucket, sql in cells.options.map.items()
+        if bucket != "date"
+    } or {name: column for name, column in value_columns(cells).items() if column != sort}
+    if spreads := [name for name in columns if _SPREAD.fullmatch(name) and len(columns) > 2]:
+        cells.notes.append(f"left out {listed(map(quoted, spreads))}, a spread and no bucket")
+    buckets = {name: column for name, column in columns.items() if name not in spreads}
+    if not buckets or {"axis", "market_cap"} & buckets.keys():
+        return _long_rows(cells, field)  # which says what it lacks
+    keys = {"date": (Date(), periods.period_column(cells)), "axis": (Identifier(), sort)}
+    return f"""select date, axis, name as bucket, value as ret, null::double as market_cap
+        from ({select_stacked(cells, keys, buckets, field)})"""
+
+
+def _sort_column(cells: CellReader, bucket: FileColumn | None) -> FileColumn | None:
+    """The column that names each row's sort. One of numbers is rather the signal's mean value."""
+    for column in filter(None, map(cells.find, _SORT_NAMES)):
+        if column != bucket and not all(map(marks_that_fit, cells.sample(column))):
+            return column
+    return cells.find("signalname")
+
+
+def _numbered(cells: CellReader, rows: str) -> str:
     numbers = _number_buckets(cells, cells.workspace.values(f"select distinct bucket from {rows}"))
     if numbers:
         first, last = (printable(end(numbers, key=numbers.__getitem__)) for end in (max, min))
@@ -78,6 +179,15 @@ def _numbered_rows(cells: CellReader, field: Number) -> str:
     return cells.workspace.keep(
         f"select * replace (getvariable('bucket_numbers')[bucket] as bucket) from {rows}"
     )
+
+
+def _without_lone_buckets(cells: CellReader, rows: str) -> str:
+    """A signal with few values may fill only one decile."""
+    lone = f"""select axis from {rows} group by axis
+        having count(distinct bucket) filter (ret is not null) < 2"""
+    if axes := cells.workspace.values(f"{lone} order by all"):
+        cells.notes.append(f"left out {listed(map(quoted, axes))}, with only one portfolio")
+    return f"(from {rows} where axis not in ({lone}))"
 
 
 def _number_buckets(cells: CellReader, labels: Collection[str]) -> dict[str, int]:
@@ -98,15 +208,23 @@ def _number_buckets(cells: CellReader, labels: Collection[str]) -> dict[str, int
             f"{cells.header.file_name}: the order of the buckets {listed(map(quoted, odd_first))} "
             "is not clear. Give them whole numbers that rise with the value, as in --map "
             "\"bucket=case COLUMN when 'growth' then 1 when 'value' then 2 end\". Leave out a "
-            "spread or a total with --where."
+            "spread or a total with --where. If each bucket is a column, write --map 1=growth "
+            "--map 2=value."
         )
     return numbers
 
 
 def _require_caps(cells: CellReader, rows: str) -> None:
+    """A sort has caps throughout, or none."""
+    if not cells.workspace.row(f"select count(market_cap) from {rows}")[0]:
+        cells.notes.append(
+            "no market_cap, so results will use the weights that the returns imply, which needs "
+            "value-weighted portfolios"
+        )
+        return
     for day, bucket in cells.workspace.rows(
         f"select date, bucket from {rows} where ret is not null and market_cap is null "
-        "order by all limit 1"
+        f"and axis in (select axis from {rows} where market_cap is not null) order by all limit 1"
     ):
         raise InputError(
             f"{cells.header.file_name}: bucket {bucket} has a return on {day}, but no market_cap "

@@ -1,7 +1,16 @@
 """Tell which layout a file has, from its header and the user's options."""
 
 from capaxis._ingest.base.options import LoadOptions
-from capaxis._ingest.layouts import crsp, factors, french_portfolios, french_sorts, periods
+from capaxis._ingest.layouts import (
+    crsp,
+    factors,
+    french_portfolios,
+    french_sorts,
+    global_q,
+    jkp_stocks,
+    own_portfolios,
+    periods,
+)
 from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.layouts.own_portfolios import OWN_PORTFOLIOS
 from capaxis._ingest.layouts.panel import CHARACTERISTIC, panel_layout
@@ -20,6 +29,7 @@ def known_keys(options: LoadOptions) -> frozenset[str]:
             for name in column_names(sql, f"--map {target}")
         ),
         *(*periods.DATE_NAMES, *factors.KNOWN_NAMES, *french_sorts.KNOWN_NAMES),
+        *(*global_q.KNOWN_NAMES, *own_portfolios.KNOWN_NAMES),
     ]
     return frozenset(map(name_key, names)) - {""}
 
@@ -28,17 +38,27 @@ def recognise(header: Header, options: LoadOptions) -> Layout:
     if options.axis:
         return CHARACTERISTIC
     if options.portfolios:
-        has_buckets = header.has("bucket") or header.has("market_cap")
+        has_buckets = header.has("bucket") or header.has("market_cap") or "bucket" in options.map
         return (None if has_buckets else _providers_file(header, options)) or OWN_PORTFOLIOS
+    if layout := jkp_stocks.recognise(header, options):
+        return layout
     identifier = column_names(options.map.get("stock_id", "stock_id"), "--map stock_id")
     if any(map(header.has, identifier)):
         return panel_layout(options.frequency)
     if options.provider and not header.has("permno"):
         layout = factors.recognise(header, options)
     elif options.map:
-        layout = _providers_file(header, options) or panel_layout(options.frequency)
+        layout = (
+            _providers_file(header, options)
+            or own_portfolios.recognise_osap(header)
+            or panel_layout(options.frequency)
+        )
     else:
-        layout = crsp.recognise(header, options.frequency) or _providers_file(header, options)
+        layout = (
+            crsp.recognise(header, options.frequency)
+            or _providers_file(header, options)
+            or own_portfolios.recognise_osap(header)
+        )
     if layout is None:
         raise NotDataError(
             f"{header.file_name} is not a CRSP or factor file that capaxis knows. "
@@ -57,4 +77,8 @@ def date_column(header: Header, layout: Layout, options: LoadOptions) -> int:
 
 
 def _providers_file(header: Header, options: LoadOptions) -> Layout | None:
-    return french_portfolios.recognise(header, options) or factors.recognise(header, options)
+    return (
+        global_q.recognise(header)
+        or french_portfolios.recognise(header, options)
+        or factors.recognise(header, options)
+    )

@@ -28,14 +28,18 @@ _DATE_PATTERNS = (  # the first that a name holds is taken
 class Stack(Sheet):
     """Sheets of one shape, one below the other.
 
-    ``added`` names each further column, and says which of `NAME_COLUMNS` it holds.
+    ``added`` names each further column, and gives its value for each sheet.
     """
 
     def __init__(
-        self, sheets: Sequence[Sheet], name: str, added: Mapping[str, str], workspace: Workspace
+        self,
+        sheets: Sequence[Sheet],
+        name: str,
+        added: Mapping[str, Sequence[str]],
+        workspace: Workspace,
     ) -> None:
         self._sheets, self._workspace = sheets, workspace
-        self._added = [_from_names(sheets, column) for column in added.values()]
+        self._added = list(added.values())
         first, tail = sheets[0].header, [values[0] for values in self._added]
         self.header = replace(
             first,
@@ -82,7 +86,8 @@ def _distinct_names(sheets: Sequence[Sheet]) -> list[str]:
     return names
 
 
-def _from_names(sheets: Sequence[Sheet], column: str) -> list[str]:
+def from_names(sheets: Sequence[Sheet], column: str) -> list[str]:
+    """Each sheet's value of one of `NAME_COLUMNS`."""
     names = [sheet.header.member_name for sheet in sheets]
     if column == "filename":
         return names

@@ -20,7 +20,8 @@ _NAMES = {
     "provider": ("factors", "provider"),
     "portfolios": (
         "portfolios",
-        f"if(origin = 'two-way', portfolio_set, if(axis = '{SIZE}', 'size', axis))",
+        f"if(origin = 'two-way' and provider is null, portfolio_set, "
+        f"if(axis = '{SIZE}', 'size', axis))",
     ),
 }
 
@@ -47,8 +48,11 @@ def unload(folder: Folder, **names: str | None) -> LoadSummary:
             )
         )
         draft.put(raw, WHOLE, f"(from {rows} where not ({goes}))")
+        gone = counts.keys() - workspace.values(
+            f"select distinct {table.family} from {draft.rows(raw)}"
+        )
         draft.move_into_place()
-        sources = tuple(source for source in stored.sources if source.series not in counts)
+        sources = tuple(source for source in stored.sources if source.series not in gone)
         warnings = tuple(history.lasting_warnings(stored, sources))
         left = replace(stored, files=draft.files, sources=sources, warnings=warnings)
         history.commit(folder, manifest, left)
@@ -66,6 +70,13 @@ def _rows_named(draft: Draft, option: str, name: str) -> str:
     stored = draft.workspace.values(f"select distinct {column} from {rows} order by all")
     name = "size" if (option, name) == ("portfolios", SIZE) else name
     alike = [name] if name in stored else [s for s in stored if s.casefold() == name.casefold()]
+    many = f"if(provider is null, category, provider) is not distinct from {literal(name)}"
+    if (
+        option == "portfolios"
+        and not alike
+        and draft.workspace.rows(f"from {rows} where {many} limit 1")
+    ):
+        return many
     if len(alike) != 1:
         choices = f"Choose from: {listed(map(quoted, stored), 30)}." if stored else "None is."
         raise InputError(f"--{option} {quoted(name)} is not loaded. {choices}")

@@ -146,9 +146,18 @@ def test_a_later_names_table_replaces_only_its_own_span(store):
 def test_a_later_delisting_table_restates_its_own_stocks(store):
     header = "permno,dlstdt,dlstcd,dlret\n"
     store.load(header + "".join(f"{n},2000-01-14,552,-0.3\n" for n in (1, 2, 3, 4)))
-    store.load(header + "2,2000-01-12,233,0.1\n3,2001-12-31,100,\n4,1999-12-31,100,\n")
+    later = header + "2,2000-01-12,233,0.1\n3,2001-12-31,100,\n4,1999-12-31,100,\n"
+    store.refuses("the delisting of stock 3", later)
+    store.load(later, mode="merge")
     events = store.table("crsp_legacy_delistings")
-    assert events[["permno", "dlstcd"]].to_numpy().tolist() == [[1, 552], [2, 233], [4, 552]]
+    assert events[["permno", "dlstcd"]].to_numpy().tolist() == [
+        [1, 552],
+        [2, 233],
+        [3, 552],
+        [4, 552],
+    ]
+    store.load(later, mode="replace")
+    assert store.table("crsp_legacy_delistings")["permno"].tolist() == [2]
 
 
 @pytest.mark.parametrize(

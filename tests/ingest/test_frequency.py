@@ -127,5 +127,5 @@ def test_a_monthly_export_replaces_the_event_of_its_month(store):
     store.load(legacy(MONTHS), "permno,dlstdt,dlstcd,dlret\n10001,2000-06-14,552,-0.3\n", **MONTHLY)
     merged = legacy(MONTHS).assign(DLSTCD=None, DLRET=None)
     assert not store.load(merged[merged["date"] < "2000-06"], **MONTHLY).has_changed
-    store.load(merged, **MONTHLY)
+    store.load(merged, mode="replace", **MONTHLY)
     assert store.table("crsp_legacy_delistings").empty

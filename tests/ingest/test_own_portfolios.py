@@ -87,7 +87,8 @@ def test_fewer_buckets_never_mix_with_the_stored_ones(store):
     store.load(four, **QUALITY)
     two = four.query("bucket < 3").assign(market_cap=lambda rows: rows["market_cap"] * 3.3)
     store.refuses("market_cap is 330 in the file and 100 in the warehouse", two, **QUALITY)
-    store.load(two, overwrite=True, **QUALITY)
+    store.refuses("lacks 60 of them", two, overwrite=True, **QUALITY)
+    store.load(two, mode="replace", **QUALITY)
     assert len(store.table("portfolios")) == 2 * len(MONTHS)
 
 

@@ -1,18 +1,14 @@
 """`load` from end to end: find the files, stage them, merge them, commit."""
 
-import hashlib
-import re
 import shlex
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from capaxis._ingest.base.account import Journal, LoadSummary, listed
+from capaxis._ingest.base.account import Journal, LoadSummary
 from capaxis._ingest.base.options import MODES, Given, LoadOptions
 from capaxis._ingest.base.series_tables import SERIES_TABLES
 from capaxis._ingest.base.shapes import STOCK_SHAPES
@@ -28,6 +24,7 @@ from capaxis._ingest.store import history
 from capaxis._ingest.store.comparison import NeedsModeError
 from capaxis._ingest.store.draft import Draft
 from capaxis._ingest.store.merging import Merger
+from capaxis._ingest.store.names import settle_names
 from capaxis._progress import Update, progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
@@ -36,13 +33,9 @@ from capaxis._store.orphans import require_manifest_if_used
 from capaxis._store.sorts import SIZE
 from capaxis.errors import InputError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _READING_SHARE = 0.8  # of a large load's time
 _MOST_FILES_READ_APART = 100
 _MOST_FILES_SHOWN = 10
-_OPTION_OF_LOAD = re.compile(r"--(?!units)[a-z]{3}")
 
 
 def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadSummary:
@@ -57,10 +50,11 @@ def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadS
         manifest = read_manifest(folder)
         history.remove_unnamed_files(folder, manifest)
         draft = Draft(folder, manifest.current.files, workspace)
+        options = settle_names(draft, options, journal)
         if options.mode != "replace":
             workspace.stored.update({table: draft.rows(table) for table in SERIES_TABLES})
             options = replace(options, may_be_correction=any(map(draft.parts, STOCK_SHAPES)))
-        batches = _read(inputs, workspace, options, journal, update)
+        batches = read_batches(inputs, workspace, options, journal, update)
 
         update("Checking and storing", _READING_SHARE)
         merger = Merger(draft, manifest.current, options, journal)
@@ -105,54 +99,12 @@ def _command(folder: Folder, inputs: Sequence[Given], options: LoadOptions, mode
     return f"`{shlex.join([*words, '--mode', mode])}`"
 
 
-def read_factor_file(source: "Given | str", *, units: str | None) -> "pd.DataFrame":
-    """A user's factors in the raw `factors` columns, as provider `file`. Nothing is stored.
-
-    The frame's ``attrs`` hold the source's `name`, `sha256` and `is_synthetic`, and a list of
-    `warnings`.
-    """
-    given = Path(source) if isinstance(source, str) else source
-    journal, options = Journal(), LoadOptions(provider="file", units=units)
-    with (
-        tempfile.TemporaryDirectory(prefix="capaxis-") as scratch,
-        open_workspace(Path(scratch)) as workspace,
-    ):
-        try:
-            batches = _read([given], workspace, options, journal, lambda step, done: None)
-            if other := next((b.source for b in batches if b.table != "factors"), None):
-                raise InputError(f"{other.name} is {other.kind}, and not a file of factors.")
-            rows = collapse_batches(workspace, batches, journal)
-        except InputError as error:
-            raise InputError(_pointing_to_load(str(error))) from error
-        frame = workspace.connection.execute(f"from {rows} where ret is not null order by all").df()
-    doubts = [f"{batch.source.name}: {doubt}" for batch in batches for doubt in batch.doubts]
-    checksums = list(dict.fromkeys(batch.source.sha256 for batch in batches))
-    joint_checksum = hashlib.sha256("".join(checksums).encode()).hexdigest()
-    frame.attrs = {
-        "name": listed((batch.source.name for batch in batches), 3),
-        "sha256": checksums[0] if len(checksums) == 1 else joint_checksum,
-        "is_synthetic": any(batch.source.is_synthetic for batch in batches),
-        "warnings": list(map(_pointing_to_load, [*journal.warnings, *doubts])),
-    }
-    return frame
-
-
-def _pointing_to_load(message: str) -> str:
-    """An analysis has --units, but none of the other options that our advice may name."""
-    if not _OPTION_OF_LOAD.search(message):
-        return message
-    return (
-        f"{message} --factors takes only --units. For any other option, store the factors with "
-        "`capaxis load FILE --provider NAME` and run `capaxis build`."
-    )
-
-
-def _read(
+def read_batches(
     inputs: Sequence[Given],
     workspace: Workspace,
     options: LoadOptions,
     journal: Journal,
-    update: Update,
+    update: Update = lambda step, done: None,
 ) -> list[Batch]:
     update("Opening the files", 0)
     finder = Finder(workspace, options)

@@ -2,7 +2,7 @@
 
 import hashlib
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,13 +13,14 @@ from capaxis._ingest.base.options import Given, LoadOptions
 from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts import wide
 from capaxis._ingest.layouts.found import Found, Origin, group
+from capaxis._ingest.layouts.layout import Layout
 from capaxis._ingest.layouts.recognition import known_keys, recognise
 from capaxis._ingest.layouts.wide_headers import SHAPE
 from capaxis._ingest.read.dialect import Dialects, find_wide_dialect
 from capaxis._ingest.read.encodings import Encodings
 from capaxis._ingest.read.frames import open_frame
 from capaxis._ingest.read.opening import Findings, Opener, place_in, require_name_of_data
-from capaxis._ingest.read.table import NotDataError, Sheet
+from capaxis._ingest.read.table import Header, NotDataError, Sheet
 from capaxis._ingest.read.text import TextRules
 from capaxis._ingest.read.typed import ParquetSheet
 from capaxis._text import counted
@@ -32,8 +33,13 @@ _MOST_SKIPS_SHOWN = 5
 class Finder:
     """A file that the user names must be data. One in a folder or an archive may be skipped."""
 
-    def __init__(self, workspace: Workspace, options: LoadOptions) -> None:
-        self._workspace, self._options = workspace, options
+    def __init__(
+        self,
+        workspace: Workspace,
+        options: LoadOptions,
+        recognise: Callable[[Header, LoadOptions], Layout] = recognise,
+    ) -> None:
+        self._workspace, self._options, self._recognise = workspace, options, recognise
         self.findings, self._encodings = Findings(), Encodings(options.encoding)
         rules = TextRules(
             self._encodings, Dialects(known_keys(options)).find, header_line=options.header_line
@@ -203,7 +209,7 @@ class Finder:
         return sheets[0], Origin((path,))
 
     def _recognised(self, sheet: Sheet, origin: Origin) -> Found:
-        layout = recognise(sheet.header, self._options)
+        layout = self._recognise(sheet.header, self._options)
         self._doubts += sheet.check_ending()
         return Found(sheet, layout, origin)
 

@@ -188,7 +188,7 @@ def _read_own(provider: str, units: str | None, cells: CellReader) -> Returns:
         if name != "date"
     }
     factor = mapped.get("factor") or cells.find(*_FACTOR_NAMES)
-    if factor and ("factor" in mapped or not _holds_numbers(cells, factor)):
+    if factor and ("factor" in mapped or not holds_numbers(cells, factor)):
         ret = mapped.get("ret") or cells.find(*_RETURN_NAMES)
         if ret is None:
             raise InputError(
@@ -229,7 +229,7 @@ def _numeric_columns(cells: CellReader) -> dict[str, FileColumn]:
     numeric = {
         name: column
         for name, column in columns.items()
-        if _holds_numbers(cells, column)
+        if holds_numbers(cells, column)
         and not (column in before_date and cells.sample(column) and _holds_codes(cells, column))
     }
     if not numeric:
@@ -242,7 +242,7 @@ def _numeric_columns(cells: CellReader) -> dict[str, FileColumn]:
     return numeric
 
 
-def _holds_numbers(cells: CellReader, column: FileColumn) -> bool:
+def holds_numbers(cells: CellReader, column: FileColumn) -> bool:
     sample = cells.sample(column)
     return not sample or any(map(marks_that_fit, sample))
 

@@ -78,9 +78,9 @@ def group(
         }
         is_by_stock = layout.table.startswith(("crsp_", "panel_", "characteristics"))
         if layout.labels or (is_by_stock and (added or _are_many_small_files(filled))):
-            tables.append(_stacked(filled, added, workspace))
+            tables.append(stacked(filled, added, workspace))
         else:
-            tables += [_stacked([item], added, workspace) if added else item for item in filled]
+            tables += [stacked([item], added, workspace) if added else item for item in filled]
     return tables, empty
 
 
@@ -118,7 +118,7 @@ def _are_many_small_files(items: Sequence[Found]) -> bool:
     return len(items) > _FEW_FILES and size < _SMALL_BYTES * len(items)
 
 
-def _stacked(items: Sequence[Found], added: Mapping[str, str], workspace: Workspace) -> Found:
+def stacked(items: Sequence[Found], added: Mapping[str, str], workspace: Workspace) -> Found:
     first, sheets = items[0], [item.sheet for item in items]
     columns = {name: from_names(sheets, held) for name, held in added.items()}
     for item in items:

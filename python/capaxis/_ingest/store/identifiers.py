@@ -1,13 +1,15 @@
 """Stocks' identifiers. A text identifier's number is given once, for good."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+
+import pyarrow as pa
 
 from capaxis._ingest.base.account import Journal, listed, quoted
 from capaxis._ingest.base.shapes import STOCK_SHAPES
-from capaxis._ingest.base.workspace import parquet, union
+from capaxis._ingest.base.spellings import respellings
+from capaxis._ingest.base.workspace import Workspace, parquet, union
 from capaxis._ingest.layouts.batch import Batch
-from capaxis._ingest.read.cells.fields import without_excel_marks
 from capaxis._ingest.read.cells.names import doubt_lookalikes
 from capaxis._ingest.read.cells.numbers import is_missing
 from capaxis._ingest.store.draft import WHOLE, Draft
@@ -32,20 +34,37 @@ class Registry:
         """Number a panel's stocks, and return what puts the numbers into a staged relation."""
         draft, workspace = self._draft, self._draft.workspace
         every = union(f"select stock_id as label from {batch.rows}" for batch in batches)
-        labels = workspace.keep(f"select distinct label from {every}")
-        _check_spelling(workspace.values(f"from {labels}"), batches[0].source.name, journal)
-        if not self._are_text(labels, batches[0].source.name, is_afresh=is_afresh):
-            return lambda rows: rows
+        given = workspace.values(f"select distinct label from {every}")
+        name = batches[0].source.name
+        _check_spelling(given, name, journal)
+        known = workspace.values(f"select label from {self._stored()}")
+        if not (known or is_afresh) and any(text.startswith("0") for text in given):
+            known = _loaded_stocks(draft)
+        spelt = respellings(given, known)
+        _report_respellings(spelt, name, journal)
+        spellings = _as_table(workspace, {text: spelt.get(text, text) for text in given})
+        labels = workspace.keep(f"select stored as label from {spellings}")
 
-        stored = self._stored()
-        given = stored
+        def numbered(numbers: str) -> Callable[[str], str]:
+            return lambda rows: (
+                f"""(select days.* replace (numbers.stock_id as stock_id)
+                from {rows} as days join {numbers} as numbers on numbers.given = days.stock_id)"""
+            )
+
+        if not self._are_text(labels, name, is_afresh=is_afresh):
+            own = f"(select given, stored as stock_id from {spellings})"
+            return numbered(own) if spelt else lambda rows: rows
+
+        stored = ever = self._stored()
         if self._path.exists():
-            given = f"({stored} union {_as_read_today(parquet(self._path))})"
+            ever = f"""({stored} union all
+                select stock_id, label from {parquet(self._path)}
+                anti join {stored} using (stock_id) anti join {stored} using (label))"""
         self._extended = numbers = workspace.keep(
-            f"""from {given} union all
-            select (select coalesce(max(stock_id), 0) from {given})
+            f"""from {ever} union all
+            select (select coalesce(max(stock_id), 0) from {ever})
                 + row_number() over (order by label), label
-            from {labels} anti join {given} using (label)"""
+            from {labels} anti join {ever} using (label)"""
         )
         labelled = f"""select stock_id, label, true as is_identifier
             from {numbers} semi join {labels} using (label) anti join {stored} using (stock_id)"""
@@ -54,9 +73,8 @@ class Registry:
             WHOLE,
             f"(from {draft.rows('stock_labels')} union all by name {labelled})",
         )
-        return lambda rows: (
-            f"(select days.* replace (numbers.stock_id as stock_id) from {rows} as days "
-            f"join {numbers} as numbers on numbers.label = days.stock_id)"
+        return numbered(
+            f"(select given, stock_id from {spellings} join {numbers} on label = stored)"
         )
 
     def save(self) -> None:
@@ -66,7 +84,7 @@ class Registry:
             replace_durably(copy, self._path)
 
     def _stored(self) -> str:
-        return _as_read_today(_stored_identifiers(self._draft))
+        return _stored_identifiers(self._draft)
 
     def _are_text(self, labels: str, file_name: str, *, is_afresh: bool) -> bool:
         draft, stored = self._draft, self._stored()
@@ -96,28 +114,36 @@ def _stored_identifiers(draft: Draft) -> str:
     return f"(select stock_id, label from {draft.rows('stock_labels')} where is_identifier)"
 
 
-def _as_read_today(identifiers: str) -> str:
-    """Format 1 stored `'600004` as it stood. It is 600004 now, unless another stock is that."""
-    bare = without_excel_marks("label")
-    return f"""(
-        select stock_id, if(count(*) over (partition by {bare}) = 1, {bare}, label) as label
-        from {identifiers}
-    )"""
-
-
-def with_stored_spelling(draft: Draft, batch: Batch) -> Batch:
-    """A characteristic whose identifiers have the marks that format 1 stored with its stocks'."""
-    stored = _stored_identifiers(draft)
-    spellings = draft.workspace.keep(
-        f"""select today.label as identifier, stored.label as spelling
-        from {stored} as stored join {_as_read_today(stored)} as today using (stock_id)
-        where today.label <> stored.label"""
+def _loaded_stocks(draft: Draft) -> list[str]:
+    return draft.workspace.values(
+        f"""select coalesce(label, stock::varchar)
+        from (select distinct stock from {draft.days()})
+        left join {_stored_identifiers(draft)} on stock_id = stock order by all"""
     )
-    rows = f"""(
-        select axis, coalesce(spelling, identifier) as identifier, date, value
-        from {batch.rows} left join {spellings} using (identifier)
+
+
+def _as_table(workspace: Workspace, spellings: Mapping[str, str]) -> str:
+    name = workspace.new_name("spellings")
+    columns = {"given": list(spellings), "stored": list(spellings.values())}
+    workspace.connection.register(
+        name, pa.table({k: pa.array(v, pa.string()) for k, v in columns.items()})
+    )
+    return name
+
+
+def _respelt(workspace: Workspace, axis_rows: str, spelt: Mapping[str, str]) -> str:
+    return f"""(
+        select axis, coalesce(stored, identifier) as identifier, date, value
+        from {axis_rows} left join {_as_table(workspace, spelt)} on given = identifier
     )"""
-    return replace(batch, rows=rows)
+
+
+def _report_respellings(spelt: Mapping[str, str], name: str, journal: Journal) -> None:
+    if spelt:
+        journal.lines.append(
+            f"{name}: matched {counted(len(spelt), 'identifier')} to a loaded stock's despite "
+            f"leading zeros, such as {quoted(min(spelt))} to {quoted(spelt[min(spelt)])}."
+        )
 
 
 def _check_spelling(identifiers: Sequence[str], file_name: str, journal: Journal) -> None:
@@ -130,32 +156,41 @@ def _check_spelling(identifiers: Sequence[str], file_name: str, journal: Journal
     journal.warnings += [f"{file_name}: {doubt}" for doubt in doubt_lookalikes(texts, "stocks")]
 
 
-def require_known_stocks(draft: Draft, batch: Batch, journal: Journal) -> None:
-    """Refuse a characteristic none of whose identifiers is a loaded stock's."""
-    name = batch.source.name
-    identifiers = draft.workspace.values(f"select distinct identifier from {batch.rows}")
-    journal.warnings += [f"{name}: {doubt}" for doubt in doubt_lookalikes(identifiers, "stocks")]
-    known = draft.workspace.keep(
-        f"""select coalesce(label, stock::varchar) as identifier
-        from (select distinct stock from {draft.days()})
-        left join {_stored_identifiers(draft)} on stock_id = stock"""
-    )
-    examples = draft.workspace.values(f"from {known} order by all limit 3")
-    if not examples:
+def match_to_stocks(draft: Draft, batch: Batch, journal: Journal) -> Batch:
+    """A characteristic, spelt as the loaded stocks are. Refused if it has none of them."""
+    name, known = batch.source.name, _loaded_stocks(draft)
+    given = draft.workspace.values(f"select distinct identifier from {batch.rows}")
+    journal.warnings += [f"{name}: {doubt}" for doubt in doubt_lookalikes(given, "stocks")]
+    if not known:
         journal.warnings.append(
             f"{name}: no stocks are loaded yet, so its identifiers are unchecked."
         )
-        return
-    count, matched, example = draft.workspace.row(
-        f"select count(*), count(*) filter (identifier in (from {known})), min(identifier) "
-        f"from (select distinct identifier from {batch.rows})"
-    )
+        return batch
+    spelt = respellings(given, known)
+    matched = len(set(given).intersection(known)) + len(spelt)
     if not matched:
         raise InputError(
-            f"{name}: none of its identifiers, such as {quoted(example)}, matches a loaded stock, "
-            f"such as {listed(map(quoted, examples))}. "
+            f"{name}: none of its identifiers, such as {quoted(min(given))}, matches a loaded "
+            f"stock, such as {listed(map(quoted, known[:3]))}. "
             "Name the right column with --map stock_id=COLUMN."
         )
+    _report_respellings(spelt, name, journal)
     journal.lines.append(
-        f"{name}: {matched:,} of {counted(count, 'identifier')} match a loaded stock."
+        f"{name}: {matched:,} of {counted(len(given), 'identifier')} match a loaded stock."
     )
+    return replace(batch, rows=_respelt(draft.workspace, batch.rows, spelt)) if spelt else batch
+
+
+def match_stored_axes(draft: Draft, journal: Journal) -> None:
+    """Spell the stored axes as the stocks are, which may have been loaded after them."""
+    if not draft.parts("characteristics"):
+        return
+    workspace, known = draft.workspace, _loaded_stocks(draft)
+    for axis, given in workspace.rows(
+        f"select axis, list(distinct identifier) from {draft.rows('characteristics')} group by all"
+    ):
+        if spelt := respellings(given, known):
+            rows = f"from {draft.rows('characteristics')} where axis"
+            own = _respelt(workspace, f"({rows} = {literal(axis)})", spelt)
+            draft.put("characteristics", WHOLE, f"({rows} <> {literal(axis)} union all {own})")
+            _report_respellings(spelt, f"The axis {quoted(axis)}", journal)

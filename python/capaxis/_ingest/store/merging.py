@@ -22,8 +22,8 @@ from capaxis._ingest.store.draft import WHOLE, Draft
 from capaxis._ingest.store.history import lasting_warnings, remaining_sources
 from capaxis._ingest.store.identifiers import (
     Registry,
-    require_known_stocks,
-    with_stored_spelling,
+    match_stored_axes,
+    match_to_stocks,
 )
 from capaxis._ingest.store.labels import merge_labels
 from capaxis._ingest.store.series import store_series
@@ -153,6 +153,8 @@ class Merger:
         self._store_events(by_table, delistings, cleared, has_rows=bool(tables))
         if not tables:
             return
+        if is_panel or not before:
+            match_stored_axes(draft, journal)
         # A repair that is not whole would otherwise be reported as a hole.
         repairs.require_whole(draft, is_replacement=self._is_replacement)
         if held:
@@ -214,10 +216,8 @@ class Merger:
     def _store_series(self, by_table: dict[str, list[Batch]]) -> None:
         draft = self._draft
         by_table["characteristics"] = [
-            with_stored_spelling(draft, batch) for batch in by_table["characteristics"]
+            match_to_stocks(draft, batch, self._journal) for batch in by_table["characteristics"]
         ]
-        for batch in by_table["characteristics"]:
-            require_known_stocks(draft, batch, self._journal)
         self._replaced |= store_series(draft, by_table, self._journal)
 
 

@@ -63,7 +63,7 @@ class CellReader:
         self.header, self.workspace, self.options = table.header, workspace, options
         self.notes = list(table.notes)
         self.notices: list[str] = []  # of guesses that the user should check
-        self.rows, self._place, self._is_columnar = table.relation, table.place, table.is_columnar
+        self.rows, self._place, self.is_columnar = table.relation, table.place, table.is_columnar
         self.columns = [
             FileColumn(name or f"column {position + 1}", f"c{position}", sql_type)
             for position, (name, sql_type) in enumerate(
@@ -105,7 +105,7 @@ class CellReader:
 
     def all_texts(self, column: FileColumn, most: int) -> list[str] | None:
         """The column's distinct texts, if it has few and they cost little to find."""
-        if not self._is_columnar or column.sql_type != "VARCHAR":
+        if not self.is_columnar or column.sql_type != "VARCHAR":
             return None
         texts = self.workspace.values(f"select distinct {column.sql} from {self.rows} limit {most}")
         return sorted(text for text in texts if text is not None) if len(texts) < most else None

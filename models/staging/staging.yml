@@ -159,3 +159,24 @@ unit_tests:
         1,true,true
         2,false,true
         3,false,false
+
+  # `tidy` was loaded again with month-ends from May on. `news` has true dates.
+  - name: a_characteristic_dated_on_the_first_is_known_at_the_months_end
+    model: stg_characteristics
+    given:
+      - input: source('raw', 'characteristics')
+        format: csv
+        rows: |
+          axis,date,value
+          tidy,1999-04-01,1
+          tidy,1999-05-31,2
+          news,1999-04-01,3
+          news,1999-05-12,4
+    expect:
+      format: csv
+      rows: |
+        axis_value,known_on
+        1,1999-04-30
+        2,1999-05-31
+        3,1999-04-01
+        4,1999-05-12

@@ -200,3 +200,13 @@ def _series_samples():
 
 
 SAMPLES = _stock_samples() | _series_samples()
+
+
+def true_market(dates, stocks=8, seed=1):
+    """A panel in which prices and caps follow the returns, and stocks move with their market."""
+    rng = np.random.default_rng(seed)
+    ret = rng.normal(0, 0.03, len(dates)) + rng.normal(0, 0.02, (stocks, len(dates)))
+    price = 20 * np.cumprod(1 + ret, axis=1)
+    names = pd.MultiIndex.from_product([range(1, stocks + 1), dates], names=["stock_id", "date"])
+    rows = pd.DataFrame({"ret": ret.ravel(), "price": price.ravel()}, names).reset_index()
+    return rows.assign(market_cap=rows["price"] * (100 + rows["stock_id"]))

@@ -73,15 +73,6 @@ def test_a_missing_bucket_is_doubted_and_an_empty_one_is_not(store):
     assert store.load(frame, **QUALITY).warnings == ()
 
 
-def test_closing_caps_are_noticed_and_the_advice_works(store):
-    frame = own_portfolios([1, 2, 3])
-    closing = frame.assign(market_cap=frame["market_cap"] * (1 + frame["ret"]))
-    (warning,) = store.load(closing, **QUALITY).warnings
-    target, sql = warning.split("--map '")[1].split("'")[0].split("=")
-    assert store.load(closing, map={target: sql}, **QUALITY).warnings == ()
-    assert_allclose(store.table("portfolios")["market_cap"], frame["market_cap"], rtol=1e-12)
-
-
 def test_fewer_buckets_never_mix_with_the_stored_ones(store):
     four = own_portfolios([1, 2, 3, 4])
     store.load(four, **QUALITY)

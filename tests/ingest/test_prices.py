@@ -100,8 +100,8 @@ def test_no_return_spans_a_hole_in_the_calendar(store):
 def test_monthly_prices(store):
     months = dict(zip(DAYS, pd.date_range("1998-01", periods=30, freq="MS"), strict=True))
     frame = PRICES.assign(date=PRICES["date"].map(months))
-    store.load(frame[frame["date"] >= "1999"], frequency="monthly")
-    store.load(frame[frame["date"] < "1999"], frequency="monthly")
+    store.load(frame[frame["date"] >= "1999"], frequency="monthly", shift={"date": 0})
+    store.load(frame[frame["date"] < "1999"], frequency="monthly", shift={"date": 0})
     assert_returns_of(store, frame, "panel_monthly")
 
 

@@ -43,6 +43,7 @@ class Loading:
         field: Mapping[str, str] | None = None,
         header_line: int | None = None,
         rf_per: str | None = None,
+        shift: Mapping[str, int] | None = None,
     ) -> Account:
         """Load stock, factor, portfolio or characteristic data from files or from pandas.
 
@@ -108,6 +109,9 @@ class Loading:
             The line, or the worksheet's row, that holds the column names. By default it is found.
         rf_per : {"year", "month", "day"}, optional
             What period your risk-free rate ``rf`` is for. A year's is divided by 12, or by 252.
+        shift : dict of str to int, optional
+            Move a column's values this many periods later, or earlier if negative, such as
+            ``{"ret": 1}`` for next month's returns. The key "date" moves whole rows.
 
         Returns
         -------
@@ -153,6 +157,7 @@ class Loading:
             field=field or {},
             header_line=header_line,
             rf_per=rf_per,
+            shift=shift or {},
             wide={column: _given(data) for column, data in (wide or {}).items()},
         )
         summary = load(self._folder, [_given(data) for data in listed], options)

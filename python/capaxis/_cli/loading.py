@@ -39,6 +39,14 @@ if TYPE_CHECKING:
     callback=options.assignments,
     help="Which field of a --wide sheet to take, if it has several, such as price=RI. Repeatable.",
 )
+@click.option(
+    "--shift",
+    multiple=True,
+    metavar="COLUMN=N",
+    callback=options.assignments,
+    help="Move a column's values N periods later, or earlier if N is negative, such as ret=1 for "
+    "next month's returns. date=N moves whole rows. Repeatable.",
+)
 @click.option("--where", metavar="SQL", help="Keep only the rows for which this is true.")
 @click.option("--provider", metavar="NAME", help="Load your own factors under this name.")
 @options.units

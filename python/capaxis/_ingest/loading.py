@@ -13,7 +13,10 @@ from capaxis._ingest.base.options import MODES, Given, LoadOptions
 from capaxis._ingest.base.series_tables import SERIES_TABLES
 from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.base.workspace import Workspace, open_workspace
+from capaxis._ingest.checks.alignment import require_factors_in_step, require_in_step
 from capaxis._ingest.checks.duplicates import collapse_batches
+from capaxis._ingest.checks.filler import without_filler
+from capaxis._ingest.checks.values import check_values
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.layouts.discovery import Finder
 from capaxis._ingest.layouts.found import Found
@@ -66,6 +69,7 @@ def load(folder: Folder, inputs: Sequence[Given], options: LoadOptions) -> LoadS
                 f"{error}\nIf it corrects or adds to what is stored: {merge}"
                 f"\nIf it is a new export: {replacement}"
             ) from error
+        require_factors_in_step(draft, batches)
         has_changed = draft.has_repairs or merged.checksums != manifest.current.checksums
         if has_changed:
             if not folder.manifest.exists():  # so that what a kill leaves is known to be stray
@@ -115,7 +119,10 @@ def read_batches(
     _require_sheets_agree(batches, finder.findings, workspace)
     journal.lines += finder.findings.notes
     journal.warnings += [*finder.warnings(), *(n for batch in batches for n in batch.notices)]
-    return batches
+    for batch in batches:
+        check_values(workspace, batch, journal)
+        require_in_step(workspace, batch)
+    return without_filler(workspace, batches, journal)
 
 
 def _require_options_apply(found: Sequence[Found], options: LoadOptions) -> None:
@@ -157,7 +164,7 @@ def _stage_all(
     # Beside a user's own file, a provider's is taken as it is distributed.
     has_users_file = any(item.layout.takes_map for item in found)
     providers_options = (
-        replace(options, map={}, units=None, where=None) if has_users_file else options
+        replace(options, map={}, units=None, where=None, shift={}) if has_users_file else options
     )
     total, done, batches = sum(item.origin.size + 1 for item in found), 0.0, []
     for item in found:

@@ -14,6 +14,7 @@ from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.layouts.found import Found
 from capaxis._ingest.layouts.layout import Extract, Returns
 from capaxis._ingest.layouts.recognition import date_column
+from capaxis._ingest.layouts.shifting import shifted
 from capaxis._ingest.read.cells.attempts import read_sheet
 from capaxis._ingest.read.cells.expressions import compile_expression
 from capaxis._ingest.read.cells.reader import CellReader
@@ -38,6 +39,8 @@ def stage(
         if isinstance(extract, Returns):
             extract = check_returns(cells, found.layout.table, extract)
         require_days(cells, found.layout.table)
+        if options.shift:
+            extract = shifted(cells, found.layout.table, extract)
         return _write(found, cells, extract, report)
 
     dated_by = date_column(found.sheet.header, found.layout, options)

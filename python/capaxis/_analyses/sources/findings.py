@@ -29,7 +29,7 @@ _CONTRADICTIONS = {
     "cap_spells": ("The cap is wrong for weeks, and comes back", "{value:+,.0%} from {date}"),
     "reused_identifiers": (
         "Another company seems to take a stock's identifier after a gap",
-        "a return of {value:+,.0%} on {date}",
+        "back on {date}",
     ),
     "returns_lost_in_halts": ("The move during a halt is in no return", "{value:+,.0%} on {date}"),
     "twin_share_classes": ("Share classes may each carry the whole company's cap", ""),

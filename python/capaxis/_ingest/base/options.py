@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,6 +52,7 @@ class LoadOptions:
     field: Mapping[str, str] = dataclasses.field(default_factory=dict)
     header_line: int | None = None
     rf_per: str | None = None
+    shift: Mapping[str, int] = dataclasses.field(default_factory=dict)
     may_be_correction: bool = False  # `load` sets it where stocks are stored that may stay
 
     @property
@@ -75,6 +77,7 @@ class LoadOptions:
         self._settle_columns("map")
         self._settle_columns("wide")
         self._settle_columns("field")
+        self._settle_shift()
         if unused := sorted(self.field.keys() - self.wide.keys()):
             raise InputError(f"--field {unused[0]} needs a sheet, as in --wide {unused[0]}=FILE.")
         if self.header_line is not None and self.header_line not in range(
@@ -112,6 +115,16 @@ class LoadOptions:
         if len(settled) < len(given):
             raise InputError(f"--{option} names a column twice. Give each one once.")
         object.__setattr__(self, option, settled)
+
+    def _settle_shift(self) -> None:
+        self._settle_columns("shift")
+        for column, periods in self.shift.items():
+            if not re.fullmatch(r"[+-]?\d\d?", str(periods)):
+                raise InputError(
+                    f"--shift {column} is {periods!r}. Give a whole number of days or months, up "
+                    "to 99: 1 moves the values one period later, and -1 one earlier."
+                )
+        object.__setattr__(self, "shift", {name: int(n) for name, n in self.shift.items()})
 
     def _settle_choice(self, option: str, meanings: Mapping[str, str]) -> None:
         """Store what the option's value means: "Developed ex US" is developed_ex_us."""

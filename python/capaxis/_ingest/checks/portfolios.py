@@ -1,4 +1,4 @@
-"""Portfolios of the user's own making: enough buckets, no holes, and caps of the right date."""
+"""Portfolios of the user's own making: enough buckets, and no holes."""
 
 from capaxis._ingest.base.account import quoted
 from capaxis._ingest.checks.frequency import Series
@@ -8,15 +8,13 @@ from capaxis._ingest.read.cells.reader import CellReader
 from capaxis._text import counted
 from capaxis.errors import InputError
 
-_ENOUGH_TO_JUDGE = 30
-
 
 def check_portfolios(
     cells: CellReader, returns: Returns, series: Series, frequency: str
 ) -> tuple[str, ...]:
     rows = f"(select *, {returns.name} as series from {returns.rows})"
     _require_buckets(cells, rows, returns.family)
-    return (*_doubt_holes(cells, rows, series, frequency), *_doubt_closing_caps(cells, rows))
+    return _doubt_holes(cells, rows, series, frequency)
 
 
 def _require_buckets(cells: CellReader, rows: str, family: str) -> None:
@@ -58,24 +56,4 @@ def _doubt_holes(cells: CellReader, rows: str, returns: Series, frequency: str) 
         f"in {counted(count, 'case')} a bucket has no return, such as {example[1]} on "
         f"{example[0]}. It then counts as empty, and the others share its weight. If that is "
         "right, give it a row with a market_cap of 0.",
-    )
-
-
-def _doubt_closing_caps(cells: CellReader, rows: str) -> tuple[str, ...]:
-    """An opening cap grows by the period before's return, and a closing cap by its own period's."""
-    count, as_opening, as_closing = cells.workspace.row(
-        f"""select count(growth), median(abs(growth - earlier_ret)), median(abs(growth - ret))
-        from (
-            select ret, lag(ret) over past as earlier_ret,
-                market_cap / lag(market_cap) over past - 1 as growth
-            from {rows} where market_cap > 0 and ret is not null
-            window past as (partition by axis, bucket order by date)
-        ) where growth is not null"""
-    )
-    if count < _ENOUGH_TO_JUDGE or as_closing >= as_opening / 2:
-        return ()
-    return (
-        "market_cap moves with the same period's return, so it looks like the cap at the period's "
-        "end, which would bias every result. Give the cap at its start, as in "
-        "--map 'market_cap=market_cap / (1 + ret)' if ret is a fraction.",
     )

@@ -16,6 +16,9 @@ class StoredRows(Protocol):
     def still_lost(self) -> Sequence[RawFile]:
         """The files that are missing or damaged."""
 
+    def parts(self, table: str) -> list[str]:
+        """The years of a table of stock rows."""
+
     def rows(self, table: str, *parts: str) -> str:
         """A relation of the table's rows."""
 

@@ -77,7 +77,8 @@ def group(
             name: held for name, held in used.items() if layout.takes_map and not header.has(name)
         }
         is_by_stock = layout.table.startswith(("crsp_", "panel_", "characteristics"))
-        if layout.labels or (is_by_stock and (added or _are_many_small_files(filled))):
+        is_one_table = added or options.shift  # --shift moves values from file to file
+        if layout.labels or (is_by_stock and (is_one_table or _are_many_small_files(filled))):
             tables.append(stacked(filled, added, workspace))
         else:
             tables += [stacked([item], added, workspace) if added else item for item in filled]

@@ -2,12 +2,15 @@
 
 import re
 
-from capaxis._ingest.base.account import quoted
+from capaxis._ingest.base.account import listed, quoted
 from capaxis._ingest.layouts.layout import Extract, Layout, mapped_columns, return_field
 from capaxis._ingest.read.cells.fields import Date, Field, Identifier, Number, Truth, select
-from capaxis._ingest.read.cells.reader import CellReader
+from capaxis._ingest.read.cells.numbers import is_missing
+from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._store.engine import literal
+from capaxis.errors import InputError
 
+_CURRENCY_NAMES = ("curcd", "curcdd", "curcdm", "ccy", "crncy")
 _LIKE_A_RETURN = re.compile(
     r"return|^ret|ret$|^(pct|percent)ch|(change|chg)(pct|percent)|收益率|涨跌幅"
 )
@@ -23,6 +26,7 @@ def _panel(cells: CellReader) -> Extract:
         **dict.fromkeys(("ret", "retx"), return_field(cells)),
         **{"market_cap": amount, "price": Number(), "volume": amount, "exchange": Field()},
         **{"is_eligible": Truth(), "is_delisting": Truth(), "name": Field()},
+        "currency": Field(),
     }
     has_price = "price" in cells.options.map or cells.header.has("price")
     required = (
@@ -31,9 +35,10 @@ def _panel(cells: CellReader) -> Extract:
         else ("stock_id", "date", "ret", "market_cap")
     )
     columns = mapped_columns(cells, fields, required=required)
+    _require_one_currency(cells, columns.pop("currency")[1] or cells.find(*_CURRENCY_NAMES))
     if "name" not in cells.options.map:  # a column of that name is not always the company's
         columns["name"] = (Field(), None)
-    absent = tuple(name for name in fields if columns[name][1] is None and name != "name")
+    absent = tuple(name for name in columns if columns[name][1] is None and name != "name")
     if "ret" in absent and has_price:
         cells.notes.append(
             "no ret, so returns come from price, which must be adjusted for splits and dividends"
@@ -47,7 +52,25 @@ def _panel(cells: CellReader) -> Extract:
     rows = select(cells, columns | {"label": (Field(), None)})
     if "is_eligible" in absent:  # null is kept for a cell that the file leaves blank
         rows = f"select * replace (true as is_eligible) from ({rows})"
+    if cells.options.frequency == "monthly":  # for the checks, since the stored date is the last
+        day = "null::bigint" if cells.has_month_dates else "day(date)"
+        rows = f"select *, {day} as day_of_month from ({rows})"
     return Extract(dated_by_period(rows, "date", cells.options.frequency), "stocks", lacks=absent)
+
+
+def _require_one_currency(cells: CellReader, column: FileColumn | None) -> None:
+    if column is None:
+        return
+    texts = cells.workspace.values(
+        f"select distinct upper({cells.text(column)}) from {cells.rows} order by all limit 20"
+    )
+    if len(used := [text for text in texts if text and not is_missing(text)]) > 1:
+        raise InputError(
+            f"{cells.header.file_name} has several currencies in {quoted(column.name)}: "
+            f"{listed(map(quoted, used))}. Market caps and returns cannot be compared across them. "
+            "Convert them to one, or keep one with --where. If they are all in one already, say "
+            "which, as in --map \"currency='USD'\"."
+        )
 
 
 def _warn_of_unused_returns(cells: CellReader) -> None:

@@ -60,19 +60,22 @@ def join(sheets: Mapping[str, Sheet], workspace: Workspace, options: LoadOptions
     longs = {column: _read(sheet, column, workspace, plain) for column, sheet in sheets.items()}
     warnings = [notice for long in longs.values() for notice in long.cells.notices]
     warnings += _compare_stocks(list(longs.values()))
-    is_monthly = options.frequency == "monthly" or any(
-        long.cells.has_month_dates for long in longs.values()
-    )
+    has_month_dates = any(long.cells.has_month_dates for long in longs.values())
+    is_monthly = options.frequency == "monthly" or has_month_dates
     # Two sheets may date one month by different days.
     day = "strftime(date, '%Y-%m')" if is_monthly else "date"
     values = union(
-        f"select name, {day} as date, {number} as sheet, value from {long.rows}"
+        f"select name, {day} as period, date, {number} as sheet, value from {long.rows}"
         for number, long in enumerate(longs.values())
     )
     columns = ", ".join(f"min(value) filter (sheet = {n}) as c{n}" for n in range(len(longs)))
+    # A price's own day says which month it closes.
+    price_sheet = list(longs).index("price") if "price" in longs else 0
+    dated = f"coalesce(max(date) filter (sheet = {price_sheet}), max(date))"
+    dated = "period" if has_month_dates else dated
     path = workspace.new_path("long")
     workspace.run(
-        f"copy (select name, date, {columns} from {values} group by name, date) "
+        f"copy (select name, {dated}, {columns} from {values} group by name, period) "
         f"to {literal(path)} (format parquet)"
     )
     for long in longs.values():

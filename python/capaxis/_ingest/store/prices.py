@@ -27,6 +27,8 @@ from capaxis._text import counted
 from capaxis.errors import InputError
 
 _UNEXPLAINED_MOVE = 0.02  # by which a price may outrun its cap between two loads
+_LONG_GAP = {"daily": 28, "monthly": 31}  # in calendar days
+_OTHER_SHARES = 0.05
 
 
 def are_needed(batches: Sequence[Batch]) -> bool:
@@ -70,7 +72,7 @@ def with_returns(
     crosses_hole = _crosses(holes(dates, shape.longest_gap))
     crosses_files = _crosses(_joins(batches, shape.longest_gap))
     chain = _chain(new, old, cleared.holds("date"))
-    returns = workspace.keep(_returns(chain, crosses_hole, crosses_files))
+    returns = workspace.keep(_returns(chain, crosses_hole, crosses_files, shape.frequency))
     _report(draft, returns, batches[0].source.name, journal)
 
     completed = {}
@@ -154,7 +156,7 @@ def _chain(new: str, old: str, is_removed: str) -> str:
     """
 
 
-def _returns(chain: str, crosses_hole: str, crosses_files: str) -> str:
+def _returns(chain: str, crosses_hole: str, crosses_files: str, frequency: str) -> str:
     """The returns of the new rows, and of the stored rows whose return changes."""
     return f"""
         with
@@ -184,9 +186,14 @@ def _returns(chain: str, crosses_hole: str, crosses_files: str) -> str:
                 end as ret
             from linked
         )
-        select stock_id, date, is_new, ret, is_unchecked, is_corrected, is_between_files,
+        select stock_id, date, is_new, is_unchecked, is_corrected, is_between_files,
+            -- After a halt the cap moves as the price does. Another company has other shares.
+            is_new and date - earlier.date > {_LONG_GAP[frequency]}
+                and abs(ln((1 + computed.ret) * nullif(earlier.cap, 0) / nullif(cap, 0)))
+                    > {_OTHER_SHARES} as is_other_company,
+            if(is_other_company, null, computed.ret) as ret,
             is_new and base <> 1 as is_rescaled, cap / nullif(earlier.cap, 0) - 1 as cap_change
-        from computed where is_new or ret is distinct from old_ret
+        from computed where is_new or computed.ret is distinct from old_ret
     """
 
 
@@ -204,6 +211,15 @@ def _report(draft: Draft, returns: str, file_name: str, journal: Journal) -> Non
         journal.lines.append(
             f"The prices of {counted(unchecked, 'stock')} share no date with the stored ones, and "
             "were taken to be adjusted to the same base."
+        )
+    if others := draft.workspace.values(
+        f"""select concat(coalesce(label, stock_id::varchar), ' on ', date)
+        from {returns} left join {draft.rows("stock_labels")} using (stock_id)
+        where is_other_company order by all"""
+    ):
+        journal.lines.append(
+            "No return runs across a gap after which price and cap disagree, as when another "
+            f"company takes a ticker: {listed(others, 3)}."
         )
     doubtful = [
         f"{label} on {day} (price {ret:+.0%}, cap {cap_change:+.0%})"

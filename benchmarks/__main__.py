@@ -19,6 +19,7 @@ USUAL = {
     "pandas": building.beside_pandas,
     "monthly": building.monthly_panel,
     "atlas": portfolios.atlas,
+    "zoo": portfolios.zoo,
     "analyses": using.analyses,
     "replicate": using.replication,
     "queries": using.queries,

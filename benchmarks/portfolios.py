@@ -1,7 +1,8 @@
-"""The part that times an atlas, on invented portfolios laid out as Kenneth French's files are."""
+"""The parts that time an atlas and a zoo, on invented portfolios laid out as providers' are."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,33 @@ def atlas(bench: Workbench) -> Iterator[Row]:
     yield timed("`build`, with no stocks", build, 8)
     yield timed(f"`atlas`, {len(run.output.splitlines()) - 1} tests", run, 5)
     yield total("All three", [load, build, run], 30)
+
+
+def zoo(bench: Workbench) -> Iterator[Row]:
+    """From an empty folder to a zoo of 194 axes without caps and six models"""
+    files, warehouse = bench.empty_folder("anomalies"), bench.empty_folder("zoo")
+    with ZipFile(files / "me_mom_monthly_2023.zip", "w", ZIP_DEFLATED) as archive:
+        for seed in range(194):
+            archive.writestr(f"portf_me_x{seed}_monthly_2023.csv", _two_way_sort(f"x{seed}", seed))
+    market = bench.market(bench.size.market)
+    load = capaxis(warehouse, "load", files, *market.glob("F-F*"), *market.glob("q5*"))
+    build, run = capaxis(warehouse, "build"), capaxis(warehouse, "zoo", "--format", "csv")
+    yield timed("`load`", load)
+    yield timed("`build`, with no stocks", build)
+    yield timed(f"`zoo`, {len(run.output.splitlines()) - 1:,} tests", run, 15)
+    yield total("All three", [load, build, run], 60)
+    pooled = capaxis(warehouse, "compare", "FF5", "q5", "--axis", "all")
+    yield timed("`compare --axis all`", pooled, 20)
+
+
+def _two_way_sort(name: str, seed: int) -> str:
+    """As Hou, Xue and Zhang's: three sizes by five buckets, in percent."""
+    rows = pd.MultiIndex.from_product(
+        [range(1967, 2024), range(1, 13), range(1, 4), range(1, 6)],
+        names=["year", "month", "rank_ME", f"rank_{name}"],
+    )
+    returns = np.random.default_rng(seed).normal(1, 5, len(rows)).round(4)
+    return str(pd.DataFrame({"nstocks": 200, "ret_vw": returns}, rows).to_csv())
 
 
 def _write_sort(path: Path, sentence: str, names: list[str], seed: int) -> None:

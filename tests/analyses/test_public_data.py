@@ -98,6 +98,28 @@ def test_every_sort_gives_the_independent_answers(public, reference_data):
     assert only(atlas.table, axis="investment", model="FF5")["is_overshoot"]
 
 
+def test_ff5_along_value_out_of_sample(public):
+    result = public.diagnose(axis="value", models="FF5", start=1967, split=1996, end=2024)
+    assert result.table.sa_bp.item() == pytest.approx(-24.39, abs=0.005)
+
+
+@pytest.mark.slow
+def test_the_zoo_of_194_anomalies(reference_data, tmp_path):
+    files, warehouse = reference_data / "public", capaxis.open(tmp_path)
+    warehouse.load([*files.glob("hxz/*.zip"), *files.glob("french/F-F*"), files / "q5"])
+    warehouse.build()
+    result, keys = warehouse.zoo(), ["axis", "model"]
+    expected = pd.read_csv(reference_data / "expected" / "zoo_monthly.csv", index_col=keys)
+    assert len(result.table) == len(expected)
+    found = result.table.set_index(keys).loc[expected.index]
+    limits = {"n_obs": 0, "tracking_r2": 1e-4, "sa_bp": 0.01, "iae_bp": 0.01, "p_ise_flip": 0.015}
+    for field, limit in limits.items():
+        assert_allclose(found[field], expected[field], rtol=0, atol=limit, err_msg=field)
+    assert found.category["bm", "q5"] == "value"
+    assert result.findings[0].startswith("At a 5% false discovery rate, q5 is rejected along 2 of")
+    assert "authors of q5" in " ".join(result.warnings)
+
+
 @pytest.mark.parametrize("axis", ["market_cap", "value"])
 def test_developed_markets_use_their_own_portfolios_and_factors(public, axis):
     result = public.diagnose(region="developed", axis=axis, draws=DRAWS)

@@ -124,8 +124,10 @@ def test_the_zoo_holds_its_size_with_weights_fitted_to_each_sample(zoo, block):
     assert 0.035 <= min(alone, joint) <= max(alone, joint) <= 0.065
 
 
-@pytest.mark.parametrize("months", [120, 240, 684])
-def test_the_pooled_test_seldom_picks_between_equally_wrong_models(zoo, months):
+@pytest.mark.parametrize(
+    ("months", "n_before"), [(120, None), (240, None), (684, None), (684, 342)]
+)
+def test_the_pooled_test_seldom_picks_between_equally_wrong_models(zoo, months, n_before):
     sorts, models, market = zoo
     factors = models["FF5"], models["q5"]
     bridges = [implied_bridge(sort, market)[:2] for sort in sorts]
@@ -135,7 +137,7 @@ def test_the_pooled_test_seldom_picks_between_equally_wrong_models(zoo, months):
     shifts = (b - a) * np.sum(weights * (a**2 - b**2)) / (2 * np.sum(weights * (a - b) ** 2))
 
     def picks(rows, seed):
-        designs = [Design(each[rows]) for each in factors]
+        designs = [Design(each[rows], n_before) for each in factors]
         pairs = [
             CurvePair(*designs, bridge[rows] + shift, grid)
             for (bridge, grid), shift in zip(bridges, shifts, strict=True)
@@ -144,5 +146,5 @@ def test_the_pooled_test_seldom_picks_between_equally_wrong_models(zoo, months):
         ise = ise_difference(pairs, lags=6, is_small=is_small, draws=DRAWS, seed=seed)
         return ise.upper < 0, ise.lower > 0
 
-    label = f"{months} months of {len(sorts)} sorts; picks FF5, picks q5"
+    label = f"{months} months, split at {n_before}, of {len(sorts)} sorts; picks FF5, picks q5"
     assert rates(label, picks, 684, months, block=6, runs=1_000).sum() <= 0.08

@@ -43,7 +43,8 @@ def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
     estimates = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs]
     tests = zero_curve_tests(estimates, grid, draws=inference.draws, seed=inference.seed)
     flips = _flip_fields(sample, inference)
-    is_simulated = not (inference.test == "sign-flip" and is_exact(sample.n_obs, inference.draws))
+    is_flipped = inference.test_for(sample.rule) == "sign-flip"
+    is_simulated = not (is_flipped and is_exact(sample.n_obs, inference.draws))
     records = []
     for model, design, test, flipped in zip(sample.models, designs, tests, flips, strict=True):
         rank_area = estimate_alphas(design, sample.rank_area_bp, lags)

@@ -16,6 +16,7 @@ from capaxis._stats.covariance import cosine_terms
 from capaxis._stats.sign_flips import block_count
 from capaxis._stats.verdict import LEVEL, VerdictRule
 
+AXIS = Column("name", "Axis")
 MODEL = Column("model", "Model")
 OBSERVATIONS = Column("n_obs", "Obs.", ",d")
 SA = Column("sa_bp", "SA", ",.1f", tex=r"$\widehat{SA}$")

@@ -22,7 +22,7 @@ def bin_returns(study: Study) -> Array:
 def grs_tests(study: Study) -> pd.DataFrame:
     """A record for each model. Bins that are empty on any date are left out.
 
-    It is blank where there is no test: on too few dates, or on dates without a risk-free rate.
+    It is blank where there is no test: on too few dates, without a risk-free rate, or with a split.
     """
     sample, returns = study.sample, bin_returns(study)
     returns = returns[:, ~np.isnan(returns).any(axis=0)]
@@ -31,6 +31,8 @@ def grs_tests(study: Study) -> pd.DataFrame:
     for model in sample.models:
         excess = returns - study.risk_free(model).to_numpy()[:, None]
         design = sample.design(model)
-        tests = (grs(design, excess), grs_hac(design, excess, lags))
+        tests = (
+            (None, None) if sample.split else (grs(design, excess), grs_hac(design, excess, lags))
+        )
         records.append([x for test in tests for x in ((test.f, test.p) if test else [np.nan] * 2)])
     return pd.DataFrame(records, columns=["grs_f", "p_grs", "grs_hac_f", "p_grs_hac"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from capaxis._analyses import atlas, compare, diff, horizon, locate, robustness, rolling
+from capaxis._analyses import atlas, compare, diff, horizon, locate, robustness, rolling, zoo
 from capaxis._analyses.atlas.present import AtlasResult
 from capaxis._analyses.compare.present import CompareResult
 from capaxis._analyses.diff.present import DiffResult
@@ -12,6 +12,7 @@ from capaxis._analyses.robustness.present import RobustnessResult
 from capaxis._analyses.rolling.present import RollingResult
 from capaxis._analyses.study.options import FactorsLike, Names, as_names
 from capaxis._analyses.study.period import DateLike
+from capaxis._analyses.zoo.present import ZooResult
 from capaxis._api.analysing import Analysing
 
 
@@ -32,6 +33,8 @@ class FurtherAnalyses(Analysing):
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        split: DateLike | None = None,
+        against: str | None = None,
         keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
@@ -45,12 +48,14 @@ class FurtherAnalyses(Analysing):
         ----------
         axis : str or list of str, optional
             The axes to test. By default, all that are loaded.
+        against : str, optional
+            A model to test each of the others against, over all the axes together.
 
         Returns
         -------
         Result
             ``table`` has `diagnose`'s record for each axis and model, with ``p_family`` and
-            ``is_overshoot``. ``curves`` has the alpha curves.
+            ``is_overshoot``. ``models`` has a record for each model, and ``curves`` the curves.
 
         Notes
         -----
@@ -71,7 +76,56 @@ class FurtherAnalyses(Analysing):
         >>> tests = result.table[["axis", "model", "sa_bp", "p_family"]]
         """
         axes, axis = as_names("axis", axis), None
-        return self._run(atlas.run, locals(), axes=axes)
+        return self._run(atlas.run, locals(), axes=axes, against=against)
+
+    def zoo(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        frequency: str | None = None,
+        aggregation: str | None = None,
+        schedule: str | None = None,
+        axis: Names | None = None,
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        split: DateLike | None = None,
+        against: str | None = None,
+        keep_suspect: bool = False,
+        hac_lags: int | None = None,
+        draws: int = 50_000,
+        seed: int = 0,
+    ) -> ZooResult:
+        """Rank the models by how many of the loaded axes they price, such as 200 anomalies.
+
+        Its parameters are those of `atlas`, but returns are monthly by default.
+
+        Returns
+        -------
+        Result
+            ``table`` has a record for each axis and model, with ``p_ise_flip``, ``p_fdr`` and
+            ``is_rejected``. ``models`` has each model's counts and ``p_joint``, and ``curves`` the
+            alpha curves.
+
+        Notes
+        -----
+        Each axis keeps its own dates. A model is rejected along an axis at a false discovery rate
+        of 5%. A lower count is not a test that a model is better: ``against`` gives one.
+
+        References
+        ----------
+        Benjamini, Y. and Y. Hochberg (1995). "Controlling the False Discovery Rate", Journal of the
+        Royal Statistical Society B 57.
+
+        Examples
+        --------
+        >>> counts = wh.zoo(against="FF5").models[["model", "n_rejected", "better"]]
+        """
+        axes, axis = as_names("axis", axis), None
+        return self._run(zoo.run, locals(), axes=axes, against=against)
 
     def robustness(
         self,
@@ -134,11 +188,12 @@ class FurtherAnalyses(Analysing):
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: Names = "market_cap",
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        split: DateLike | None = None,
         keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
@@ -155,6 +210,9 @@ class FurtherAnalyses(Analysing):
             A model, written as in `diagnose`.
         b : str
             Another. Every difference is its value less ``a``'s.
+        axis : str or list of str
+            With several, or "all", the first record tests the mean difference over them, and each
+            axis's own follows. Each keeps its own dates.
 
         Returns
         -------
@@ -180,7 +238,8 @@ class FurtherAnalyses(Analysing):
         --------
         >>> record = wh.compare("FF3", "FF5", frequency="monthly").table.iloc[0]
         """
-        return self._run(compare.run, locals() | {"models": [a, b]})
+        axes, axis = as_names("axis", axis), "market_cap"
+        return self._run(compare.run, locals() | {"models": [a, b]}, axes=axes)
 
     def locate(
         self,

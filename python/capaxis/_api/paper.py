@@ -29,6 +29,7 @@ class PaperAnalyses(Analysing):
         region: str = "us",
         start: DateLike | None = None,
         end: DateLike | None = None,
+        split: DateLike | None = None,
         keep_suspect: bool = False,
         hac_lags: int | None = None,
         draws: int = 50_000,
@@ -68,6 +69,9 @@ class PaperAnalyses(Analysing):
             "europe", "japan", "asia_pacific_ex_japan", "north_america" or "emerging".
         start, end : int, str or date, optional
             The first and last year, month or day, such as 1967 or "2024-06".
+        split : int, str or date, optional
+            Test out of sample: estimate the betas before this year, month or day, and measure the
+            error from it on. The verdict is then the sign-flip test's.
         keep_suspect : bool
             Whether to keep the periods that hold a false return, such as an unadjusted split.
         hac_lags : int, optional

@@ -42,6 +42,10 @@ _dates = _with(options.start, options.end, options.keep_suspect)
 _bridge = _with(options.schedule, options.axis, options.bridge, options.region, _dates)
 _draws = _with(options.draws, options.seed)
 _inference = _with(options.hac_lags, _draws, options.test)
+_many_axes = _with(
+    *(_models, options.against, _frequency, options.schedule, options.axes, options.bridge),
+    *(options.region, _dates, options.split, options.hac_lags, _draws),
+)
 
 
 @result_command
@@ -53,6 +57,7 @@ _inference = _with(options.hac_lags, _draws, options.test)
     options.bridge,
     options.region,
     _dates,
+    options.split,
     _inference,
 )
 def diagnose(warehouse: "Warehouse", **given: Any) -> "Result":
@@ -67,14 +72,7 @@ def diagnose(warehouse: "Warehouse", **given: Any) -> "Result":
 
 
 @result_command
-@_with(_models, _frequency, options.schedule)
-@click.option(
-    "--axis",
-    multiple=True,
-    metavar="NAME",
-    help="An axis to test. Repeatable. Default: all that are loaded.",
-)
-@_with(options.bridge, options.region, _dates, options.hac_lags, _draws)
+@_many_axes
 def atlas(warehouse: "Warehouse", **given: Any) -> "Result":
     """Along which axes does each model fail?
 
@@ -84,6 +82,19 @@ def atlas(warehouse: "Warehouse", **given: Any) -> "Result":
     Example: capaxis atlas --frequency monthly --plot atlas.png
     """
     return warehouse.atlas(**given)
+
+
+@result_command
+@_many_axes
+def zoo(warehouse: "Warehouse", **given: Any) -> "Result":
+    """Which model prices the most axes?
+
+    Tests every model along every loaded axis, by month and on that axis's own dates, at a 5% false
+    discovery rate. Get about 200 anomalies with `capaxis fetch portfolios --provider global-q`.
+
+    Example: capaxis zoo --against FF5 --plot zoo.png
+    """
+    return warehouse.zoo(**given)
 
 
 @result_command
@@ -184,7 +195,15 @@ def deciles(warehouse: "Warehouse", **given: Any) -> "Result":
 @result_command
 @click.argument("a")
 @click.argument("b")
-@_with(_factors, _frequency, _bridge, _inference)
+@click.option(
+    "--axis",
+    multiple=True,
+    metavar="NAME",
+    help="What to order the market by. Repeat it, or give all, for one verdict over many axes. "
+    "Default: market_cap.",
+)
+@_with(_factors, _frequency, options.schedule, options.bridge, options.region, _dates)
+@_with(options.split, _inference)
 def compare(warehouse: "Warehouse", a: str, b: str, **given: Any) -> "Result":
     """Is one model better than another?
 
@@ -267,6 +286,7 @@ def diff(warehouse: "Warehouse", **given: Any) -> "Result":
 COMMANDS = (
     diagnose,
     atlas,
+    zoo,
     robustness,
     market,
     calibrate,

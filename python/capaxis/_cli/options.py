@@ -36,8 +36,8 @@ units = click.option(
 frequency = click.option(
     "--frequency",
     type=one_of("daily", "monthly"),
-    help="Of the returns. Default: daily; monthly for scan and calibrate, and where an input has "
-    "no daily form.",
+    help="Of the returns. Default: daily; monthly for zoo, scan and calibrate, and where an input "
+    "has no daily form.",
 )
 aggregation = click.option(
     "--aggregation",
@@ -62,6 +62,12 @@ axis = click.option(
     help="What to order the market by: a characteristic that you loaded, or one of French's sorts, "
     "such as value. Default: market_cap.",
 )
+axes = click.option(
+    "--axis",
+    multiple=True,
+    metavar="NAME",
+    help="An axis to test. Repeatable. Default: all that are loaded.",
+)
 bridge = click.option(
     "--bridge",
     type=one_of("stocks", "deciles", "public-deciles"),
@@ -82,6 +88,14 @@ test = click.option(
 )
 start = click.option("--start", metavar="DATE", help="First year, month or day, such as 1967-01.")
 end = click.option("--end", metavar="DATE", help="Last year, month or day, inclusive.")
+split = click.option(
+    "--split",
+    metavar="DATE",
+    help="Test out of sample: estimate betas before this date, and measure the error from it on.",
+)
+against = click.option(
+    "--against", metavar="MODEL", help="Test each model against this one, over all the axes."
+)
 keep_suspect = click.option(
     "--keep-suspect",
     is_flag=True,

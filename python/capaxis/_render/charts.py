@@ -23,6 +23,8 @@ class Line:
     lower: ArrayLike | None = None
     upper: ArrayLike | None = None
     style: Literal["solid", "dashed", "dotted", "markers", "steps"] = "solid"
+    is_faint: bool = False
+    """Drawn pale, so that the others stand out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class Points:
     model: str | None = None
     names: tuple[str, ...] = ()
     annotated: tuple[str, ...] = ()
+    is_faint: bool = False
+    """Drawn hollow and grey, so that the others stand out."""
 
     @property
     def is_cloud(self) -> bool:
@@ -80,6 +84,7 @@ class Panel:
     title: str = ""
     y_rules: tuple[float, ...] = ()
     """Heights of horizontal reference lines."""
+    x_rules: tuple[float, ...] = ()
     has_diagonal: bool = False
     """Whether to draw the 45-degree line."""
     y_categories: tuple[str, ...] = ()
@@ -100,6 +105,7 @@ class Chart:
     panels: tuple[Panel, ...]
     notes: tuple[str, ...] = ()
     shares_y: bool = True
+    shares_x: bool = False
     is_stacked: bool = False
     """Whether the panels stand in one column, over one horizontal axis."""
 

@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpecBase
+from matplotlib.lines import Line2D
 
 from capaxis._render import colours
 from capaxis._render.charts import Bars, Chart, HeatMap, Line, Panel, Points
@@ -31,6 +32,8 @@ _ROW_INCHES = {1: 2.7, 2: 2.2, 3: 1.5, 4: 1.45}  # by the number of columns
 _KEY_LENGTH = 3.6  # in font sizes: enough to show a dash pattern on each side of the marker
 _CATEGORY_WIDTH = 22
 _CATEGORY_INCHES = 0.16
+_STRIP_INCHES = 0.4  # for a category whose points are spread over its row
+_FAINT = 0.3
 _TITLE_WIDTH = 90
 _MONTH_STEPS = (1, 3, 6, 12, 24, 60, 120, 240, 600)
 _STYLE: dict[Any, Any] = {
@@ -133,12 +136,13 @@ def save(figure: Figure, path: Path) -> None:
 def _row_inches(chart: Chart) -> list[float]:
     usual = _ROW_INCHES[chart.columns]
     if not chart.is_stacked:
-        return [usual] * chart.rows
+        return [max(usual, _STRIP_INCHES * len(chart.panels[0].y_categories))] * chart.rows
     return [_CATEGORY_INCHES * len(panel.y_categories) or 0.8 * usual for panel in chart.panels]
 
 
 def _subplots(cells: GridSpecBase, chart: Chart) -> list[Axes]:
-    grid = list(cells.subplots(sharex=chart.is_stacked, sharey=chart.shares_y, squeeze=False).flat)
+    shares_x = chart.is_stacked or chart.shares_x
+    grid = list(cells.subplots(sharex=shares_x, sharey=chart.shares_y, squeeze=False).flat)
     for spare in grid[len(chart.panels) :]:
         spare.remove()
     return grid[: len(chart.panels)]
@@ -188,6 +192,8 @@ def _draw_panel(axes: Axes, panel: Panel, chart: Chart, palette: Palette) -> dic
         artist.set_label(_plain(label))
     for height in panel.y_rules:
         axes.axhline(height, color=colours.RULE, linewidth=0.7, zorder=1.5)
+    for place in panel.x_rules:
+        axes.axvline(place, color=colours.RULE, linewidth=0.7, zorder=1.5)
     if panel.has_diagonal:
         axes.axline((0, 0), slope=1, color=colours.RULE, linewidth=0.7, zorder=0.9)
     for name in placed_names(panel):
@@ -220,10 +226,17 @@ def _line(axes: Axes, mark: Line, stroke: Stroke, panel: Panel) -> Artist:
             markeredgewidth=0.5 * line.get_linewidth(),
             markerfacecolor="white" if stroke.is_hollow else colour,
         )
-    return line
+    if not mark.is_faint:
+        return line
+    key = Line2D([], [])  # the legend shows it at full strength
+    key.update_from(line)
+    line.set(alpha=_FAINT, zorder=1.8, label=_plain(mark.label))
+    return key
 
 
 def _points(axes: Axes, mark: Points, colour: str, marker: str) -> Artist:
+    if mark.is_faint:
+        return axes.scatter(mark.x, mark.y, 9, "none", edgecolors=colours.RULE, linewidths=0.5)
     return axes.scatter(
         mark.x,
         mark.y,
@@ -309,7 +322,8 @@ def _add_legend_and_shared_labels(figure: Figure, chart: Chart, legend: dict[str
     if chart.shares_labels:
         x_label = _plain(chart.panels[0].x_label, _CHARACTERS_ACROSS)
         room = int(20 * chart.rows * _ROW_INCHES[chart.columns])
-        figure.supylabel(_plain(chart.panels[0].y_label, room), fontsize=size)
+        if y_label := chart.panels[0].y_label:
+            figure.supylabel(_plain(y_label, room), fontsize=size)
     if legend:
         most = max(1, _CHARACTERS_ACROSS // (max(map(len, legend)) + 10))
         rows = ceil(len(legend) / most)

@@ -207,7 +207,7 @@ def text_of(result: Result, details: bool, way_to_details: str) -> str:
     """Without the warnings, which a terminal shows on standard error."""
     from capaxis._render.terminal import result_text
 
-    first = main_tables(result)[:1]
+    first = [each for n, each in enumerate(main_tables(result)) if n == 0 or each.is_headline]
     others = [each for each in result._exhibits if isinstance(each, Table) and each not in first]
     count = "another table" if len(others) == 1 else f"{len(others)} more tables"
     footer = f"{way_to_details} shows {count}." if others and not details else ""

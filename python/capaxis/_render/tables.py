@@ -68,6 +68,8 @@ class Table:
     """The field whose value heads each run of rows, such as "Panel A. Largest footprints"."""
     is_detail: bool = False
     """Shown in the report only."""
+    is_headline: bool = False
+    """Shown in a terminal, even if it is not the first."""
 
     def rounded_to(self, digits: int) -> "Table":
         """The same table with this many decimal places in every column that has fractions."""

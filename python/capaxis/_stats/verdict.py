@@ -14,6 +14,8 @@ class VerdictRule:
     n_months: int
     is_withheld: bool = False
     """Whether the data are too doubtful for a verdict, however many they are."""
+    is_split: bool = False
+    """Whether alphas are out of sample. Then ``n_months`` counts only the later months."""
 
     @property
     def is_short(self) -> bool:

@@ -2,10 +2,10 @@
 
 import json
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,6 +90,11 @@ class Database:
 
     def frame(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
+
+    @cached_property
+    def remembered(self) -> Callable[[str, tuple[object, ...]], "pd.DataFrame"]:
+        """`frame`, for a small answer that each of many axes would ask for. Do not change it."""
+        return cache(lambda sql, parameters: self.frame(sql, parameters))
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         return self.connection.execute(sql, parameters).fetchall()

@@ -2,104 +2,56 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import pandas as pd
 
+from capaxis._analyses.axes import Axes, open_axes
 from capaxis._analyses.curves import diagnose_study
-from capaxis._analyses.layout import Basis, Numbers
+from capaxis._analyses.layout import Numbers
+from capaxis._analyses.model_table import model_records
 from capaxis._analyses.records import stacked
-from capaxis._analyses.sources.opening import every_axis, open_source, open_studies
 from capaxis._analyses.study.doubts import of_family
 from capaxis._analyses.study.models import Model
 from capaxis._analyses.study.options import Inference, Selection
-from capaxis._analyses.study.sample import Sample, span_of
-from capaxis._analyses.study.study import Study, with_samples
-from capaxis._analyses.wording import listed_briefly
-from capaxis._doubts import Doubt, Severity
+from capaxis._analyses.study.study import Study
 from capaxis._stats.functionals import summarize
-from capaxis._stats.sign_flips import alpha_scores, flip_family
+from capaxis._stats.sign_flips import flip_family
 from capaxis._store.database import Database
-from capaxis._store.sorts import REGIONS, US
-from capaxis.errors import InputError
 
 _FIRST = ["axis", "model"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Atlas(Numbers):
-    """``samples`` has each axis's. They share their dates and models."""
+    """The axes share their dates."""
 
+    models: pd.DataFrame
     curves: pd.DataFrame
-    samples: dict[str, Sample]
+    axes: Axes
 
 
 def atlas(
-    database: Database, selection: Selection, inference: Inference, axes: Sequence[str] = ()
+    database: Database,
+    selection: Selection,
+    inference: Inference,
+    axes: Sequence[str] = (),
+    against: str | None = None,
 ) -> Atlas:
     """By default, every axis that is loaded."""
-    studies, skipped = _studies(database, selection, inference, axes)
-    if not axes:
-        studies, untested = with_samples(studies)
-        skipped += untested
-    studies, shortened = _on_common_dates(studies)
-    samples, tables, curves = [study.sample for study in studies], [], []
-    for study in studies:
+    opened = open_axes(database, selection, inference, axes, against=against).on_common_dates()
+    tables, curves = [], []
+    for study in opened.studies:
         diagnosis = diagnose_study(study)
         tables.append(diagnosis.table.drop(columns="warnings").assign(capm_sa_bp=_capm_area(study)))
         curves.append(diagnosis.curves.assign(axis=study.source.axis))
-    table = _with_family_verdicts(stacked(tables, first=_FIRST), samples, inference)
-    family = of_family(samples[0], len(table), inference)
+    table = _with_family_verdicts(stacked(tables, first=_FIRST), opened)
     return Atlas(
         table=table.assign(region=selection.region),
+        models=model_records(opened, table),
         curves=stacked(curves, first=_FIRST),
-        samples={str(sample.source.axis): sample for sample in samples},
-        basis=Basis.of(*studies, also=[*skipped, *shortened, *family]),
+        axes=opened,
+        basis=opened.basis(*of_family(opened.longest, len(table), inference), has_every_gate=True),
     )
-
-
-def _studies(
-    database: Database, selection: Selection, inference: Inference, axes: Sequence[str]
-) -> tuple[list[Study], list[Doubt]]:
-    """A study for each axis, and a doubt if a loaded axis lacks the frequency."""
-    sources = [open_source(database, own) for own in every_axis(database, selection, axes)]
-    if not sources:
-        region = "" if selection.region == US else f" --region {selection.region}"
-        raise InputError(
-            f"An atlas needs sorted portfolios or stock data, and none are built for "
-            f"{REGIONS[selection.region]}. Run `capaxis fetch portfolios{region}`, and then "
-            "`capaxis build`."
-        )
-    is_mixed = {("daily",), ("monthly",)} <= {tuple(source.frequencies) for source in sources}
-    frequency = selection.frequency or ("monthly" if is_mixed else None)
-    lacking = [s for s in sources if frequency and not axes and frequency not in s.frequencies]
-    if not lacking or len(lacking) == len(sources):
-        return open_studies(database, sources, selection, inference), []
-    names = listed_briefly(source.axis_name for source in lacking)
-    text = f"The atlas leaves out {names}, for which no {frequency} returns are loaded."
-    kept = [source for source in sources if source not in lacking]
-    skipped = Doubt("skipped_axes", Severity.WARNING, text)
-    return open_studies(database, kept, selection, inference), [skipped]
-
-
-def _on_common_dates(studies: Sequence[Study]) -> tuple[list[Study], list[Doubt]]:
-    """The studies on the dates that they all have, and a doubt if that costs much."""
-    samples = sorted((study.sample for study in studies), key=lambda sample: sample.n_obs)
-    common = reduce(pd.Index.intersection, (sample.dates for sample in samples))
-    shortest, longest = samples[0], samples[-1]
-    if common.empty:
-        spans = "; ".join(f"{sample.source.axis} has {sample.span}" for sample in samples)
-        raise InputError(f"The axes have no date in common: {spans}. Choose some with --axis.")
-    is_mixed = shortest.source.name != longest.source.name
-    doubt = Doubt(
-        "shared_sample",
-        Severity.WARNING,
-        f"All axes share one sample, which {shortest.source.axis_name} cuts to "
-        f"{span_of(common, longest.source.frequency)}.",
-        f"Alone, {longest.source.axis_name} has {longest.span}. Choose axes with --axis"
-        f"{', or take portfolios alone with --bridge public-deciles' * is_mixed}.",
-    )
-    return [study.on(common) for study in studies], [doubt] * (len(common) < 0.9 * longest.n_obs)
 
 
 def _capm_area(study: Study) -> float:
@@ -109,16 +61,10 @@ def _capm_area(study: Study) -> float:
     return summarize(sample.design(capm).alphas(sample.bridge_bp), sample.grid).sa
 
 
-def _with_family_verdicts(
-    table: pd.DataFrame, samples: Sequence[Sample], inference: Inference
-) -> pd.DataFrame:
-    scores = [
-        alpha_scores(sample.design(model), sample.bridge_bp, sample.grid)
-        for sample in samples
-        for model in sample.models
-    ]
-    p_family = flip_family(scores, draws=inference.draws, seed=inference.seed).p_family
-    verdicts = [samples[0].rule.rejects(p_value) for p_value in p_family]
+def _with_family_verdicts(table: pd.DataFrame, axes: Axes) -> pd.DataFrame:
+    scores = [own for of_axis in zip(*axes.scores.values(), strict=True) for own in of_axis]
+    p_family = flip_family(scores, draws=axes.inference.draws, seed=axes.inference.seed).p_family
+    verdicts = [axes.longest.rule.rejects(p_value) for p_value in p_family]
     is_opposite = table["sa_bp"] * table["capm_sa_bp"] < 0
     overshoots = [verdict and bool(o) for verdict, o in zip(verdicts, is_opposite, strict=True)]
     # These describe `diagnose`'s verdict, which the family's replaces.

@@ -1,49 +1,56 @@
 """How an atlas is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.atlas.compute import Atlas
+from capaxis._analyses.model_table import against_findings, models_table
 from capaxis._analyses.records import groups
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import capitalized, listed, listed_briefly
-from capaxis._doubts import Scope
 from capaxis._render import Chart, Column, Panel, Result, Table
 from capaxis._stats.verdict import LEVEL
-from capaxis._store.sorts import REGIONS, US
 from capaxis._text import counted
+
+_MOST_PANELS = 20  # on one page; with more axes than this, the zoo is the better tool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AtlasResult(Result):
     """A record for each axis and model. ``is_rejected`` rests on ``p_family``."""
 
+    models: pd.DataFrame
+    """Each ``model``'s mean error, its counts of rejections, and ``sharpe``."""
     curves: pd.DataFrame
     """``axis, model, p, alpha_bp``, with each curve's own standard errors and band."""
 
 
 def result(numbers: Atlas) -> AtlasResult:
-    samples = numbers.samples
-    sample = next(iter(samples.values()))
-    names = {axis: own.source.axis_name for axis, own in samples.items()}
+    axes, sample, setting = numbers.axes, numbers.axes.longest, numbers.axes.setting
+    names = {own.source.axis: own.source.axis_name for own in axes.samples}
     table = numbers.table.assign(name=numbers.table["axis"].map(names))
-    region = sample.source.region
-    where = "" if region == US else f"{REGIONS[region]}, "
-    setting = f"{where}{_schedule(samples)}, {sample.source.returns_name}"
-    notes = (_source_note(samples), show.BEYOND_NOTE, sample.note)
+    notes = (show.BEYOND_NOTE, axes.note)
+    zoo = (
+        "With so many axes, `capaxis zoo` says more: it keeps each axis's own dates, and holds "
+        "the share of false rejections at 5%, where the atlas guards against even one."
+    )
+    adjusted = (Column("n_rejected", "Adjusted", ",.0f"),)
+    adjusted_note = "Adjusted counts those that remain when all the tests are allowed for."
     return AtlasResult(
         **numbers.carried,
+        models=numbers.models,
         curves=numbers.curves,
         findings=(
             _rejections(table, sample),
-            *_overshoots(table),
-            *_near_overshoots(table),
+            *against_findings(numbers.models),
+            *([zoo] if len(names) > _MOST_PANELS else _overshoots(table) + _near_overshoots(table)),
         ),
         exhibits=(
             _grid(table, setting, notes),
-            _chart(numbers, setting, notes),
+            _chart(table, numbers, notes),
+            models_table("atlas_models", axes, numbers.models, adjusted, adjusted_note),
             _every_test(table, setting, sample),
         ),
     )
@@ -57,11 +64,11 @@ def _rejections(table: pd.DataFrame, sample: Sample) -> str:
     scope = (
         f"{counted(len(sample.models), 'model')} along {n_axes} {'axis' if n_axes == 1 else 'axes'}"
     )
-    opening = f"Allowing for having tested {scope}"
+    opening = f"Allowing for having tested {scope}{sample.split_words}"
     if rejected.empty:
         return f"{opening}, no model is rejected along any axis."
     places = [
-        f"{model.name} along {listed(rows['name'])}"
+        f"{model.name} along {listed_briefly(rows['name'], 14)}"
         for model in sample.models
         if len(rows := rejected[rejected["model"] == model.name])
     ]
@@ -89,22 +96,6 @@ def _near_overshoots(table: pd.DataFrame) -> list[str]:
     return [f"{weaker} {'; '.join(places)}."] if places else []
 
 
-def _schedule(samples: dict[str, Sample]) -> str:
-    schedules = Scope.of_all(sample.source.scope for sample in samples.values()).schedules
-    return "formation as noted" if schedules[1:] else schedules[0]
-
-
-def _source_note(samples: dict[str, Sample]) -> str:
-    by_kind: dict[str, list[str]] = {}
-    for source in (sample.source for sample in samples.values()):
-        kind = f"{source.made_of} with {source.scope.schedules[0]}"
-        by_kind.setdefault(kind, []).append(source.axis_name)
-    if len(by_kind) == 1:
-        return f"Each axis runs from the highest value down, through {next(iter(by_kind))}."
-    kinds = (f"{kind} for {listed_briefly(axes, 12)}" for kind, axes in by_kind.items())
-    return f"Each axis runs from the highest value down, through {'; '.join(kinds)}."
-
-
 def _grid(table: pd.DataFrame, setting: str, notes: tuple[str, ...]) -> Table:
     starred = table.assign(p_stars=table["p_family"].where(table["is_rejected"].notna()))
     value = Column("sa_bp", "", "+,.0f", stars="p_stars")
@@ -113,7 +104,7 @@ def _grid(table: pd.DataFrame, setting: str, notes: tuple[str, ...]) -> Table:
         "atlas",
         f"Average pricing error along each axis, in basis points a year: {setting}",
         frame,
-        (Column("name", "Axis"), *columns),
+        (show.AXIS, *columns),
         notes=(
             "Each number is the signed area under a model's alpha curve. It is positive if high "
             "values of the sort earn more than the model says.",
@@ -131,16 +122,18 @@ def _every_test(table: pd.DataFrame, setting: str, sample: Sample) -> Table:
         f"Every test of the atlas: {setting}",
         table,
         (
-            *(Column("name", "Axis"), show.MODEL, show.SA, show.IAE, show.ISE, show.SUP),
+            *(show.AXIS, show.MODEL, show.SA, show.IAE),
             Column("p_ise", "p ISE", "p", tex="$p_{ISE}$"),
-            Column("p_ise_flip", "Sign-flip p", "p"),
-            Column("p_family", "Adjusted p", "p"),
-            grs,
+            Column("p_ise_flip", "Sign-flip p", "p", tex="$p_{flip}$"),
+            Column("p_family", "Adjusted p", "p", tex="$p_{adj}$"),
+            replace(grs, tex="$p_{GRS}$"),
             show.REJECTED,
         ),
         notes=(
-            show.FUNCTIONALS_NOTE,
-            "p ISE is the paper's test. Only the adjusted p allows for the number of tests, by "
+            show.SA_NOTE,
+            show.IAE_NOTE,
+            "p ISE is the paper's test of the squared error, and the next is by sign flips. Only "
+            "the adjusted p allows for the number of tests, by "
             "Westfall and Young's step-down, and the verdict rests on it.",
             grs_note,
         ),
@@ -148,19 +141,29 @@ def _every_test(table: pd.DataFrame, setting: str, sample: Sample) -> Table:
     )
 
 
-def _chart(numbers: Atlas, setting: str, notes: tuple[str, ...]) -> Chart:
-    panels = tuple(
-        Panel(
-            "Share of market cap, from the highest value of the sort down",
-            show.ALPHA_LABEL,
-            tuple(show.model_lines(curves, numbers.samples[axis].source)),
-            title=capitalized(numbers.samples[axis].source.axis_name),
-            y_rules=(0,),
+def _chart(table: pd.DataFrame, numbers: Atlas, notes: tuple[str, ...]) -> Chart:
+    shown = table.groupby("axis")["iae_bp"].max().nlargest(_MOST_PANELS).index
+    curves, tests, panels = dict(groups(numbers.curves, "axis")), dict(groups(table, "axis")), []
+    for source in (sample.source for sample in numbers.axes.samples if sample.source.axis in shown):
+        axis = str(source.axis)
+        verdicts = tests[axis].set_index("model")["is_rejected"]
+        lines = show.model_lines(curves[axis], source)
+        n_rejected = verdicts.eq(True).sum()
+        panels.append(
+            Panel(
+                "Share of market cap, from the highest value of the sort down",
+                show.ALPHA_LABEL,
+                tuple(
+                    replace(line, is_faint=bool(verdicts.eq(False)[line.model])) for line in lines
+                ),
+                title=capitalized(source.axis_name) + f": {n_rejected} rejected" * bool(n_rejected),
+                y_rules=(0,),
+            )
         )
-        for axis, curves in groups(numbers.curves, "axis")
-    )
+    which = "each axis" if len(shown) == len(curves) else f"the {len(shown)} worst-priced axes"
     notes = (
-        "A model that prices an axis has a curve of zero. Each panel has its own scale.",
+        "A model that prices an axis has a curve of zero. All panels have one scale. A curve is "
+        "pale where its model is not rejected, after allowing for the number of tests.",
         *notes,
     )
-    return Chart("atlas", f"Alpha along each axis: {setting}", panels, notes, shares_y=False)
+    return Chart("atlas", f"Alpha along {which}: {numbers.axes.setting}", tuple(panels), notes)

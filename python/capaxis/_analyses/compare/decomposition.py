@@ -62,7 +62,7 @@ def _factor_terms(
 ) -> Iterator[Term]:
     columns = [model.factors.index(factor) for factor in factors]
     loadings, alphas = added_factor_terms(
-        sample.matrix(model.factors), columns, sample.bridge.returns
+        sample.matrix(model.factors), columns, sample.bridge.returns, sample.n_before
     )
     alphas = alphas * sample.source.annual_bp
     weights, sign = trapezoid_weights(sample.grid), -1 if kind == "add" else 1

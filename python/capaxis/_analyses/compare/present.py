@@ -7,15 +7,23 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.compare.compute import Comparison
+from capaxis._analyses.model_table import INTERVAL_COLUMNS, sharpe_note
 from capaxis._analyses.records import groups, stacked
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import capitalized, listed, p_text
 from capaxis._render import Chart, Column, Result, Table
 
+_SHARPE_TEST_NOTE = (
+    "Its p-value tests that the two are equal (Barillas, Kan, Robotti and Shanken, 2020)."
+)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CompareResult(Result):
-    """One record. Every difference is model B's value less model A's."""
+    """One record, or one for all the axes and then one for each. Differences are B's less A's.
+
+    Over several axes, ``curves`` has only ``axis, model, p, alpha_bp``, and there are no terms.
+    """
 
     curves: pd.DataFrame
     """The two models' curves and, as ``difference``, B's less A's, each with its band."""
@@ -38,15 +46,15 @@ def result(numbers: Comparison) -> CompareResult:
         terms=numbers.terms,
         spanning=numbers.spanning,
         findings=(
-            _which_is_flatter(record, sample),
-            _sharpe_finding(record, sample),
+            which_is_flatter(record, sample, f"along {sample.source.axis_name}"),
+            sharpe_finding(record, sample),
             *_spanning_findings(numbers.spanning),
             _curve_finding(record, numbers.decomposition),
         ),
         exhibits=(
-            _answer_table(numbers),
+            answer_table(numbers.table, sample, _setting(sample), sample.note),
             _test_table(numbers),
-            *([_spanning_table(numbers.spanning)] if len(numbers.spanning) else []),
+            *spanning_tables(numbers.spanning),
             _decomposition_table(numbers.decomposition, sample),
             _curve_chart(own.curves, numbers.difference, sample),
             _term_chart(numbers.terms, sample),
@@ -54,7 +62,11 @@ def result(numbers: Comparison) -> CompareResult:
     )
 
 
-def _which_is_flatter(record: pd.Series, sample: Sample) -> str:
+def _setting(sample: Sample) -> str:
+    return sample.source.describe() + sample.split_words
+
+
+def which_is_flatter(record: pd.Series, sample: Sample, where: str) -> str:
     a, b = record["model_a"], record["model_b"]
     interval = (
         f"Going from {a} to {b} changes the squared pricing error by "
@@ -66,10 +78,10 @@ def _which_is_flatter(record: pd.Series, sample: Sample) -> str:
     winner = (
         "Neither model is shown to be" if pd.isna(record["better"]) else f"{record['better']} is"
     )
-    return f"{winner} better along {sample.source.axis_name}. {interval}."
+    return f"{winner} better {where}{sample.split_words}. {interval}."
 
 
-def _sharpe_finding(record: pd.Series, sample: Sample) -> str:
+def sharpe_finding(record: pd.Series, sample: Sample) -> str:
     names, is_b_higher = (
         [model.name for model in sample.models],
         record["sharpe_b"] > record["sharpe_a"],
@@ -77,7 +89,8 @@ def _sharpe_finding(record: pd.Series, sample: Sample) -> str:
     higher, lower = reversed(names) if is_b_higher else names
     low, high = sorted([record["sharpe_a"], record["sharpe_b"]])
     test = "" if pd.isna(record["p_sharpe"]) else f"; {p_text(record['p_sharpe'])}"
-    sentence = f"{higher} has the higher maximum Sharpe ratio ({high:.2f} against {low:.2f}{test})."
+    kind = "out-of-sample" if sample.split else "maximum"
+    sentence = f"{higher} has the higher {kind} Sharpe ratio ({high:.2f} against {low:.2f}{test})."
     is_b_flatter = record["delta_ise_bp2"] < 0
     if is_b_flatter != is_b_higher:
         return (
@@ -117,31 +130,36 @@ def _pair(sample: Sample) -> str:
     return f"{sample.models[1].name} less {sample.models[0].name}"
 
 
-def _answer_table(numbers: Comparison) -> Table:
-    a, b = (model.name for model in numbers.sample.models)
+def ise_columns(sample: Sample) -> tuple[Column, ...]:
+    a, b = (model.name for model in sample.models)
+    return (
+        Column("ise_bp2_a", f"ISE, {a}", ",.0f"),
+        Column("ise_bp2_b", f"ISE, {b}", ",.0f"),
+        Column("delta_ise_bp2", "Difference", ",.0f"),
+        *INTERVAL_COLUMNS,
+    )
+
+
+def answer_table(record: pd.DataFrame, sample: Sample, setting: str, note: str) -> Table:
+    a, b = (model.name for model in sample.models)
     return Table(
         "compare_answer",
-        f"{a} against {b}: {numbers.sample.source.describe()}",
-        numbers.table,
+        f"{a} against {b}: {setting}",
+        record,
         (
-            Column("ise_bp2_a", f"ISE, {a}", ",.0f"),
-            Column("ise_bp2_b", f"ISE, {b}", ",.0f"),
-            Column("delta_ise_bp2", "Difference", ",.0f"),
-            Column("delta_ise_lower_bp2", "95% from", ",.0f"),
-            Column("delta_ise_upper_bp2", "to", ",.0f"),
-            Column("better", "Better"),
+            *ise_columns(sample),
             Column("sharpe_a", f"Sharpe, {a}", ".2f"),
             Column("sharpe_b", f"Sharpe, {b}", ".2f"),
-            Column("p_sharpe", "p Sharpe", "p"),
+            *[Column("p_sharpe", "p Sharpe", "p")] * (not sample.split),
         ),
         notes=(
             "ISE is the integrated squared error of a model's alpha curve, in squared basis points "
             f"(bp²) a year. The difference is {b}'s less {a}'s, and a model is better if its 95% "
             "interval leaves out zero.",
-            "Sharpe is the highest annual Sharpe ratio that a model's factors can reach. Its "
-            "p-value tests that the two are equal (Barillas, Kan, Robotti and Shanken, 2020).",
+            sharpe_note(sample),
+            *[_SHARPE_TEST_NOTE] * (not sample.split),
             show.BEYOND_NOTE,
-            numbers.sample.note,
+            note,
         ),
     )
 
@@ -152,25 +170,32 @@ def _test_table(numbers: Comparison) -> Table:
     gap = table.rename(columns=lambda name: name.removeprefix("difference_")).assign(
         model="The gap between them", ise_bp2=np.nan, is_rejected=table["is_different"]
     )
+    suffix, own_suffix = (
+        numbers.inference.suffix(sample.rule),
+        numbers.inference.covariance_suffix(sample.rule),
+    )
+    for shown, own in zip(show.p_columns(suffix), show.p_columns(own_suffix), strict=True):
+        gap[shown.field] = gap[own.field]
     return Table(
         "compare",
-        f"Two curves and the gap between them: {sample.source.describe()}",
+        f"Two curves and the gap between them: {_setting(sample)}",
         stacked([numbers.own.table, gap]),
         (
             *(replace(show.MODEL, heading="Curve"), show.SA, show.IAE, show.ISE, show.SUP),
-            *show.p_columns(numbers.inference.suffix(sample.rule)),
+            *show.p_columns(suffix),
             show.REJECTED,
         ),
         notes=(
             f"Each row tests that its curve is zero. The gap is {_pair(sample)} at each point.",
             show.FUNCTIONALS_NOTE,
             show.basis_note(sample, numbers.inference),
+            *["The gap's instead estimate its covariance."] * (suffix != own_suffix),
         ),
     )
 
 
-def _spanning_table(spanning: pd.DataFrame) -> Table:
-    return Table(
+def spanning_tables(spanning: pd.DataFrame) -> list[Table]:
+    table = Table(
         "compare_spanning",
         "Spanning regressions of the factors that only one model has",
         spanning,
@@ -187,6 +212,7 @@ def _spanning_table(spanning: pd.DataFrame) -> Table:
             "West's, and p corrects it for the sample's length.",
         ),
     )
+    return [table] if len(spanning) else []
 
 
 def _decomposition_table(decomposition: pd.DataFrame, sample: Sample) -> Table:
@@ -219,11 +245,11 @@ def _curve_chart(own: pd.DataFrame, difference: pd.DataFrame, sample: Sample) ->
         ),
     )
     notes = (show.BAND_NOTE, show.BEYOND_NOTE, sample.note)
-    return Chart("compare", f"Two curves and their difference: {source.describe()}", panels, notes)
+    return Chart("compare", f"Two curves and their difference: {_setting(sample)}", panels, notes)
 
 
 def _term_chart(terms: pd.DataFrame, sample: Sample) -> Chart:
     lines = (show.curve_line(term, rows, sample.source) for term, rows in groups(terms, "term"))
     panel = replace(show.curve_panel(sample.source, lines), y_label="Change in alpha (bp a year)")
-    title = f"{_pair(sample)}, by step: {sample.source.describe()}"
+    title = f"{_pair(sample)}, by step: {_setting(sample)}"
     return Chart("compare_terms", title, (panel,), (show.BEYOND_NOTE, sample.note))

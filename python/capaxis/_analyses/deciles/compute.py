@@ -37,8 +37,8 @@ class Deciles(Numbers):
 def deciles(database: Database, selection: Selection, inference: Inference) -> Deciles:
     buckets = in_buckets(open_source(database, selection))
     (study,) = open_studies(database, [buckets], selection, inference)
-    source = in_buckets(study.source)
     sample = study.sample if study.models else None
+    source = in_buckets(sample.source if sample else study.source)
     period = sample.period if sample else selection.period
     months = source.bucket_months(period)
     if months.empty:

@@ -38,7 +38,7 @@ class DiagnoseResult(Result):
 def result(numbers: Diagnoses) -> DiagnoseResult:
     table, sample = numbers.table, numbers.sample
     is_side_by_side = table["schedule"].nunique() > 1
-    setting = sample.source.describe(with_schedule=not is_side_by_side)
+    setting = sample.source.describe(with_schedule=not is_side_by_side) + sample.split_words
     charts = (
         [schedules_chart(numbers.curves, sample, setting)]
         if is_side_by_side
@@ -60,7 +60,8 @@ def _verdicts(table: pd.DataFrame, sample: Sample) -> list[str]:
     in_words = table.replace({"model": {UNNAMED_MODEL: "the model"}})
     source, by_schedule = sample.source, groups(in_words, "schedule")
     of = f" of {source.subject}" if isinstance(source.grid, BucketGrid) else ""
-    data = f"on {sample.n_obs:,} {source.returns_name}{of}, {date_range(sample.dates, 'monthly')}"
+    dates, later = sample.dates[sample.n_before :], "out of sample " * bool(sample.split)
+    data = f"{later}on {len(dates):,} {source.returns_name}{of}, {date_range(dates, 'monthly')}"
     sentences = []
     for schedule, rows in by_schedule:
         under = f" under {SCHEDULES[schedule]}" if len(by_schedule) > 1 else ""

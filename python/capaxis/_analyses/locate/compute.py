@@ -58,7 +58,7 @@ def locate(
     else:
         day, held = holdings.at_last_formation(sample.period)
         by_stock = holdings.contributions(_alpha_weights(sample))
-    bins = _bins(source, sample.grid[points], day, held)
+    bins = _bins(sample.source, sample.grid[points], day, held)
     lags = inference.lags(source.frequency, sample.n_obs)
     returns = np.diff(sample.bridge_bp[:, points], axis=1)
     table = stacked(

@@ -7,7 +7,13 @@ from dataclasses import replace
 import pandas as pd
 
 from capaxis._analyses.sources import findings
-from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes, portfolios_of
+from capaxis._analyses.sources.implied import ImpliedSource
+from capaxis._analyses.sources.portfolios import (
+    SORTED_MONTHLY,
+    PortfolioSource,
+    portfolio_axes,
+    sorts_in,
+)
 from capaxis._analyses.sources.stocks import StockDeciles, StockSource, stock_axes
 from capaxis._analyses.study.factors import FILE_PROVIDER, FactorLibrary, PanelFactors
 from capaxis._analyses.study.models import Factor
@@ -72,6 +78,33 @@ def open_source(
         log.info("Using sorted portfolios, because no stocks here are ordered on that axis.")
     source = portfolios_of(database, _as_loaded(selection.axis, [*ready_made, *SORTS]), region)
     return source.under(selection.schedule) if selection.schedule else source
+
+
+def portfolios_of(database: Database, axis: str, region: str) -> PortfolioSource:
+    """Daily ones, whether or not they are loaded. A user's come first, and then those with caps."""
+    sorts = sorts_in(database, region)
+    rows = list(sorts[sorts["axis"] == axis].itertuples())
+    first = max(rows, key=lambda row: (row.is_users, pd.isna(row.provider)), default=None)
+    has_caps = first is None or pd.isna(first.provider)
+    rows = [row for row in rows if pd.isna(row.provider) == has_caps]
+    counts = {row.frequency: int(row.n_buckets) for row in rows}
+    if first and not has_caps:
+        return ImpliedSource(
+            database=database,
+            axis=axis,
+            region=region,
+            counts=counts,
+            provider=first.provider,
+            category=None if pd.isna(first.category) else first.category,
+        )
+    schedule = "monthly" if axis in SORTED_MONTHLY else "annual_jul"
+    return PortfolioSource(
+        database=database,
+        axis=axis,
+        region=region,
+        schedule=None if first and first.is_users else schedule,
+        counts=counts,
+    )
 
 
 def in_buckets(source: Source) -> Buckets:

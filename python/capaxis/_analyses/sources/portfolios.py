@@ -17,31 +17,30 @@ from capaxis._store.database import Database
 from capaxis._store.sorts import REGIONS, SIZE, SORTS, US
 from capaxis.errors import InputError
 
-_SORTED_MONTHLY = ("momentum", "short_reversal", "long_reversal", "variance", "residual_variance")
+SORTED_MONTHLY = ("momentum", "short_reversal", "long_reversal", "variance", "residual_variance")
+
+
+def sorts_in(database: Database, region: str) -> pd.DataFrame:
+    """Each axis's sets of portfolios, by frequency. Those with caps have no ``provider``."""
+    return database.remembered(
+        """
+        select
+            axis, frequency, max(position) as n_buckets, bool_or(origin = 'user') as is_users,
+            null as provider, null as category
+        from sorted_portfolios where region = $1 group by all
+        union all
+        select axis, frequency, max(position), provider = 'user', provider, any_value(category)
+        from uncapped_portfolios where region = $1 group by axis, frequency, provider
+        order by axis, frequency desc
+        """,
+        (region,),
+    )
 
 
 def portfolio_axes(database: Database, region: str) -> list[str]:
     """The axes that have portfolios in the region: French's in their usual order, then others."""
-    rows = database.rows("select distinct axis from sorted_portfolios where region = ?", [region])
-    axes = {axis for (axis,) in rows}
+    axes = set(sorts_in(database, region)["axis"])
     return [axis for axis in SORTS if axis in axes] + sorted(axes - set(SORTS))
-
-
-def portfolios_of(database: Database, axis: str, region: str) -> "PortfolioSource":
-    """Daily ones, whether or not they are loaded."""
-    rows = database.rows(
-        "select frequency, max(position), bool_or(origin = 'user') from sorted_portfolios "
-        "where region = ? and axis = ? group by frequency",
-        [region, axis],
-    )
-    schedule = "monthly" if axis in _SORTED_MONTHLY else "annual_jul"
-    return PortfolioSource(
-        database=database,
-        axis=axis,
-        region=region,
-        schedule=None if any(is_users for *_, is_users in rows) else schedule,
-        counts={frequency: count for frequency, count, _ in rows},
-    )
 
 
 @dataclass(frozen=True, kw_only=True)

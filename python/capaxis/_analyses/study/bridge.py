@@ -19,6 +19,7 @@ class Bridge:
     realized : (T, L) the realized shares s_t(p). A sum of days has none.
     rank_area : (T,) the rank-area return Y_t.
     market : (T,) the market's total return R_M. A user's own bridge does not reveal it.
+    buckets : (T, L - 1) the portfolios' returns, where the bridge may not reveal them.
     """
 
     dates: pd.DatetimeIndex
@@ -26,6 +27,7 @@ class Bridge:
     realized: Array
     rank_area: Array
     market: Array
+    buckets: Array | None = None
 
     @property
     def market_by_date(self) -> pd.Series:
@@ -37,7 +39,9 @@ class Bridge:
             return self
         rows = self.dates.get_indexer(dates)
         arrays = (self.returns, self.realized, self.rank_area, self.market)
-        return Bridge(dates, *(array[rows] for array in arrays))
+        buckets = None if self.buckets is None else self.buckets[rows]
+        returns, realized, rank_area, market = (array[rows] for array in arrays)
+        return Bridge(dates, returns, realized, rank_area, market, buckets)
 
     def summed_by_month(self) -> "Bridge":
         """A daily bridge's rows added up, as the paper makes its monthly bridge."""
@@ -55,6 +59,8 @@ class Bridge:
         The bridge is D(p) = C(p) - s(p) R_M, so a bin earns R_M + (the change in D) / (the change
         in s). A bin that is empty on a date has no return then.
         """
+        if self.buckets is not None:
+            return self.buckets
         changes, weights = (np.diff(each[:, edges]) for each in (self.returns, self.realized))
         return np.asarray(
             self.market[:, None] + changes / np.where(weights > 1e-12, weights, np.nan)

@@ -1,8 +1,9 @@
 """The options that analyses share, checked before any data are read."""
 
+import datetime
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Integral
 from pathlib import Path
@@ -70,6 +71,7 @@ class Selection:
     bridge: str = "stocks"
     region: str = US
     period: Period = field(default_factory=Period)
+    split: datetime.date | None = None
     keep_suspect: bool = False
 
     @property
@@ -86,9 +88,12 @@ def bind(arguments: Mapping[str, Any]) -> tuple[Selection, "Inference"]:
         own_factors=_own_factors(given.get("factors"), given.get("units")),
         axis=str(given.get("axis", SIZE)),
         period=Period.between(given.get("start"), given.get("end")),
+        split=Period.between(given["split"], None).first if "split" in given else None,
         keep_suspect=bool(given.get("keep_suspect")),
         **{name: choice(name, given[name], _CHOICES[name]) for name in _CHOICES if name in given},
     )
+    if selection.split and str(given.get("test", "sign-flip")).strip().lower() != "sign-flip":
+        raise InputError("With --split, the verdict is the sign-flip test's. Drop --test.")
     of_inference = (field.name for field in fields(Inference) if field.name in given)
     return selection, Inference(**{name: given[name] for name in of_inference})
 
@@ -130,11 +135,17 @@ class Inference:
 
     def test_for(self, rule: VerdictRule) -> str:
         """The test that was asked for, or else the one that suits the sample's length."""
+        if rule.is_split:
+            return "sign-flip"
         return self.test or ("small-sample" if rule.is_short else "paper")
 
     def suffix(self, rule: VerdictRule) -> str:
         """What ends the names of the fields that the verdict rests on."""
         return TEST_SUFFIXES[self.test_for(rule)]
+
+    def covariance_suffix(self, rule: VerdictRule) -> str:
+        """The same for comparing two models, which sign flips cannot do."""
+        return self.suffix(replace(rule, is_split=False))
 
     def lags(self, frequency: str, n_obs: int) -> int:
         if self.hac_lags is None:

@@ -5,6 +5,7 @@ import datetime
 import re
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from capaxis.errors import InputError
@@ -47,8 +48,9 @@ class Period:
 
     def holds(self, dates: pd.DatetimeIndex, frequency: str) -> pd.DatetimeIndex:
         """Those of ``dates`` that are in the period."""
-        first, last = map(pd.Timestamp, self.bounds(frequency))
-        return dates[(dates >= first) & (dates <= last)]
+        first, last = np.array(self.bounds(frequency), "datetime64[D]")
+        days = dates.to_numpy().astype("datetime64[D]")
+        return dates[(days >= first) & (days <= last)]
 
 
 def month_of(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

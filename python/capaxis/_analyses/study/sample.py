@@ -1,5 +1,6 @@
 """One bridge and some models' factors, on the dates that they all have."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -33,6 +34,7 @@ class Sample:
     ----------
     lost : each input's dates that some other input lacks.
     left_out : the common dates that were left out for a false return.
+    split : if alphas are out of sample, the day from which they are measured.
     """
 
     source: Source
@@ -41,6 +43,7 @@ class Sample:
     factors: Mapping[Factor, pd.Series]
     lost: Mapping[str, pd.DatetimeIndex]
     left_out: pd.DatetimeIndex
+    split: datetime.date | None = None
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -55,10 +58,18 @@ class Sample:
         return Period.spanning(self.dates, self.source.frequency)
 
     @cached_property
+    def n_before(self) -> int | None:
+        """The number of dates before the split."""
+        if self.split is None:
+            return None
+        return self.n_obs - len(Period(self.split).holds(self.dates, self.source.frequency))
+
+    @cached_property
     def rule(self) -> VerdictRule:
         n_false = len(self.left_out)
         is_withheld = n_false > _MOST_FALSE * (n_false + self.n_obs)
-        return replace(verdict_rule(self.dates), is_withheld=is_withheld)
+        rule = verdict_rule(self.dates[self.n_before :])
+        return replace(rule, n_obs=self.n_obs, is_withheld=is_withheld, is_split=bool(self.split))
 
     @property
     def no_verdict(self) -> str:
@@ -89,6 +100,7 @@ class Sample:
             "n_obs": self.n_obs,
             "sample_start": self.dates[0],
             "sample_end": self.dates[-1],
+            **({"split": self.dates[self.n_before]} if self.n_before else {}),
         }
 
     def matrix(self, factors: Sequence[Factor]) -> Array:
@@ -96,7 +108,33 @@ class Sample:
         return factor_matrix(self.factors, factors)
 
     def design(self, model: Model) -> Design:
-        return design_of(model, self.matrix(model.factors), self.span)
+        if model not in self._designs:
+            factors = self.matrix(model.factors)
+            self._designs[model] = design_of(model, factors, self.span, self.n_before)
+        return self._designs[model]
+
+    @cached_property
+    def _designs(self) -> dict[Model, Design]:
+        return {}
+
+    def has_one_curve(self, first: Model, second: Model) -> bool:
+        """Whether two models' factors span the same returns."""
+        a, b = (self.design(model).alpha_weights for model in (first, second))
+        return bool(np.linalg.norm(a - b) < 1e-8 * np.linalg.norm(a))
+
+    def fitted(self) -> "Sample":
+        """With whatever its source estimates fitted on its dates, or on those before the split."""
+        before = self.n_before
+        if before is not None and min(before, self.n_obs - before) < MIN_OBS_FOR_VERDICT:
+            raise InputError(
+                f"--split {self.split} leaves {before:,} observations before it and "
+                f"{self.n_obs - before:,} from it on, and each side needs {MIN_OBS_FOR_VERDICT}. "
+                f"The sample has {self.span}. Move the split, or widen the dates."
+            )
+        source = self.source.fitted_to(self.dates[:before])
+        if source is self.source:
+            return self
+        return replace(self, source=source, bridge=source.read(self.period).on(self.dates))
 
     def on(self, dates: pd.DatetimeIndex) -> "Sample":
         """Some of its dates, at least one."""
@@ -106,7 +144,7 @@ class Sample:
             left_out = Period.spanning(dates, self.source.frequency).holds(left_out, "daily")
         return replace(self, bridge=self.bridge.on(dates), factors=factors, left_out=left_out)
 
-    @property
+    @cached_property
     def span(self) -> str:
         """Such as "696 months, 1967-01 to 2024-12"."""
         return span_of(self.dates, self.source.frequency)
@@ -122,9 +160,25 @@ class Sample:
         )
 
     @property
+    def split_words(self) -> str:
+        """What a title adds, such as ", out of sample from 1996-01"."""
+        if not self.n_before:
+            return ""
+        return (
+            f", out of sample from {date_range(self.dates[[self.n_before]], self.source.frequency)}"
+        )
+
+    @property
     def note(self) -> str:
+        return f"{self.source.note}{self.note_on(self.dates)}"
+
+    def note_on(self, dates: pd.DatetimeIndex) -> str:
+        """For results that rest on this sample and on others, which together have ``dates``."""
         without = f", without {len(self.left_out):,} for false returns" * bool(len(self.left_out))
-        return f"{self.definitions}Sample: {self.span}{without}."
+        note = f"{self.definitions}Sample: {span_of(dates, self.source.frequency)}{without}."
+        if not self.split:
+            return note
+        return f"{note} Errors are{self.split_words[1:]}, with all else estimated before then."
 
 
 def align(
@@ -178,22 +232,23 @@ def factor_matrix(returns: Mapping[Factor, pd.Series], factors: Sequence[Factor]
     return np.column_stack([returns[factor].to_numpy() for factor in factors])
 
 
-def design_of(model: Model, factors: Array, span: str) -> Design:
+def design_of(model: Model, factors: Array, span: str, n_before: int | None = None) -> Design:
     """The model's regressors, or the reason that they cannot be used on the sample ``span``."""
     needed = min_observations(1 + len(model.factors))
-    if len(factors) < needed:
+    if len(factors[:n_before]) < needed:
         raise InputError(
             f"{model.name} needs at least {needed} observations, and the sample has {span}. "
             "Widen the dates, or use fewer factors."
         )
     try:
-        return Design(factors)
+        return Design(factors, n_before)
     except CollinearError as error:
         names = [str(model.factors[column]) for column in error.columns]
         cause = "is constant" if len(names) == 1 else "are collinear"
         raise InputError(
-            f"In {model.name}, {listed(names)} {cause} over the sample ({span}), so the alpha is "
-            f"not identified. Leave {'it' if len(names) == 1 else 'one of them'} out."
+            f"In {model.name}, {listed(names)} {cause} over the sample ({span})"
+            f"{' before the split' * bool(n_before)}, so the alpha is not identified. "
+            f"Leave {'it' if len(names) == 1 else 'one of them'} out."
         ) from error
 
 

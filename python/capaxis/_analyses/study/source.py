@@ -61,6 +61,8 @@ class Source(ABC):
     frequency: str = "daily"
     aggregation: str | None = "sum"
     region: str = US
+    category: str | None = None
+    """Its provider's kind of anomaly, such as momentum."""
 
     # What every kind of source must give.
 
@@ -82,6 +84,10 @@ class Source(ABC):
     def market(self, period: Period) -> pd.Series:
         """The market's total return by date, where that is quicker to get than the bridge."""
         return self.read(period).market_by_date
+
+    def fitted_to(self, dates: pd.DatetimeIndex) -> Self:
+        """With whatever it must estimate, such as implied weights, fitted on these dates."""
+        return self
 
     def doubts(self, period: Period) -> list[Doubt]:
         return []
@@ -196,6 +202,16 @@ class Source(ABC):
     def subject(self) -> str:
         """What is in the bridge, such as "stocks by size"."""
         return self.made_of
+
+    @property
+    def made_with(self) -> str:
+        """For a note on many axes, such as "stocks with monthly formation"."""
+        return f"{self.made_of} with {self.scope.schedules[0]}"
+
+    @property
+    def note(self) -> str:
+        """What a table's note must say of it, and a space."""
+        return ""
 
     def describe(self, *, with_schedule: bool = True, with_frequency: bool = True) -> str:
         """For a title, such as "stocks by size, annual July formation, daily returns"."""

@@ -1,7 +1,7 @@
 """Settle what a user left open, and give the sample, the market gate and the doubts."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -44,12 +44,13 @@ class Study:
     @cached_property
     def sample(self) -> Sample:
         if self.part_of:
-            return self.part_of[0].on(self.part_of[1])
+            return self.part_of[0].on(self.part_of[1]).fitted()
         source, selection = self.source.require(), self.selection
         factors = self.library.returns(self._factors, source.frequency)
         if not factors:
             raise self.library.no_models(selection.frequency)
-        return align(source, self.models, factors, selection.period, self._left_out)
+        sample = align(source, self.models, factors, selection.period, self._left_out)
+        return replace(sample, split=selection.split).fitted()
 
     @cached_property
     def gate(self) -> Gate:
@@ -58,20 +59,28 @@ class Study:
     @cached_property
     def doubts(self) -> list[Doubt]:
         """All that bear on any result from this sample."""
+        return [*self._here(self.gate.doubts()), *self.data_doubts]
+
+    @cached_property
+    def data_doubts(self) -> list[Doubt]:
+        """All but the market gate's."""
         sample = self.sample
         found = [
-            *self.gate.doubts(),
             *doubts.of_false_returns(sample, self._false_returns),
-            *self.source.doubts(sample.period),
+            *sample.source.doubts(sample.period),
             *doubts.of_sample(sample, self.inference),
             *doubts.of_factors(sample, self.library, self.selection.own_factors),
         ]
+        return self._here(found)
+
+    def _here(self, found: Iterable[Doubt]) -> list[Doubt]:
         here = self.source.scope
         return [replace(each, scope=replace(here, models=each.scope.models)) for each in found]
 
     @property
     def provenance(self) -> dict[str, Any]:
-        provenance = self.source.provenance | self.inference.provenance
+        source = self.sample.source if self._factors else self.source
+        provenance = source.provenance | self.inference.provenance
         if self._factors:
             provenance["models"] = {m.name: list(map(str, m.factors)) for m in self.models}
             provenance["dates_lost"] = {name: len(own) for name, own in self.sample.lost.items()}
@@ -176,7 +185,7 @@ def with_samples(studies: Sequence[Study]) -> tuple[list[Study], list[Doubt]]:
     kept, errors = [], {}
     for study in studies:
         try:
-            _ = study.sample
+            _ = study.sample, [study.sample.design(model) for model in study.models]
             kept.append(study)
         except InputError as error:
             errors[study.source.axis_name] = error

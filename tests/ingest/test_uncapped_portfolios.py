@@ -147,6 +147,8 @@ def test_a_long_file_of_many_sorts_with_and_without_caps(store):
     assert described(store, "axis", "category") == [["noise", "lab"], ["quality", "lab"]]
     assert_allclose(returns_of(store, "user's lab: noise"), plain["ret"] * 100)
 
+    too_long = pd.concat([capped, plain.assign(signal="x" * 201)])
+    store.refuses("needs a name of 1 to 200", too_long, portfolios="lab")
     store.refuses("give the axis 'noise' already", plain, portfolios="noise")
     store.load(plain, portfolios="mine")  # one sort takes the name that is given
     assert ["mine"] in described(store, "axis")

@@ -47,7 +47,7 @@ SEVERAL_FIELDS = {
     "Datastream": lambda: dates_down(
         ("Name", lambda stock, field: f"FIRM {stock} - {field}"),
         ("Code", lambda stock, field: f"{stock}({field})"),
-        ("CURRENCY", lambda stock, field: "E"),
+        ("CURRENCY", lambda stock, field: "E" if field == "R" else "U$"),
         missing="NA",
     ),
     "names only": lambda: dates_down(("Name", lambda stock, field: f"{stock} - {field}")),

@@ -68,9 +68,9 @@ class LoadOptions:
         _require_choice("--rf-per", self.rf_per, ("year", "month", "day"))
         self._settle_choice("region", {name: name for name in REGIONS})
         self._settle_choice("sort", {"size": SIZE} | {name: name for name in SORTS})
-        _require_name("--portfolios", self.portfolios)
-        _require_name("--provider", self.provider)
-        _require_name("--axis", self.axis)
+        require_name("--portfolios", self.portfolios)
+        require_name("--provider", self.provider)
+        require_name("--axis", self.axis)
         _require_encoding(self.encoding)
         if not isinstance(self.sheet, str | None):
             raise InputError(f"sheet is {self.sheet!r}. Give the sheet's name, as on its tab.")
@@ -110,7 +110,7 @@ class LoadOptions:
         """Store an option's column names in lower case."""
         given = getattr(self, option)
         for column in given:
-            _require_name(f"--{option}", column)
+            require_name(f"--{option}", column)
         settled = {column.strip().lower(): value for column, value in given.items()}
         if len(settled) < len(given):
             raise InputError(f"--{option} names a column twice. Give each one once.")
@@ -152,7 +152,7 @@ def _require_encoding(name: str | None) -> None:
         ) from error
 
 
-def _require_name(option: str, name: str | None) -> None:
+def require_name(option: str, name: str | None) -> None:
     if name is not None and not (
         name.strip() and name.isprintable() and len(name) <= MAX_NAME_CHARACTERS
     ):

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from capaxis._ingest.base.account import listed, printable, quoted
+from capaxis._ingest.base.options import require_name
 from capaxis._ingest.layouts import periods
 from capaxis._ingest.layouts.factors import value_columns
 from capaxis._ingest.layouts.layout import (
@@ -92,6 +93,8 @@ def _read(cells: CellReader) -> Returns:
         _require_caps(cells, rows)
         axes = cells.workspace.values(f"select distinct axis from {rows} order by all")
         if is_many:
+            for axis in axes:
+                require_name(f"{cells.header.file_name}: the sort {quoted(axis)}", axis)
             held = counted(len(axes), f"{frequency} sort")
             cells.notes.insert(0, f"{held}: {listed(map(printable, axes), 8)}")
         family = (prefix + axes[0]).partition(": ")[0]

@@ -13,6 +13,7 @@ from capaxis._ingest.layouts.wide_headers import (
     column_labels,
     date_positions,
     label_positions,
+    require_one_currency,
 )
 from capaxis._ingest.read.cells.attempts import read_sheet
 from capaxis._ingest.read.cells.fields import Date, Field, select, select_stacked
@@ -105,6 +106,7 @@ def _by_column(column: str, dates: Sequence[int], cells: CellReader) -> _Long:
     """Each stock is a column, and is dated by the only column of dates or the one to its left."""
     labels = column_labels(cells.header, dates)
     positions = choose_stocks(labels, column, cells.header.file_name, cells.options)
+    require_one_currency(cells.header, positions.values())
     stocks = {stock: cells.columns[position] for stock, position in positions.items()}
     if len(dates) == 1:
         keys = {"date": (Date(), cells.columns[dates[0]])}

@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import accumulate, combinations
 from typing import TypeVar
 
@@ -66,11 +66,10 @@ def column_labels(header: Header, dates: Sequence[int]) -> dict[int, str]:
         and NO_DATA not in labels
         and (any(labels) or (dates[1:] and any(row[position] for row in header.first_rows)))
     ]
-    _require_one_currency(header, positions)
 
     def spread(row: Row) -> Row:
         """A name that stands once above several columns belongs to them all."""
-        return list(accumulate(row, lambda left, cell: cell or left))
+        return list(accumulate(row, _or_left))
 
     def count(*some: Row) -> int:
         return len({cells for p in positions if all(cells := tuple(row[p] for row in some))})
@@ -140,6 +139,10 @@ def _stock_and_field(label: str) -> tuple[str, str]:
     return (found[1], "".join(filter(None, found.groups()[1:]))) if found else (label, "default")
 
 
+def _or_left(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _label_rows(header: Header) -> Sequence[Row]:
     return header.label_rows or [header.names]
 
@@ -148,7 +151,7 @@ def _is_a_figure(cell: str) -> bool:
     return could_be_number(cell) and cell.count(".") < 2
 
 
-def _require_one_currency(header: Header, positions: Sequence[int]) -> None:
+def require_one_currency(header: Header, positions: Collection[int]) -> None:
     for row in (row for row in header.label_rows if name_key(row[0]) == "currency"):
         if len(used := sorted({row[p] for p in positions} - {"", "NA"})) > 1:
             raise InputError(

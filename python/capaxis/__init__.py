@@ -1,7 +1,7 @@
 """Shin's cap-axis diagnostic of factor models, on a dbt and DuckDB warehouse.
 
-`capaxis.open` gives a `Warehouse`, which has a method for each command. `capaxis.diagnose` tests
-a bridge of your own, with no warehouse.
+`capaxis.open` gives a `Warehouse`, which has a method for each command. With no warehouse,
+`capaxis.diagnose_panel` tests a DataFrame of stocks, and `capaxis.diagnose` a bridge of your own.
 """
 
 from typing import TYPE_CHECKING
@@ -10,9 +10,9 @@ from capaxis import errors
 from capaxis._version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from capaxis._api import Result, Warehouse, diagnose, open
+    from capaxis._api import Result, Warehouse, diagnose, diagnose_panel, open
 
-__all__ = ["Result", "Warehouse", "__version__", "diagnose", "errors", "open"]
+__all__ = ["Result", "Warehouse", "__version__", "diagnose", "diagnose_panel", "errors", "open"]
 
 
 def __getattr__(name: str) -> object:

@@ -1,9 +1,11 @@
 import shutil
 
 import duckdb
+import pandas as pd
 import pytest
 
 import capaxis
+from support import panels
 
 
 @pytest.fixture(scope="session")
@@ -22,3 +24,29 @@ def edited(synthetic_warehouse, tmp_path):
         return capaxis.open(tmp_path)
 
     return edit
+
+
+@pytest.fixture(scope="session")
+def months():
+    """A monthly market in which small stocks earn 20% a year more: its rows and its signals."""
+    dates = pd.date_range("2000-01-31", periods=150, freq="ME")
+    return panels.panel(dates, 120, small_premium=0.2)
+
+
+@pytest.fixture(scope="session")
+def monthly_market(months, tmp_path_factory):
+    directory = tmp_path_factory.mktemp("monthly_market")
+    return panels.built(directory, *months, "monthly", **panels.NO_SCREENS)
+
+
+@pytest.fixture(scope="session")
+def days():
+    """A market that trades on every weekday. The largest stock has a split that is not adjusted."""
+    rows, signals = panels.panel(pd.bdate_range("2010-01-01", "2012-06-29"), 60, seed=1)
+    rows.loc[(rows.stock_id == 1) & (rows.date == "2011-03-15"), ["ret", "retx"]] = -0.75
+    return rows, signals
+
+
+@pytest.fixture(scope="session")
+def daily_market(days, tmp_path_factory):
+    return panels.built(tmp_path_factory.mktemp("daily_market"), *days, "daily")

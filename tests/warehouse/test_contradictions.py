@@ -163,7 +163,9 @@ def contradictions(folder, where="true"):
 
 def warnings(folder, start=None, end=None, schedule="daily"):
     with reading(folder) as database:
-        doubts = findings.doubts(database, Period.between(start, end), schedule, "market_cap")
+        doubts = findings.doubts(
+            database, Period.between(start, end), findings.Bearing(schedule, "market_cap")
+        )
         return "\n".join(doubt.text for doubt in doubts)
 
 

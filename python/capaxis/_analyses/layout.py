@@ -17,13 +17,14 @@ from capaxis._doubts import Doubt, Scope
 from capaxis._render import Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Basis:
     """What a result rests on: where its numbers came from, and what to distrust in them."""
 
     provenance: dict[str, Any]
     doubts: tuple[Doubt, ...]
     scope: Scope = field(default_factory=Scope)
+    factor_returns: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @classmethod
     def of(
@@ -32,7 +33,8 @@ class Basis:
         """Every doubt of the studies, but the kinds ``without``, and the analysis's own."""
         doubts = [each for study in studies for each in study.doubts if each.kind not in without]
         scope = Scope.of_all(study.source.scope for study in studies)
-        return cls(studies[0].provenance, (*doubts, *also), scope)
+        returns = pd.DataFrame({str(f): own for f, own in studies[0].sample.factors.items()})
+        return cls(studies[0].provenance, (*doubts, *also), scope, returns.rename_axis("date"))
 
     @classmethod
     def of_all(cls, bases: Sequence["Basis"]) -> "Basis":
@@ -52,6 +54,7 @@ class _Carried(TypedDict):
     table: pd.DataFrame
     doubts: tuple[Doubt, ...]
     provenance: dict[str, Any]
+    factor_returns: pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,7 +67,12 @@ class Numbers:
     @property
     def carried(self) -> _Carried:
         """The parts that go into the `Result` as they are."""
-        return {"table": self.table, "doubts": self.basis.said, "provenance": self.basis.provenance}
+        return {
+            "table": self.table,
+            "doubts": self.basis.said,
+            "provenance": self.basis.provenance,
+            "factor_returns": self.basis.factor_returns,
+        }
 
 
 _Options = ParamSpec("_Options")

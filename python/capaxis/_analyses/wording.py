@@ -1,9 +1,11 @@
 """Small pieces of English that messages and findings share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
+
+from capaxis._store.sorts import SIZE
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
@@ -23,6 +25,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
     return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+
+
+def as_spelt(axis: str, known: Sequence[str]) -> str:
+    """The axis's name in the case that it is known by. Unless one is called so, "size" is cap."""
+    spellings = {"size": SIZE} | {name.lower(): name for name in reversed(known)}
+    return axis if axis in known else spellings.get(axis.lower(), axis)
 
 
 def date_range(dates: pd.DatetimeIndex, frequency: str) -> str:

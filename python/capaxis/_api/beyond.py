@@ -2,7 +2,18 @@
 
 from collections.abc import Sequence
 
-from capaxis._analyses import atlas, compare, diff, horizon, locate, robustness, rolling, zoo
+from capaxis._analyses import (
+    alphas,
+    atlas,
+    compare,
+    diff,
+    horizon,
+    locate,
+    robustness,
+    rolling,
+    zoo,
+)
+from capaxis._analyses.alphas.present import AlphasResult
 from capaxis._analyses.atlas.present import AtlasResult
 from capaxis._analyses.compare.present import CompareResult
 from capaxis._analyses.diff.present import DiffResult
@@ -10,7 +21,7 @@ from capaxis._analyses.horizon.present import HorizonResult
 from capaxis._analyses.locate.present import LocateResult
 from capaxis._analyses.robustness.present import RobustnessResult
 from capaxis._analyses.rolling.present import RollingResult
-from capaxis._analyses.study.options import FactorsLike, Names, as_names
+from capaxis._analyses.study.options import DEFAULT_AXIS, FactorsLike, Names, SignalsLike, as_names
 from capaxis._analyses.study.period import DateLike
 from capaxis._analyses.zoo.present import ZooResult
 from capaxis._api.analysing import Analysing
@@ -25,6 +36,8 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
@@ -133,10 +146,12 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -185,10 +200,12 @@ class FurtherAnalyses(Analysing):
         *,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: Names = "market_cap",
+        axis: Names = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -241,6 +258,52 @@ class FurtherAnalyses(Analysing):
         axes, axis = as_names("axis", axis), "market_cap"
         return self._run(compare.run, locals() | {"models": [a, b]}, axes=axes)
 
+    def alphas(
+        self,
+        *,
+        models: Names | None = None,
+        factors: FactorsLike | None = None,
+        units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
+        frequency: str | None = None,
+        schedule: str | None = None,
+        axis: str = DEFAULT_AXIS,
+        bridge: str = "stocks",
+        region: str = "us",
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        keep_suspect: bool = False,
+        hac_lags: int | None = None,
+    ) -> AlphasResult:
+        """Regress each portfolio of an axis on each model, and describe the models' factors.
+
+        Parameters that are not described here are those of `diagnose`.
+
+        Returns
+        -------
+        Result
+            ``table`` has a record for each model and ``portfolio``, from the highest, and then for
+            high less low: ``cap_share``, ``mean_excess_bp``, ``alpha_bp``, ``t``, ``r2`` and a
+            ``beta_`` for each factor. ``factors``, ``correlations`` and ``tangency`` describe the
+            factors on the same dates.
+
+        Notes
+        -----
+        The portfolios are a sort's own, or a stock axis's tenths of market cap. Each alpha is
+        tested alone, with no allowance for their number.
+
+        References
+        ----------
+        Fama, E. and K. French (1993). "Common Risk Factors in the Returns on Stocks and Bonds",
+        Journal of Financial Economics 33.
+
+        Examples
+        --------
+        >>> alphas = wh.alphas(models="FF3", frequency="monthly").table[["portfolio", "alpha_bp"]]
+        """
+        return self._run(alphas.run, locals())
+
     def locate(
         self,
         *,
@@ -248,10 +311,12 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -297,8 +362,10 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -341,10 +408,12 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -396,7 +465,7 @@ class FurtherAnalyses(Analysing):
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,

@@ -1,10 +1,12 @@
-"""The one analysis that needs no warehouse."""
+"""The analyses that need no warehouse."""
 
 import pandas as pd
 
 from capaxis._analyses.diagnose import compute, present
 from capaxis._analyses.sources.frames import study_of_frames
+from capaxis._analyses.sources.panel import study_of_panel
 from capaxis._analyses.study.options import bind
+from capaxis._analyses.study.period import DateLike
 
 
 def diagnose(
@@ -64,4 +66,52 @@ def diagnose(
     """
     options = bind(locals() | {"bridge": None, "factors": None})
     study = study_of_frames(bridge, factors, rank_area, *options)
+    return present.result(compute.diagnoses(study))
+
+
+def diagnose_panel(
+    stocks: pd.DataFrame,
+    factors: pd.DataFrame | pd.Series,
+    axis: str = "market_cap",
+    *,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    hac_lags: int | None = None,
+    draws: int = 50_000,
+    seed: int = 0,
+    test: str | None = None,
+) -> present.DiagnoseResult:
+    """Test one model on a DataFrame of stocks, with no warehouse.
+
+    Parameters that are not described here are those of `diagnose`, the method of `Warehouse`.
+
+    Parameters
+    ----------
+    stocks : DataFrame
+        A row for each stock and day, or month: ``date``, ``stock_id``, ``ret`` as a fraction,
+        ``market_cap`` at the period's end, and any signals that are known by then.
+    factors : DataFrame or Series
+        The model's excess returns as fractions, indexed by date. A column ``rf`` is the risk-free
+        rate, which the market gate and the GRS test use.
+    axis : str
+        The column to order the stocks by.
+
+    Returns
+    -------
+    Result
+        As from `Warehouse.diagnose`.
+
+    Notes
+    -----
+    The frame is the market. There are no screens, and each period's weights and order come from
+    the rows of the period before. It gets `load`'s checks of units, keys and timing, but not a
+    build's search for false returns.
+
+    Examples
+    --------
+    >>> stocks = wh.sql("select month as date, stock_id, ret, market_cap from stock_months")
+    >>> factors = wh.diagnose(models="FF3", frequency="monthly", draws=100).factor_returns
+    >>> result = capaxis.diagnose_panel(stocks, factors)
+    """
+    study = study_of_panel(stocks, factors, *bind(locals() | {"factors": None}))
     return present.result(compute.diagnoses(study))

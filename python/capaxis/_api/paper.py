@@ -7,7 +7,7 @@ from capaxis._analyses.diagnose.present import DiagnoseResult
 from capaxis._analyses.lead_lag.present import LeadLagResult
 from capaxis._analyses.market.present import MarketResult
 from capaxis._analyses.scan.present import ScanResult
-from capaxis._analyses.study.options import FactorsLike, Names, as_names
+from capaxis._analyses.study.options import DEFAULT_AXIS, FactorsLike, Names, SignalsLike, as_names
 from capaxis._analyses.study.period import DateLike
 from capaxis._api.analysing import Analysing
 
@@ -21,10 +21,12 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: Names | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -49,6 +51,12 @@ class PaperAnalyses(Analysing):
             Factors for this call alone, which models name as ``file.COLUMN``. Nothing is stored.
         units : {"percent", "fraction"}, optional
             What ``factors`` are in.
+        signals : path, DataFrame or "panel", optional
+            Stocks' characteristics for this call alone: a stock, a date, and a column for each
+            signal. Nothing is stored. ``axis`` picks one, and a model can name its long-short
+            factor as ``signal.COLUMN``. "panel" gives eight that are made from the stock data.
+        signal_lag : int
+            By how many months to delay them, if they are dated by a fiscal period.
         frequency : {"daily", "monthly"}, optional
             By default daily, unless an input has no daily form.
         aggregation : {"sum", "compound"}, optional
@@ -56,11 +64,11 @@ class PaperAnalyses(Analysing):
             alpha even under a true model.
         schedule : str or list of str, optional
             When the stocks are put in order again: "annual_jul" (the default), "annual_jan",
-            "quarterly", "monthly" or "daily". Only this method takes a list, to set them side by
-            side.
+            "quarterly", "monthly" (a signal's default) or "daily". Only this method takes a list,
+            to set them side by side.
         axis : str
-            What the market is ordered by: market cap, a characteristic that you loaded, or one of
-            French's sorts, such as "value".
+            What the market is ordered by: market cap, a signal, a characteristic that you loaded,
+            or a sort of portfolios, such as "value". With one signal, the default is that signal.
         bridge : {"stocks", "deciles", "public-deciles"}
             What the bridge is made of. The last is ready-made portfolios, French's or your own. It
             stands in where no stocks have the axis.
@@ -117,10 +125,12 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -163,10 +173,12 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -214,9 +226,11 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -263,10 +277,12 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -334,10 +350,12 @@ class PaperAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str = "deciles",
         region: str = "us",
         start: DateLike | None = None,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from capaxis._analyses.study.options import FactorsLike, Names, bind
+from capaxis._analyses.study.options import DEFAULT_AXIS, FactorsLike, Names, SignalsLike, bind
 from capaxis._analyses.study.period import DateLike
 from capaxis._api import demo
 from capaxis._api.account import AnyPath
@@ -182,8 +182,10 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         schedule: str | None = None,
-        axis: str = "market_cap",
+        axis: str = DEFAULT_AXIS,
         bridge: str | None = None,
         region: str = "us",
         start: DateLike | None = None,

@@ -35,7 +35,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
         raise click.BadParameter("give numbers between commas, such as 0.25,0.5,0.9.") from error
 
 
-_factors = _with(options.factors, options.units)
+_factors = _with(options.factors, options.units, options.signals, options.signal_lag)
 _models = _with(options.models, _factors)
 _frequency = _with(options.frequency, options.aggregation)
 _dates = _with(options.start, options.end, options.keep_suspect)
@@ -216,6 +216,19 @@ def compare(warehouse: "Warehouse", a: str, b: str, **given: Any) -> "Result":
 
 
 @result_command
+@_with(_models, options.frequency, _bridge, options.hac_lags)
+def alphas(warehouse: "Warehouse", **given: Any) -> "Result":
+    """What is each portfolio's alpha, and that of high less low?
+
+    The portfolios are a sort's own, or the tenths of a stock axis. --details adds each regression's
+    t and betas, and the factors' means, correlations and tangency weights.
+
+    Example: capaxis alphas --model FF3 --model FF5 --frequency monthly
+    """
+    return warehouse.alphas(**given)
+
+
+@result_command
 @click.option(
     "--edges",
     callback=_numbers,
@@ -272,7 +285,7 @@ def rolling(warehouse: "Warehouse", **given: Any) -> "Result":
 
 
 @partial(result_command, has_plot=False)
-@_with(_models, _frequency, _bridge, _inference)
+@_with(options.models, options.factors, options.units, _frequency, _bridge, _inference)
 def diff(warehouse: "Warehouse", **given: Any) -> "Result":
     """What did the last build change?
 
@@ -294,6 +307,7 @@ COMMANDS = (
     scan,
     deciles,
     compare,
+    alphas,
     locate,
     horizon,
     rolling,

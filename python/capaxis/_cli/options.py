@@ -33,6 +33,18 @@ factors = click.option(
 units = click.option(
     "--units", type=one_of("percent", "fraction"), help="What your own returns are in."
 )
+signals = click.option(
+    "--signals",
+    metavar="FILE",
+    help="Stocks' characteristics for this call alone, or the word panel for eight that are made "
+    "from the stock data. --axis picks one, and models name its factor as signal.COLUMN.",
+)
+signal_lag = click.option(
+    "--signal-lag",
+    type=int,
+    metavar="MONTHS",
+    help="Delay the signals, if they are dated by a fiscal period.",
+)
 frequency = click.option(
     "--frequency",
     type=one_of("daily", "monthly"),
@@ -47,20 +59,20 @@ aggregation = click.option(
 schedule = click.option(
     "--schedule",
     type=one_of(*SCHEDULES),
-    help="When portfolios are formed. Default: annual_jul (monthly for scan).",
+    help="When portfolios are formed. Default: annual_jul (monthly for signals and scan).",
 )
 schedules = click.option(
     "--schedule",
     type=one_of(*SCHEDULES),
     multiple=True,
     help="When portfolios are formed. Repeat it to set schedules side by side. "
-    "Default: annual_jul.",
+    "Default: annual_jul (monthly for signals).",
 )
 axis = click.option(
     "--axis",
     metavar="NAME",
-    help="What to order the market by: a characteristic that you loaded, or one of French's sorts, "
-    "such as value. Default: market_cap.",
+    help="What to order the market by: a signal, a characteristic that you loaded, or a sort of "
+    "portfolios, such as value. Default: market_cap, or the one signal.",
 )
 axes = click.option(
     "--axis",

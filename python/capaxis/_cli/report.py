@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 @options.models
 @options.factors
 @options.units
+@options.signals
+@options.signal_lag
 @options.schedule
 @options.axis
 @options.bridge

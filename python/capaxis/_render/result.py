@@ -29,6 +29,8 @@ class Result:
     """Doubts about the data or the sample, in full, the gravest first."""
     provenance: dict[str, Any]
     """Input checksums and vintages, vars, seed, version, and ``is_synthetic``."""
+    factor_returns: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The factors on the sample's dates, as fractions, with any that were made from a signal."""
     exhibits: InitVar[tuple[Table | Chart, ...]]
     _exhibits: tuple[Table | Chart, ...] = field(init=False)
     doubts: InitVar[tuple[Doubt, ...]]

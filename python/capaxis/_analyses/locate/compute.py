@@ -22,7 +22,7 @@ from capaxis._stats.family import family_test
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
-_CONTRIBUTOR_FIELDS = ["model", "stock_id", "label", "mean_weight", "alpha_bp"]
+_CONTRIBUTOR_FIELDS = ["model", "stock_id", "label", "mean_weight", "alpha_bp", "mean_share"]
 _CONTRIBUTORS = 20  # for each model
 _EDGE_FIELDS = ["last_rank", "last_stock", "last_market_cap"]
 

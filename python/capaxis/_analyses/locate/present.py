@@ -121,7 +121,12 @@ def _stock_table(by_stock: pd.DataFrame, sample: Sample) -> Table:
         "locate_stocks",
         f"The stocks that contribute most, in bp a year: {sample.source.describe()}",
         largest,
-        (Column("label", "Stock"), Column("mean_weight", "Mean weight", ".2%"), *columns),
+        (
+            Column("label", "Stock"),
+            Column("mean_share", "Mean place p", ".2f"),
+            Column("mean_weight", "Mean weight", ".2%"),
+            *columns,
+        ),
         notes=(
             "Each number is the alpha of the stock's weight times its return over the market's. It "
             "raises the curve at every p past the stock.",

@@ -8,6 +8,7 @@ import pandas as pd
 from capaxis._analyses.layout import Basis, Numbers
 from capaxis._analyses.records import stacked
 from capaxis._analyses.sources.opening import in_stocks, open_study, size_of
+from capaxis._analyses.sources.signals import SignalSource
 from capaxis._analyses.study.models import Factor
 from capaxis._analyses.study.options import Inference, Selection
 from capaxis._analyses.study.period import Period
@@ -70,7 +71,9 @@ def market(database: Database, selection: Selection, inference: Inference) -> Ma
         pairs=pairs,
         coverage=_universe_coverage(database, sample.period) if stocks else pd.DataFrame(),
         covered=None if covered is None else covered["cap_covered"],
-        audits=_audits(database, sample.period, stocks),
+        audits=_audits(
+            database, sample.period, None if isinstance(stocks, SignalSource) else stocks
+        ),
         sample=sample,
         # The gate is this result's first finding, and there is no curve to have a verdict on.
         basis=Basis.of(study, also=no_cmkt, without=("market_gate", "short_sample")),

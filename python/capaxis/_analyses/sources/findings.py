@@ -1,9 +1,9 @@
 """What the build found odd in the stock data, as doubts, where it can move a result."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from capaxis._analyses.study.period import Period
 from capaxis._analyses.study.source import FalseReturn
@@ -35,10 +35,24 @@ _CONTRADICTIONS = {
     "twin_share_classes": ("Share classes may each carry the whole company's cap", ""),
 }
 _EXITS = ("no_delistings", "stale_exits")  # two signs of one fault, the plainer first
-_BEARING_ON = """
-    audit.findings where (schedule is null or schedule = $1)
-        and (axes is null or list_contains(axes, $2))
-"""
+
+
+class Bearing(NamedTuple):
+    """Which findings bear on a bridge: those of its schedule, about the stocks on its axis."""
+
+    schedule: str
+    axis: str
+    stocks: Container[int] | None = None
+    """Where it holds only some of the axis's."""
+
+    def rows(self, database: Database, columns: str, rest: str, *more: object) -> list[Any]:
+        found = database.rows(
+            f"select stock_id, {columns} from audit.findings where (schedule is null or "
+            f"schedule = $1) and (axes is null or list_contains(axes, $2)) and {rest}",
+            [self.schedule, self.axis, *more],
+        )
+        stocks = self.stocks
+        return [row for stock, *row in found if stocks is None or stock is None or stock in stocks]
 
 
 class _Case(NamedTuple):
@@ -52,9 +66,9 @@ class _Case(NamedTuple):
     weight: float | None
 
 
-def doubts(database: Database, period: Period, schedule: str, axis: str) -> Iterator[Doubt]:
+def doubts(database: Database, period: Period, bearing: Bearing) -> Iterator[Doubt]:
     """One for all contradictions, one for missing delistings, and one for each other kind."""
-    by_finding = groupby(_cases(database, period, schedule, axis), lambda case: case.finding)
+    by_finding = groupby(_cases(database, period, bearing), lambda case: case.finding)
     found = {finding: list(cases) for finding, cases in by_finding}
     if contradictions := [found.pop(finding) for finding in _CONTRADICTIONS if finding in found]:
         yield _contradictions(contradictions)
@@ -65,20 +79,18 @@ def doubts(database: Database, period: Period, schedule: str, axis: str) -> Iter
         yield Doubt.from_text("setting_conflict", Severity.WARNING, text)
 
 
-def false_returns(database: Database, schedule: str, axis: str) -> list[FalseReturn]:
-    rows = database.rows(
-        f"select label, date, last_date from {_BEARING_ON} and is_false_return order by size desc",
-        [schedule, axis],
-    )
+def false_returns(database: Database, bearing: Bearing) -> list[FalseReturn]:
+    rows = bearing.rows(database, "label, date, last_date", "is_false_return order by size desc")
     return [FalseReturn(*row) for row in rows]
 
 
-def _cases(database: Database, period: Period, schedule: str, axis: str) -> list[_Case]:
+def _cases(database: Database, period: Period, bearing: Bearing) -> list[_Case]:
     """Those in the period, and those about a month-end at which its first holdings were chosen."""
-    rows = database.rows(
-        f"""
-        select finding, date, description, label, value, weight
-        from {_BEARING_ON} and affects_results and date <= $4::date and last_date >= case
+    rows = bearing.rows(
+        database,
+        "finding, date, description, label, value, weight",
+        """
+        affects_results and date <= $4::date and last_date >= case
             when finding in ('dominant_stocks', 'unclassified_stocks', 'cap_jumps', 'cap_spells')
                 then $3::date - to_months(13)
             -- These last, and have one row for each month.
@@ -88,7 +100,8 @@ def _cases(database: Database, period: Period, schedule: str, axis: str) -> list
         end
         order by finding, date, description, label
         """,
-        [schedule, axis, period.first, period.last],
+        period.first,
+        period.last,
     )
     return [_Case(*row) for row in rows]
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -31,16 +31,22 @@ _LARGEST_TYPICAL_BRIDGE = {"daily": 0.02, "monthly": 0.08}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class GivenBridge(Source):
+    """A bridge that is already in memory."""
+
     name: ClassVar[str] = "user"
     made_of: ClassVar[str] = "your own bridge"
 
     bridge: Bridge
     points: FixedGrid
     found: list[Doubt]
+    year: int
+    """Its number of trading days."""
+    formations: pd.DataFrame | None = None
+    facts: dict[str, Any] = field(default_factory=dict)
 
     @property
     def forms(self) -> Sequence[Form]:
-        return [Form(None, self.frequency, None)]
+        return [Form(self.schedule, self.frequency, self.aggregation)]
 
     @property
     def grid(self) -> FixedGrid:
@@ -54,7 +60,18 @@ class GivenBridge(Source):
 
     @property
     def days_per_year(self) -> int:
-        return days_in_a_year(self.bridge.dates)
+        return self.year
+
+    def coverage(self, period: Period) -> pd.DataFrame | None:
+        return None if self.formations is None else self.formations.loc[period.first : period.last]
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        return super().provenance | self.facts
+
+    @property
+    def subject(self) -> str:
+        return f"your stocks by {self.axis_name}" if self.axis else self.made_of
 
 
 def study_of_frames(
@@ -70,18 +87,20 @@ def study_of_frames(
 
 
 def factors_of_frame(
-    given: pd.DataFrame | pd.Series, frequency: str
+    given: pd.DataFrame | pd.Series, frequency: str, *, takes_rate: bool = False
 ) -> tuple[FactorLibrary, Model]:
-    """Every column is a factor of the one model."""
+    """Every column is a factor of the one model, but for a risk-free rate."""
     frame = _returns(given, "factors", frequency, _LARGEST_TYPICAL_FACTOR).rename(columns=str)
     if frame.columns.has_duplicates:
         raise InputError("Two columns of factors have one name. Drop or rename one.")
-    if rates := [name for name in frame if name.lower() in ("rf", "r_f")]:
+    rates = [name for name in frame if name.lower() in ("rf", "r_f")]
+    if rates and not (takes_rate and len(frame.columns) > len(rates) == 1):
         raise InputError(f"{rates[0]} is the risk-free rate, not a factor. Drop that column.")
+    frame = frame.rename(columns=dict.fromkeys(rates, "rf"))
     rows = frame.rename_axis(index="date", columns="factor").unstack().reset_index(name="ret")
     library = FactorLibrary()
     library.add(rows.assign(provider="", frequency=frequency))
-    return library, Model(UNNAMED_MODEL, tuple(Factor("", name) for name in frame))
+    return library, Model(UNNAMED_MODEL, tuple(Factor("", name) for name in frame if name != "rf"))
 
 
 def _source(frame: pd.DataFrame, rank_area: pd.Series | None, frequency: str) -> GivenBridge:
@@ -120,6 +139,7 @@ def _source(frame: pd.DataFrame, rank_area: pd.Series | None, frequency: str) ->
         bridge=bridge,
         points=FixedGrid(tuple(grid)),
         found=found,
+        year=days_in_a_year(bridge.dates),
     )
 
 

@@ -33,6 +33,19 @@ _HELD_IN_A_MONTH = f"""
     ) using (stock_id)
     window in_order as (order by formation_rank)
 """
+_PLACES = """
+    select stock_id, avg(cum_share) as mean_share from (
+        select stock_id, sum(formation_cap) over (formation order by formation_rank)
+            / sum(formation_cap) over formation as cum_share
+        from intermediate.int_formation_ranks
+        semi join (
+            from intermediate.int_schedule_months where schedule = $1 and month between $3 and $4
+        ) using (formation_month)
+        where axis = $2
+        window formation as (partition by formation_month)
+    )
+    group by stock_id
+"""
 _LABEL = "coalesce(label, cast(stock_id as varchar)) as label"
 
 
@@ -67,21 +80,23 @@ class StoredHoldings:
         held, market = "intermediate.int_daily_weights", source.at("daily")
         if source.is_compound:
             held, market = f"(select *, month as date from {_COMPOUND_WEIGHTS})", source
-        returns = market.market(Period.spanning(weights.index, source.frequency))
+        period = Period.spanning(weights.index, source.frequency)
+        returns = market.market(period)
         by_date = weights.reindex(returns.index if market == source else month_of(returns.index))
         periods = by_date.assign(date=returns.index, market=returns.to_numpy()).dropna()
         source.database.connection.register("periods", periods)
         sums = ", ".join(f"sum(weight * (ret - market) * {name}) as {name}" for name in weights)
         return source.database.frame(
             f"""
-            select {_LABEL}, by_stock.* from (
+            select {_LABEL}, by_stock.*, mean_share from (
                 select stock_id, avg(weight) as mean_weight, {sums}
                 from {held} join (select * replace (date::date as date) from periods) using (date)
-                where schedule = ? and axis = ?
+                where schedule = $1 and axis = $2
                 group by stock_id
             ) as by_stock
+            left join ({_PLACES}) using (stock_id)
             left join stocks using (stock_id)
             order by stock_id
             """,
-            [source.schedule, source.axis],
+            [source.schedule, source.axis, *period.bounds("monthly")],
         )

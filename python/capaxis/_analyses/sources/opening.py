@@ -1,12 +1,11 @@
 """From a warehouse and a user's options to a study. Only this module knows every kind of source."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from capaxis._analyses.sources import findings
 from capaxis._analyses.sources.implied import ImpliedSource
 from capaxis._analyses.sources.portfolios import (
     SORTED_MONTHLY,
@@ -14,18 +13,24 @@ from capaxis._analyses.sources.portfolios import (
     portfolio_axes,
     sorts_in,
 )
+from capaxis._analyses.sources.signal_values import Signals, open_signals
+from capaxis._analyses.sources.signals import SignalSource
 from capaxis._analyses.sources.stocks import StockDeciles, StockSource, stock_axes
-from capaxis._analyses.study.factors import FILE_PROVIDER, FactorLibrary, PanelFactors
-from capaxis._analyses.study.models import Factor
-from capaxis._analyses.study.options import BASELINE_SCHEDULE, Inference, Selection
+from capaxis._analyses.sources.stored_factors import open_library
+from capaxis._analyses.study.options import BASELINE_SCHEDULE, DEFAULT_AXIS, Inference, Selection
+from capaxis._analyses.study.period import Period
 from capaxis._analyses.study.source import Source
 from capaxis._analyses.study.study import Study, studies_of
-from capaxis._analyses.wording import listed
+from capaxis._analyses.wording import as_spelt, listed, listed_briefly, suggestion
+from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._store.schedules import SCHEDULES
 from capaxis._store.sorts import SIZE, SORTS, US
+from capaxis.errors import InputError
 
 log = logging.getLogger("capaxis")
+
+_MOST_SIGNAL_DAYS = 300_000  # about 1.5 GB
 
 Buckets = StockDeciles | PortfolioSource
 """The sources whose bins are portfolios. Each has `buckets_name` and `bucket_months`."""
@@ -52,7 +57,16 @@ def open_studies(
     *,
     frequency: str = "daily",
 ) -> list[Study]:
-    studies = studies_of(sources, _library(database, selection), selection, inference, frequency)
+    library = open_library(database, selection, sources[0].schedule)
+    selection = _within_memory(sources, selection, frequency)
+    studies = studies_of(sources, library, selection, inference, frequency)
+    if own := selection.own_signals:
+        signals = open_signals(database, own)
+        found = tuple(_doubts_of(signals, names_skipped=len(sources) > 1))
+        facts = {"signal_file": signals.facts} | (
+            {"is_synthetic": True} if signals.is_synthetic else {}
+        )
+        studies = [replace(study, found=found, facts=facts) for study in studies]
     first = studies[0].source
     if isinstance(first, StockSource) and (months := first.incomplete_months(selection.period)):
         log.info("Left out as incomplete: %s.", listed(months))
@@ -63,20 +77,28 @@ def open_source(
     database: Database, selection: Selection, schedule: str = BASELINE_SCHEDULE
 ) -> Source:
     """The source at daily frequency, built or not. ``schedule`` is the analysis's default."""
-    region, from_stocks = selection.region, stock_axes(database)
+    region = selection.region
+    if own := selection.own_signals:
+        signals = open_signals(database, own)
+        if axis := _signal_named(database, signals, selection):
+            by_signal = SignalSource(
+                database=database, axis=axis, schedule="monthly", region=region, signals=signals
+            )
+            return _scheduled(by_signal, selection)
+    from_stocks = stock_axes(database)
     ready_made = portfolio_axes(database, region)
     if selection.bridge != PortfolioSource.name:
-        axis = _as_loaded(selection.axis, from_stocks)
+        axis = as_spelt(selection.axis, from_stocks)
         only_portfolios_can_have_it = axis not in from_stocks and (
-            _as_loaded(axis, ready_made) in ready_made
+            as_spelt(axis, ready_made) in ready_made
             or (not from_stocks and (bool(ready_made) or (axis, region) != (SIZE, US)))
         )
         if not only_portfolios_can_have_it:
             kind = StockDeciles if selection.bridge == StockDeciles.name else StockSource
             stocks = kind(database=database, axis=axis, schedule=schedule, region=region)
-            return stocks.under(selection.schedule) if selection.schedule else _as_built(stocks)
+            return _scheduled(stocks, selection)
         log.info("Using sorted portfolios, because no stocks here are ordered on that axis.")
-    source = portfolios_of(database, _as_loaded(selection.axis, [*ready_made, *SORTS]), region)
+    source = portfolios_of(database, as_spelt(selection.axis, [*ready_made, *SORTS]), region)
     return source.under(selection.schedule) if selection.schedule else source
 
 
@@ -139,8 +161,13 @@ def on_what_is_loaded(database: Database, selection: Selection) -> Selection:
 def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -> list[Selection]:
     """A selection for each asked axis, or each loaded one: of stocks if it can be, else portfolios.
 
-    Another region's portfolios are never mixed with the warehouse's own stocks.
+    With --signals, the default is every signal. Another region's portfolios are never mixed with
+    the warehouse's own stocks.
     """
+    if own := selection.own_signals:
+        names = open_signals(database, own).names
+        chosen = dict.fromkeys(as_spelt(name, names) for name in asked or names)
+        return [replace(selection, axis=axis) for axis in chosen]
     ready_made = portfolio_axes(database, selection.region)
     takes_stocks = selection.bridge != PortfolioSource.name and (
         selection.region == US or not ready_made
@@ -148,7 +175,7 @@ def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -
     from_stocks = stock_axes(database) if takes_stocks else []
     loaded = list(dict.fromkeys([*from_stocks, *ready_made]))
     selections = []
-    for axis in dict.fromkeys(_as_loaded(name, loaded) for name in asked or loaded):
+    for axis in dict.fromkeys(as_spelt(name, loaded) for name in asked or loaded):
         if axis in from_stocks or (from_stocks and axis not in (*ready_made, *SORTS)):
             bridge = selection.bridge if axis == SIZE else StockSource.name
             selections.append(replace(selection, axis=axis, bridge=bridge))
@@ -160,47 +187,66 @@ def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -
     return selections
 
 
-def _as_built(source: StockSource) -> StockSource:
-    """If the default schedule was not built, the first that was."""
+def _signal_named(database: Database, signals: Signals, selection: Selection) -> str | None:
+    """The signal that is the axis, or None if the axis is one of the warehouse's own."""
+    if selection.bridge != StockSource.name:
+        return None
+    file, names = signals.facts["name"], signals.names
+    if selection.axis is DEFAULT_AXIS:
+        if names[1:]:
+            raise InputError(
+                f"There are {len(names):,} signals in {file}: {listed_briefly(names)}. Choose one "
+                "with --axis, or test them all with `capaxis atlas` or `capaxis zoo`."
+            )
+        return names[0]
+    axis = as_spelt(selection.axis, [*names, *signals.skipped])
+    if axis in signals.skipped:
+        raise InputError(f"In {file}, {axis} is no signal: {signals.skipped[axis].rstrip('.')}.")
+    if axis in names:
+        return axis
+    stored = [*stock_axes(database), *portfolio_axes(database, selection.region)]
+    if as_spelt(axis, stored) not in stored:
+        raise InputError(
+            f"There is no signal {axis!r} in {file}.{suggestion(axis, names)} Choose "
+            f"{listed_briefly(names)}, or one of the warehouse's axes."
+        )
+    return None
+
+
+def _doubts_of(signals: Signals, *, names_skipped: bool) -> Iterator[Doubt]:
+    for text in signals.warnings:
+        yield Doubt.from_text("signal_file", Severity.WARNING, text)
+    if skipped := signals.skipped:
+        reasons = (f"{name} ({why.rstrip('.')})" for name, why in skipped.items())
+        yield Doubt(
+            "skipped_signals",
+            Severity.WARNING if names_skipped else Severity.NOTE,
+            f"Left out of {signals.facts['name']}: {listed_briefly(skipped)}.",
+            f"They are {listed_briefly(reasons)}.",
+        )
+
+
+def _within_memory(sources: Sequence[Source], selection: Selection, frequency: str) -> Selection:
+    """Each signal's bridge is held in memory, and by day that takes 20 times as much."""
+    signals = [source for source in sources if isinstance(source, SignalSource)]
+    if not signals[1:] or (selection.frequency or frequency) != "daily":
+        return selection
+    n_days = len(size_of(signals[0]).at("daily").market(Period()))
+    if len(signals) * n_days <= _MOST_SIGNAL_DAYS:
+        return selection
+    most = f"at most {_MOST_SIGNAL_DAYS // n_days} signals fit in memory by day"
+    if selection.frequency:
+        raise InputError(f"Here {most}. Choose some with --axis, or use --frequency monthly.")
+    log.info("Using monthly returns, because %s.", most)
+    return replace(selection, frequency="monthly")
+
+
+def _scheduled(source: StockSource, selection: Selection) -> StockSource:
+    """Under the schedule that was asked for, or the default, or else the first that was built."""
+    if selection.schedule:
+        return source.under(selection.schedule)
     if not source.schedules or source.schedule in source.schedules:
         return source
     built = source.schedules[0]
     log.info("Using %s, because %s was not built.", SCHEDULES[built], SCHEDULES[source.schedule])
     return source.under(built)
-
-
-def _as_loaded(axis: str, loaded: Sequence[str]) -> str:
-    """The axis's name in the case that it was loaded with. "size" is market cap."""
-    spellings = {"size": SIZE} | {name.lower(): name for name in reversed(loaded)}
-    return axis if axis in loaded else spellings.get(axis.lower(), axis)
-
-
-def _library(database: Database, selection: Selection) -> FactorLibrary:
-    def read(factors: Sequence[Factor], frequency: str) -> pd.DataFrame:
-        return database.frame(
-            "select provider, factor, frequency, date, ret from factors semi join "
-            "(select unnest(?) as provider, unnest(?) as factor) using (provider, factor) "
-            "where frequency = ?",
-            [*map(list, zip(*factors, strict=True)), frequency],
-        )
-
-    own = selection.own_factors
-    catalog = database.rows(
-        "select distinct provider, factor, frequency, is_theme, is_from_stocks from factors "
-        "where provider is distinct from ? order by all",
-        [FILE_PROVIDER if own else None],
-    )
-    panel = None
-    if any(is_from_stocks for *_, is_from_stocks in catalog):
-        false_returns = findings.false_returns(database, BASELINE_SCHEDULE, SIZE)
-        panel = PanelFactors(false_returns, has_rate=database.info.risk_free is not None)
-    library = FactorLibrary(
-        selection.region,
-        stored=((Factor(*row[:2]), row[2]) for row in catalog),
-        read=read,
-        themes={Factor(*row[:2]) for row in catalog if row[3]},
-        panel=panel,
-    )
-    if own:
-        library.add(own.rows)
-    return library

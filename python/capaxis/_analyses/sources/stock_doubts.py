@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from capaxis._analyses.sources.findings import Bearing
 from capaxis._analyses.study.period import Period
 from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
@@ -11,6 +12,7 @@ from capaxis._text import counted
 from capaxis.errors import InputError
 
 _FULL_COVERAGE, _LOW_COVERAGE = 0.99, 0.9
+_REAL_CORRELATION = 0.15  # well above any published signal's mean
 _MANY_TIES = 0.5
 _MONTHS_TO_SETTLE = 12
 
@@ -27,6 +29,20 @@ def require_an_order(axis: str, coverage: pd.DataFrame | None) -> None:
         raise InputError(
             f"At each formation every stock has the same value of {axis}, so it puts them in no "
             "order and its bridge is zero. Give a characteristic that differs between stocks."
+        )
+
+
+def look_ahead(axis: str, correlations: pd.Series) -> Iterator[Doubt]:
+    """``correlations`` are the signal's with the returns that it forms, at each formation."""
+    mean = correlations.mean()
+    if abs(mean) > _REAL_CORRELATION and not abs(mean) < 5 * correlations.sem():
+        yield Doubt(
+            "look_ahead",
+            Severity.ALARM,
+            f"The signal {axis} seems to look ahead: its rank correlation with the returns of the "
+            f"period that it forms is {mean:+.2f}, and a real one's is under 0.1.",
+            "A row must hold only what was known on its date. If it is dated by a fiscal period, "
+            "delay it with --signal-lag.",
         )
 
 
@@ -56,7 +72,7 @@ def of_coverage(axis: str, coverage: pd.DataFrame | None) -> Iterator[Doubt]:
         )
 
 
-def missing_days(database: Database, schedule: str, axis: str, period: Period) -> Iterator[Doubt]:
+def missing_days(database: Database, bearing: Bearing, period: Period) -> Iterator[Doubt]:
     """A daily sample just loses such a day, but a monthly factor still holds its return.
 
     The US providers' dates are the market's calendar only if nearly all of them are the bridge's:
@@ -76,7 +92,7 @@ def missing_days(database: Database, schedule: str, axis: str, period: Period) -
         select count(*), min(date), (select count(*) from (from ours except from theirs))
         from (from theirs except from ours)
         """,
-        [period.first, period.last, schedule, axis],
+        [period.first, period.last, bearing.schedule, bearing.axis],
     )
     if count and n_foreign <= 1 + (period.last - period.first).days / 365:
         yield Doubt(

@@ -77,19 +77,23 @@ class StockSource(StoredSource):
         return super().read(period)
 
     def doubts(self, period: Period) -> list[Doubt]:
-        database, schedule = self.database, self.schedule
+        database, bearing = self.database, self.bearing
         found = [
             *super().doubts(period),
-            *findings.doubts(database, period, schedule, self.axis),
+            *findings.doubts(database, period, bearing),
             *stock_doubts.early_start(database, period),
             *stock_doubts.of_coverage(self.axis_name, self.coverage(period)),
         ]
         if self.frequency == "monthly" and "daily" in self.frequencies:
-            found += stock_doubts.missing_days(database, schedule, self.axis, period)
+            found += stock_doubts.missing_days(database, bearing, period)
         return found
 
     def false_returns(self) -> list[FalseReturn]:
-        return findings.false_returns(self.database, self.schedule, self.axis)
+        return findings.false_returns(self.database, self.bearing)
+
+    @property
+    def bearing(self) -> findings.Bearing:
+        return findings.Bearing(self.schedule, self.axis)
 
     def coverage(self, period: Period) -> pd.DataFrame | None:
         if self.axis == SIZE:

@@ -98,7 +98,7 @@ def of_false_returns(sample: Sample, cases: Sequence[FalseReturn]) -> Iterator[D
 def of_factors(sample: Sample, library: FactorLibrary, own: OwnFactors | None) -> Iterator[Doubt]:
     source, usual = sample.source, factors_of(PANEL_MODELS)
     of_axes = [f for f in sample.factors if f.provider == PANEL_PROVIDER and f not in usual]
-    if library.panel and of_axes and source.schedule not in (None, BASELINE_SCHEDULE):
+    if library.has_panel and of_axes and source.schedule not in (None, BASELINE_SCHEDULE):
         yield Doubt(
             "factor_schedule",
             Severity.WARNING,

@@ -2,8 +2,8 @@
 
 import logging
 import shlex
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from capaxis._analyses.study.models import (
     PANEL_MODELS,
     PANEL_PROVIDER,
     PUBLISHERS,
+    SIGNAL_PROVIDER,
     Factor,
     Model,
     built_in_models,
@@ -36,46 +37,49 @@ PROVIDER_FILES = {
 HOW_TO_LOAD = "Run `capaxis load` on it, or `capaxis fetch factors`, and then `capaxis build`."
 
 
-@dataclass(frozen=True)
-class PanelFactors:
-    """What is known of the provider `panel`, where the build made it from the stock data."""
-
-    false_returns: Sequence[FalseReturn]
-    has_rate: bool
-    """Whether it is settled which risk-free rate the market factor is in excess of."""
-
-
+@dataclass
 class FactorLibrary:
-    """Factor returns by name. A stored series is read once, when it is first asked for."""
+    """Factor returns by name. A stored series is read once, when it is first asked for.
 
-    def __init__(
-        self,
-        region: str = US,
-        *,
-        stored: Iterable[tuple[Factor, str]] = (),
-        read: Callable[[Sequence[Factor], str], pd.DataFrame] = lambda *_: pd.DataFrame(),
-        themes: Collection[Factor] = (),
-        panel: PanelFactors | None = None,
-    ) -> None:
-        """``stored`` has each factor and frequency whose rows ``read`` gives, for `add`."""
-        self._region, self._read, self.themes, self.panel = region, read, themes, panel
-        self._loaded = dict.fromkeys(stored)
-        self._series: dict[tuple[Factor, str], pd.Series] = {}
+    Attributes
+    ----------
+    loaded : each factor and frequency that there is, in order.
+    read : gives stored factors' rows, for `add`.
+    form : gives the factor of a signal, under a schedule and at a frequency.
+    from_stocks : the providers whose factors are made from the stocks, with the false returns that
+        they hold.
+    needs_rate : whether the panel's market factor still lacks a risk-free rate.
+    """
+
+    region: str = US
+    loaded: dict[tuple[Factor, str], None] = field(default_factory=dict)
+    read: Callable[[Sequence[Factor], str], pd.DataFrame] = lambda *_: pd.DataFrame()
+    form: Callable[[str, str | None, str], pd.Series] | None = None
+    schedule: str | None = None
+    themes: Collection[Factor] = ()
+    from_stocks: Mapping[str, Sequence[FalseReturn]] = field(default_factory=dict)
+    needs_rate: bool = False
+    series: dict[tuple[Factor, str], pd.Series] = field(default_factory=dict)
+
+    @property
+    def has_panel(self) -> bool:
+        """Whether the provider `panel` is the build's own, and not one that the user loaded."""
+        return PANEL_PROVIDER in self.from_stocks
 
     def factors(self, frequency: str | None = None) -> list[Factor]:
         """Those that exist at the frequency, or at either."""
-        return list(dict.fromkeys(f for f, own in self._loaded if frequency in (None, own)))
+        return list(dict.fromkeys(f for f, own in self.loaded if frequency in (None, own)))
 
     def has(self, factors: Sequence[Factor], frequency: str) -> bool:
-        return all((factor, frequency) in self._loaded for factor in factors)
+        return all((factor, frequency) in self.loaded for factor in factors)
 
     def built_in_models(self, frequency: str) -> tuple[Model, ...]:
-        return tuple(m for m in built_in_models(self._region) if self.has(m.factors, frequency))
+        return tuple(m for m in built_in_models(self.region) if self.has(m.factors, frequency))
 
     def default_models(self, frequency: str) -> tuple[Model, ...]:
         """The built-in models that are loaded, or else those made from the stock data."""
         built_in = self.built_in_models(frequency)
-        if built_in or not self.panel or self._region != US:
+        if built_in or not self.has_panel or self.region != US:
             return built_in
         models = [model for model in PANEL_MODELS if self.has(model.factors, frequency)]
         n_dates = {
@@ -104,17 +108,17 @@ class FactorLibrary:
         """
         providers = [market.provider]
         if market.provider in PUBLISHERS:
-            providers += [regional_provider(p, self._region) for p in ("ff3", "ff5")] + ["q5"]
+            providers += [regional_provider(p, self.region) for p in ("ff3", "ff5")] + ["q5"]
         rates = (Factor(provider, "rf") for provider in providers)
         return next((rate for rate in rates if self.has([rate], frequency)), None)
 
     def no_models(self, frequency: str | None) -> InputError:
         start = (
             f"Start with {PROVIDER_FILES['ff3']}. {HOW_TO_LOAD}"
-            if self._region == US
-            else f"Run `capaxis fetch factors --region {self._region}`, and then `capaxis build`."
+            if self.region == US
+            else f"Run `capaxis fetch factors --region {self.region}`, and then `capaxis build`."
         )
-        where = "" if self._region == US else f" for {REGIONS[self._region]}"
+        where = "" if self.region == US else f" for {REGIONS[self.region]}"
         return InputError(
             f"No built-in model has its {frequency + ' ' if frequency else ''}factors loaded"
             f"{where}. {start} Or name a model of your own with --model."
@@ -125,11 +129,16 @@ class FactorLibrary:
         for factor in factors:
             if not self.has([factor], frequency):
                 raise InputError(self._why_missing(factor, frequency))
-        if self.panel and not self.panel.has_rate and PANEL_MODELS[0].factors[0] in factors:
+        if self.needs_rate and PANEL_MODELS[0].factors[0] in factors:
             raise self._no_rate()
-        if unread := [factor for factor in factors if (factor, frequency) not in self._series]:
-            self.add(self._read(unread, frequency))
-        return {factor: self._series[factor, frequency] for factor in factors}
+        formed = {
+            factor: self.form(factor.name, self.schedule, frequency)
+            for factor in factors
+            if self.form and factor.provider == SIGNAL_PROVIDER
+        }
+        if unread := [f for f in factors if f not in formed and (f, frequency) not in self.series]:
+            self.add(self.read(unread, frequency))
+        return {f: formed[f] if f in formed else self.series[f, frequency] for f in factors}
 
     def add(self, rows: pd.DataFrame) -> None:
         """Rows of ``provider, factor, frequency, date, ret``."""
@@ -137,8 +146,8 @@ class FactorLibrary:
         groups = rows.groupby(["provider", "factor", "frequency"]).indices
         for (provider, name, frequency), positions in groups.items():
             key = Factor(provider, name), frequency
-            self._series[key] = returns.iloc[positions].dropna().sort_index()
-            self._loaded[key] = None
+            self.series[key] = returns.iloc[positions].dropna().sort_index()
+            self.loaded[key] = None
 
     def _no_rate(self) -> InputError:
         rates = sorted({f.provider for f in self.factors() if f.name == "rf"} - {FILE_PROVIDER})
@@ -157,7 +166,7 @@ class FactorLibrary:
 
     def _why_missing(self, factor: Factor, frequency: str) -> str:
         siblings = [f.name for f in self.factors(frequency) if f.provider == factor.provider]
-        if factor == PANEL_MODELS[-1].factors[-1] and siblings and self.panel:
+        if factor == PANEL_MODELS[-1].factors[-1] and siblings and self.has_panel:
             return f"There is no {factor}, which needs 12 earlier months. Load more stock data."
         if siblings:
             return (
@@ -183,6 +192,8 @@ class FactorLibrary:
                 f"{message} To have them made from the stock data, run `capaxis settings "
                 "panel_factors=true` and `capaxis build`."
             )
+        if factor.provider == SIGNAL_PROVIDER and not self.form:
+            return f"{factor} is made from a signal. Give its file with --signals."
         providers = sorted({known.provider for known in self.factors(frequency)})
         return (
             f"{message} Give a {frequency} file with `--factors FILE`, whose provider is `file`, "

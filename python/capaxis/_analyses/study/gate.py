@@ -133,7 +133,7 @@ def _require_in_step(factor: Factor, returns: pd.Series, market: pd.Series, freq
             f"{factor} is dated {shift.words(FREQUENCIES[frequency].unit)}, or the market is off "
             f"the other way: they correlate {shift.unshifted:.2f} as they stand, and "
             f"{shift.correlation:.2f} once shifted. Correct the dates, or run `capaxis load FILE "
-            f"--provider {provider} --shift {-shift.periods} --mode replace` and `capaxis build`."
+            f"--provider {provider} --shift date={-shift.periods} --mode replace` and `capaxis build`."
         )
 
 
@@ -176,7 +176,7 @@ def _failure(records: pd.DataFrame) -> Doubt:
 
 def _zero_rate(market_factors: dict[str, Factor]) -> Doubt:
     providers = dict.fromkeys(factor.provider for factor in market_factors.values())
-    owners = listed("--factors" if name == FILE_PROVIDER else name for name in providers)
+    owners = listed("your factors" if name in (FILE_PROVIDER, "") else name for name in providers)
     return Doubt(
         "zero_rate",
         Severity.WARNING,

@@ -24,6 +24,7 @@ class Model:
 
 
 PANEL_PROVIDER = "panel"
+SIGNAL_PROVIDER = "signal"
 UNNAMED_MODEL = "model"  # as the records of a user's own frames call it
 MARKET_NAMES = ("mkt_rf", "mkt")
 PUBLISHERS = frozenset(

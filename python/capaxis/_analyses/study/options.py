@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -20,7 +21,14 @@ from capaxis.errors import InputError
 
 Names = str | Sequence[str]
 FactorsLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
+SignalsLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
+
+class _Default(str):
+    """A default that can be told from the same word given by the user."""
+
+
+DEFAULT_AXIS = _Default(SIZE)
 BASELINE_SCHEDULE = "annual_jul"
 MAX_DRAWS = 1_000_000
 TEST_SUFFIXES = {"paper": "", "small-sample": "_small", "sign-flip": "_flip"}
@@ -58,16 +66,28 @@ class OwnFactors:
         return read_factor_file(self.given, units=self.units)
 
 
+@dataclass(eq=False)
+class OwnSignals:
+    """The file or frame of ``--signals``, and what `open_signals` has read of it."""
+
+    given: Path | pd.DataFrame
+    lag: int
+    is_built_in: bool
+    opened: object = None
+    lock: "threading.Lock" = field(default_factory=threading.Lock)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """Which data an analysis runs on. None leaves a choice to the analysis and the data."""
 
     models: tuple[str, ...] = ()
     own_factors: OwnFactors | None = None
+    own_signals: OwnSignals | None = None
     frequency: str | None = None
     aggregation: str | None = None
     schedule: str | None = None
-    axis: str = SIZE
+    axis: str = DEFAULT_AXIS
     bridge: str = "stocks"
     region: str = US
     period: Period = field(default_factory=Period)
@@ -86,7 +106,8 @@ def bind(arguments: Mapping[str, Any]) -> tuple[Selection, "Inference"]:
     selection = Selection(
         models=as_names("model", given.get("models")),
         own_factors=_own_factors(given.get("factors"), given.get("units")),
-        axis=str(given.get("axis", SIZE)),
+        own_signals=_own_signals(given.get("signals"), given.get("signal_lag", 0)),
+        axis=axis if isinstance(axis := given.get("axis", DEFAULT_AXIS), str) else str(axis),
         period=Period.between(given.get("start"), given.get("end")),
         split=Period.between(given["split"], None).first if "split" in given else None,
         keep_suspect=bool(given.get("keep_suspect")),
@@ -109,6 +130,21 @@ def _own_factors(factors: FactorsLike | None, units: str | None) -> OwnFactors |
     if units and not factors:
         raise InputError("--units describes the file of --factors. Name one, or drop --units.")
     return OwnFactors(Path(factors).expanduser(), units) if factors else None
+
+
+def _own_signals(signals: SignalsLike | None, lag: int) -> OwnSignals | None:
+    require_whole_number("--signal-lag", lag, 0, 120)
+    if isinstance(signals, pd.DataFrame):
+        return OwnSignals(signals, int(lag), is_built_in=False)
+    if not isinstance(signals, str | os.PathLike | None):
+        raise InputError(
+            'signals must be a file\'s path, a pandas DataFrame or "panel", not a '
+            f"{type(signals).__name__}."
+        )
+    if lag and not signals:
+        raise InputError("--signal-lag delays the values of --signals. Name those, or drop it.")
+    is_built_in = isinstance(signals, str) and signals.lower() == "panel"
+    return OwnSignals(Path(signals).expanduser(), int(lag), is_built_in) if signals else None
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,8 @@ class Holdings(Protocol):
     def contributions(self, weights: pd.DataFrame) -> pd.DataFrame:
         """Each stock's sum over dates of w_i (R_i - R_M) times each column of ``weights``.
 
-        Its ``stock_id``, ``label`` and ``mean_weight`` come first.
+        With its ``stock_id``, ``label`` and ``mean_weight``, and ``mean_share``, its mean place on
+        the axis when it is bought.
         """
 
 
@@ -55,6 +56,8 @@ class Source(ABC):
     name: ClassVar[str]
     """As ``--bridge`` and a record's ``bridge`` spell it."""
     made_of: ClassVar[str]
+    has_quick_days: ClassVar[bool] = True
+    """Whether a monthly result can afford the daily half of the market gate."""
 
     axis: str | None = None
     schedule: str | None = None

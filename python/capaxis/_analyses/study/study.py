@@ -1,9 +1,10 @@
 """Settle what a user left open, and give the sample, the market gate and the doubts."""
 
 import logging
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -11,13 +12,14 @@ import pandas as pd
 from capaxis._analyses.study import doubts
 from capaxis._analyses.study.factors import FactorLibrary
 from capaxis._analyses.study.gate import Gate, MarketFit, fit_market
-from capaxis._analyses.study.models import PANEL_PROVIDER, Factor, Model, factors_of, parse_models
+from capaxis._analyses.study.models import Factor, Model, factors_of, parse_models
 from capaxis._analyses.study.options import Inference, Selection
 from capaxis._analyses.study.period import Period
 from capaxis._analyses.study.sample import Sample, align, dates_with
 from capaxis._analyses.study.source import FalseReturn, Source
 from capaxis._analyses.wording import listed_briefly
 from capaxis._doubts import Doubt, Severity
+from capaxis._progress import progress_bar
 from capaxis.errors import InputError
 
 log = logging.getLogger("capaxis")
@@ -30,6 +32,7 @@ class Study:
     Attributes
     ----------
     also : factors beside the models' that the sample must have.
+    found, facts : doubts and provenance that belong to the call, and not to its source.
     part_of : a wider study's sample, and those of its dates that this one keeps to.
     """
 
@@ -39,6 +42,8 @@ class Study:
     selection: Selection
     inference: Inference
     also: tuple[Factor, ...] = ()
+    found: tuple[Doubt, ...] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
     part_of: tuple[Sample, pd.DatetimeIndex] | None = None
 
     @cached_property
@@ -67,6 +72,7 @@ class Study:
         sample = self.sample
         found = [
             *doubts.of_false_returns(sample, self._false_returns),
+            *self.found,
             *sample.source.doubts(sample.period),
             *doubts.of_sample(sample, self.inference),
             *doubts.of_factors(sample, self.library, self.selection.own_factors),
@@ -80,7 +86,7 @@ class Study:
     @property
     def provenance(self) -> dict[str, Any]:
         source = self.sample.source if self._factors else self.source
-        provenance = source.provenance | self.inference.provenance
+        provenance = source.provenance | self.inference.provenance | {**self.facts}
         if self._factors:
             provenance["models"] = {m.name: list(map(str, m.factors)) for m in self.models}
             provenance["dates_lost"] = {name: len(own) for name, own in self.sample.lost.items()}
@@ -97,7 +103,8 @@ class Study:
 
     def of(self, source: Source) -> "Study":
         """The same models and dates, on another bridge."""
-        return replace(self, source=source, part_of=None)
+        library = replace(self.library, schedule=source.schedule or self.library.schedule)
+        return replace(self, source=source, library=library, part_of=None)
 
     def at(self, frequency: str, aggregation: str | None = None) -> "Study":
         return self.of(self.source.at(frequency, aggregation))
@@ -124,7 +131,10 @@ class Study:
             return Gate.of(fit, fit)
         by_day = self.at("daily")
         return Gate.of(
-            fit, by_day._fit_market(period, Inference()) if by_day.source.exists else None
+            fit,
+            by_day._fit_market(period, Inference())
+            if self.source.has_quick_days and by_day.source.exists
+            else None,
         )
 
     def _fit_market(self, period: Period, inference: Inference) -> MarketFit:
@@ -139,12 +149,11 @@ class Study:
     @cached_property
     def _false_returns(self) -> list[FalseReturn]:
         """A stock that is not on the axis may still be in a factor made from the stocks."""
-        panel = self.library.panel
-        uses_panel = any(factor.provider == PANEL_PROVIDER for factor in self._factors)
-        return [
-            *self.source.false_returns(),
-            *(panel.false_returns if panel and uses_panel else ()),
-        ]
+        providers = {factor.provider for factor in self._factors}
+        of_factors = (
+            cases for name, cases in self.library.from_stocks.items() if name in providers
+        )
+        return [*self.source.false_returns(), *chain.from_iterable(of_factors)]
 
     @property
     def _left_out(self) -> list[FalseReturn]:
@@ -183,12 +192,14 @@ def studies_of(
 def with_samples(studies: Sequence[Study]) -> tuple[list[Study], list[Doubt]]:
     """Among many axes, one that gives no sample is named and left out. One at least must remain."""
     kept, errors = [], {}
-    for study in studies:
-        try:
-            _ = study.sample, [study.sample.design(model) for model in study.models]
-            kept.append(study)
-        except InputError as error:
-            errors[study.source.axis_name] = error
+    with progress_bar() as update:
+        for number, study in enumerate(studies):
+            update(f"Ordering by {study.source.axis_name}", number / len(studies))
+            try:
+                _ = study.sample, [study.sample.design(model) for model in study.models]
+                kept.append(study)
+            except InputError as error:
+                errors[study.source.axis_name] = error
     if not kept:
         raise next(iter(errors.values()))
     if not errors:

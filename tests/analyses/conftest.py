@@ -50,3 +50,21 @@ def days():
 @pytest.fixture(scope="session")
 def daily_market(days, tmp_path_factory):
     return panels.built(tmp_path_factory.mktemp("daily_market"), *days, "daily")
+
+
+@pytest.fixture(scope="session")
+def public(reference_data, tmp_path_factory):
+    files = reference_data / "public"
+    warehouse = capaxis.open(tmp_path_factory.mktemp("public"))
+    account = warehouse.load(
+        [
+            *(file for file in (files / "french").iterdir() if file.is_file()),
+            files / "french" / "variants" / "Portfolios_Formed_on_ME_daily.csv",
+            files / "french_sorts",
+            files / "q5",
+            files / "jkp" / "US_factors_SAS.parquet",
+        ]
+    )
+    assert account.warnings == ()
+    warehouse.build()
+    return warehouse

@@ -88,7 +88,7 @@ def test_increments_equal_statsmodels_and_find_the_planted_rise_and_fall(warehou
 
 @pytest.mark.parametrize("frequency", ["daily", "monthly"])
 def test_contributors_equal_the_holdings(warehouse, frequency):
-    result = warehouse.locate(models="FF3", frequency=frequency)
+    result = warehouse.locate(models="FF3", frequency=frequency, aggregation="sum")
     top = result.contributors.iloc[0]
     held = warehouse.sql("from cap_shares where schedule = 'annual_jul' and axis = 'market_cap'")
     own = held[held.stock_id == top.stock_id].set_index("date")
@@ -142,7 +142,7 @@ def test_the_horizon_steps_join_the_daily_and_monthly_results(warehouse, bridge)
     curves = result.curves.set_index("step")
     ends = {
         "daily": {},
-        "monthly_factors": {"frequency": "monthly"},
+        "monthly_factors": {"frequency": "monthly", "aggregation": "sum"},
         "compound": {"aggregation": "compound"},
     }
     for step, options in ends.items():

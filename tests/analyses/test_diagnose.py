@@ -67,7 +67,7 @@ def test_a_decile_bridge_integrates_over_its_mean_shares(warehouse):
     assert_allclose(
         by_hand.functionals_of(result.table.iloc[0]), by_hand.functionals(curve), rtol=RTOL
     )
-    assert "nine-boundary" in result.findings[0]
+    assert "size deciles of the stocks" in result.findings[0]
 
 
 def test_start_and_end_are_inclusive(warehouse):
@@ -148,24 +148,14 @@ def test_a_failed_gate_warns_on_the_result_and_the_record(edited):
         "update factors set ret = ret + 0.001 where provider = 'q5' and factor = 'rf'"
     )
     result = warehouse.diagnose(models=["CAPM", "q5"], draws=DRAWS)
-    assert "has an alpha under q5" in text_of(result)
-    assert ["alpha under" in " ".join(own) for own in result.table.warnings] == [False, True]
-
-
-def test_a_verdict_that_compounding_reverses_warns(edited):
-    warehouse = edited(
-        "update bridge_monthly set bridge_return = bridge_return + 0.05 * p * (1 - p), "
-        "compound_bridge_return = p * (1 - p) * (month(month) % 2 - 0.5)"
-    )
-    options = {"models": "CAPM", "frequency": "monthly", "schedule": "daily", "draws": DRAWS}
-    assert "--aggregation compound, CAPM is not rejected" in text_of(warehouse.diagnose(**options))
-    assert "added up" not in text_of(warehouse.diagnose(aggregation="compound", **options))
+    assert "gate fails for q5:" in text_of(result)
+    assert ["gate fails" in " ".join(own) for own in result.table.warnings] == [False, True]
 
 
 def test_a_dominant_stock_at_the_formation_before_the_sample_warns(edited):
     warehouse = edited(
-        "insert into audit.findings (finding, date, description, affects_results) values "
-        "('dominant_stocks', '2002-06-28', 'One stock dominates.', true)"
+        "insert into audit.findings (finding, date, last_date, description, affects_results) "
+        "values ('dominant_stocks', '2002-06-28', '2002-06-28', 'One stock dominates.', true)"
     )
     for start, warns in {2003: True, 2004: False}.items():
         result = warehouse.diagnose(models="CAPM", start=start, draws=DRAWS)
@@ -174,8 +164,9 @@ def test_a_dominant_stock_at_the_formation_before_the_sample_warns(edited):
 
 def test_findings_and_an_early_start_warn_only_where_they_fall(edited):
     warehouse = edited(
-        "insert into audit.findings (finding, date, description, affects_results) values "
-        "('odd', '2000-05-05', 'Something is odd.', true), ('mild', '2000-05-05', 'Mild.', false)"
+        "insert into audit.findings (finding, date, last_date, description, affects_results) "
+        "values ('odd', '2000-05-05', '2000-05-05', 'Something is odd.', true), "
+        "('mild', '2000-05-05', '2000-05-05', 'Mild.', false)"
     )
     early, late = (
         text_of(warehouse.diagnose(models="CAPM", start=s, draws=DRAWS)) for s in (2000, 2001)
@@ -194,7 +185,7 @@ def test_an_axis_reports_the_cap_that_it_covers(edited):
     result = warehouse.diagnose(models="CAPM", axis="Turnover", start=2005, draws=DRAWS)
     # July 2004's portfolio is still held when the sample starts.
     assert result.table.cap_covered[0] == pytest.approx(np.mean([0.5, 1, 1]))
-    assert "50.0% at the formation of 2004-07-01" in text_of(result)
+    assert "50.0% of the universe's cap on 2004-07-01" in text_of(result)
 
 
 @pytest.mark.parametrize(
@@ -231,18 +222,18 @@ def without_bridges(where):
     [
         ("delete from factors", {}, "F-F_Research_Data_Factors, from Kenneth French"),
         ("delete from factors where provider = 'q5'", {"models": "q5"}, "from global-q.org"),
-        (without_bridges("true"), {}, "--bridge public-deciles"),
-        (without_bridges("schedule != 'daily'"), {}, "made only daily"),
+        (without_bridges("true") + "; delete from sorted_portfolios", {}, "fetch portfolios"),
+        (without_bridges("schedule != 'daily'"), {"schedule": "monthly"}, "made only daily"),
         (
             without_bridges("axis = 'turnover'"),
             {"axis": "turnover"},
             "identifiers",
         ),
-        ("delete from decile_bridge_daily", {"bridge": "deciles"}, "ten members or more"),
+        ("delete from decile_bridge_monthly", {"bridge": "deciles"}, "ten members or more"),
         (
-            "delete from public_decile_bridge; delete from sorted_portfolios",
+            "delete from sorted_portfolios",
             {"bridge": "public-deciles"},
-            "Formed_on_ME, from",
+            "fetch portfolios --axis market_cap",
         ),
         ("delete from bridge_daily where p = 0.5 and day(date) = 9", {}, "missing values"),
     ],
@@ -253,8 +244,8 @@ def test_missing_inputs_name_what_to_load(edited, sql, options, message):
 
 
 def test_public_deciles_fall_back_to_months_without_the_daily_file(edited):
-    warehouse = edited("delete from public_decile_bridge where frequency = 'daily'")
+    warehouse = edited("delete from sorted_portfolios where frequency = 'daily'")
     table = warehouse.diagnose(models="FF3", bridge="public-deciles", draws=DRAWS).table
     assert only(table, frequency="monthly", aggregation="compound", grid_points=11)
-    with pytest.raises(InputError, match="Portfolios_Formed_on_ME_daily"):
+    with pytest.raises(InputError, match="load their daily file"):
         warehouse.diagnose(bridge="public-deciles", frequency="daily")

@@ -53,7 +53,7 @@ def test_every_analysis_first_says_that_the_factors_describe_another_market(
 
 def test_a_factor_that_is_a_month_late_is_refused(warehouse):
     late = by_hand.factors(warehouse, "monthly")["ff3.mkt_rf"].shift().dropna().rename("mkt_rf")
-    with pytest.raises(InputError, match="one month late.*--shift date=-1"):
+    with pytest.raises(InputError, match=r"one month late.*--shift date=-1"):
         warehouse.diagnose(models="m=file.mkt_rf", factors=late, units="fraction")
 
 
@@ -105,7 +105,7 @@ def test_the_panels_market_factor_needs_a_rate(monthly_market, tmp_path):
             "update build_info set risk_free = null, "
             'vars = json_merge_patch(vars, \'{"risk_free": ""}\')'
         )
-    with pytest.raises(InputError, match="needs a risk-free rate.*risk_free=0`"):
+    with pytest.raises(InputError, match=r"needs a risk-free rate.*risk_free=0`"):
         warehouse.diagnose()
     assert warehouse.diagnose(models="m=panel.smb", draws=DRAWS).table.n_obs.item() > 100
 

@@ -53,7 +53,7 @@ def abroad(tmp_path_factory):
     for axis, alpha, loading in [("cheap", -0.5, 0.6), ("idle", 0, 0)]:
         own = portfolios(rng, factors, alpha, loading)
         warehouse.load(own, portfolios=axis, region="japan", units="fraction")
-    warehouse.settings({"currency": "CNY"})
+    warehouse.settings({"currency": "CNY", "risk_free": 0})
     warehouse.build(vars={"grid_points": 21})
     return warehouse
 

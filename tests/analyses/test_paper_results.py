@@ -19,7 +19,8 @@ def test_market_regressions_use_each_providers_own_rate(warehouse):
         ("annual_jul", "annual_jul", "FF5", FF5, "monthly", MONTHLY_BP, 6),
     ):
         factors = by_hand.factors(warehouse, frequency)
-        total = by_hand.totals(warehouse, frequency, schedule).market_return
+        total = by_hand.totals(warehouse, frequency, schedule)
+        total = total.get("compound_market_return", total.market_return)
         fit = by_hand.regress(
             (total - factors[f"{model.lower()}.rf"]) * scale, factors[names], lags
         )
@@ -58,7 +59,8 @@ def test_the_gate_gives_no_pass_without_daily_returns(edited):
     )
     result = warehouse.market(models=["FF5", "q5"], schedule="monthly")
     assert result.findings[0].startswith(
-        "The check that a model prices the whole market fails for FF5; it has no verdict for q5."
+        "The market gate, a check that a model prices the whole market, fails for FF5; it has no "
+        "verdict for q5."
     )
 
 
@@ -131,7 +133,7 @@ def test_lead_lag_withholds_what_a_short_sample_cannot_give(warehouse):
 
 def test_the_scan_equals_one_statsmodels_regression_at_a_time(warehouse):
     result = warehouse.scan()
-    bridge = by_hand.bridge(warehouse, "monthly", schedule="monthly")
+    bridge = by_hand.bridge(warehouse, "monthly", "compound_bridge_return", "monthly")
     factors = by_hand.factors(warehouse, "monthly").loc[bridge.index]
     pair = factors[["ff3.mkt_rf", "q5.eg"]]
     sharpe = np.sqrt(12 * pair.mean() @ np.linalg.inv(pair.cov()) @ pair.mean())

@@ -4,28 +4,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-import capaxis
 from analyses.by_hand import DRAWS, only
 
 PAPER = {"bridge": "public-deciles", "start": 1967, "end": 2024}
-
-
-@pytest.fixture(scope="module")
-def public(reference_data, tmp_path_factory):
-    files = reference_data / "public"
-    warehouse = capaxis.open(tmp_path_factory.mktemp("public"))
-    account = warehouse.load(
-        [
-            *(file for file in (files / "french").iterdir() if file.is_file()),
-            files / "french" / "variants" / "Portfolios_Formed_on_ME_daily.csv",
-            files / "french_sorts",
-            files / "q5",
-            files / "jkp" / "US_factors_SAS.parquet",
-        ]
-    )
-    assert account.warnings == ()
-    warehouse.build()
-    return warehouse
 
 
 def test_the_six_models_share_the_papers_days(public):

@@ -150,7 +150,7 @@ def test_among_many_a_bad_signal_is_named_and_left_out(monthly_market, months):
 
 
 def test_the_axis_is_asked_for_only_among_several_signals(monthly_market, months):
-    with pytest.raises(InputError, match="3 signals .* Choose one with --axis"):
+    with pytest.raises(InputError, match=r"3 signals .* Choose one with --axis"):
         monthly_market.diagnose(signals=months[1], **QUICK)
     with pytest.raises(InputError, match="Did you mean quality"):
         monthly_market.diagnose(signals=months[1], axis="qualty", **QUICK)

@@ -10,7 +10,7 @@ RATE = 0.06  # a year
 
 
 def panel(dates, n_stocks, *, small_premium=0.0, seed=0):
-    """Some stocks list late and some leave early. `dummy` is 0 for 60%; only a third have `tech`."""
+    """Some stocks list late and some leave early. `dummy` is 0 for most; a third have `tech`."""
     rng = np.random.default_rng(seed)
     per_year = len(dates) / ((dates[-1] - dates[0]).days / 365)
     size = np.exp(np.linspace(22.5, 20, n_stocks))

@@ -23,7 +23,7 @@ def print_result(result: Result, output_format: str, *, details: bool = False) -
     sys.stdout.flush()
     if is_synthetic(result) and output_format != "table":
         log.info(SYNTHETIC_NOTICE)
-    warnings, footer = warnings_of(result, details, "--details")
+    warnings, footer = warnings_of(result, details or output_format != "table", "--details")
     if warnings and sys.stdout.isatty():
         log.info("")
     for warning in warnings:

@@ -51,9 +51,8 @@ def read_formations(database: Database, schedule: str, frequency: str) -> Iterat
         """,
         [schedule],
     ).fetchnumpy()
-    n_periods = (formations[-1][2] - formations[0][0]).days * (
-        0.7 if frequency == "daily" else 0.033
-    )
+    years = (formations[-1][2] - formations[0][0]).days / 365
+    n_periods = years * (252 if frequency == "daily" else 12)
     n_rows = n_periods * len(bought["stock_id"]) / len(formations)
     batches = np.array_split(formations, min(len(formations), 1 + int(n_rows / _ROWS_AT_ONCE)))
     # A report runs its analyses in threads, under a bar of its own.

@@ -131,7 +131,8 @@ class PortfolioSource(StoredSource):
         return self.subject
 
     def bucket_months(self, period: Period) -> pd.DataFrame:
-        """A daily file's months are described by their first days."""
+        """Only a monthly file counts the firms. A daily one's months are as their first days."""
+        frequency = "monthly" if self.counts.get("monthly") == self._count else "daily"
         return self.database.frame(
             """
             select
@@ -146,7 +147,7 @@ class PortfolioSource(StoredSource):
             qualify date = min(date) over (partition by month)
             order by month, decile
             """,
-            [self.region, self.axis, self.frequency, *period.bounds("monthly")],
+            [self.region, self.axis, frequency, *period.bounds("monthly")],
         )
 
     @cached_property

@@ -47,11 +47,11 @@ def look_ahead(axis: str, correlations: pd.Series) -> Iterator[Doubt]:
 
 
 def of_coverage(axis: str, coverage: pd.DataFrame | None) -> Iterator[Doubt]:
-    if coverage is None:
+    if coverage is None or coverage.empty:
         return
     covered, tied = coverage["cap_covered"], coverage["tied_share"].mean()
     if covered.min() < _FULL_COVERAGE:
-        is_usual = covered.mean() < _FULL_COVERAGE
+        is_usual = bool(covered.mean() < _FULL_COVERAGE)
         worst = f"{covered.min():.1%} of the universe's cap on {covered.idxmin():%Y-%m-%d}"
         yield Doubt(
             "coverage",

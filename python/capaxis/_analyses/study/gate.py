@@ -133,7 +133,8 @@ def _require_in_step(factor: Factor, returns: pd.Series, market: pd.Series, freq
             f"{factor} is dated {shift.words(FREQUENCIES[frequency].unit)}, or the market is off "
             f"the other way: they correlate {shift.unshifted:.2f} as they stand, and "
             f"{shift.correlation:.2f} once shifted. Correct the dates, or run `capaxis load FILE "
-            f"--provider {provider} --shift date={-shift.periods} --mode replace` and `capaxis build`."
+            f"--provider {provider} --shift date={-shift.periods} --mode replace` and "
+            "`capaxis build`."
         )
 
 

@@ -33,13 +33,12 @@ def study_of_panel(
 ) -> Study:
     from capaxis._ingest import check_panel
 
-    panel = check_panel(stocks)
-    axis, frequency = _axis(panel, selection.axis), panel.frequency
+    with check_panel(stocks) as panel:
+        axis, frequency = _axis(panel, selection.axis), panel.frequency
+        values = panel.column(axis)
     library, model = factors_of_frame(factors, frequency, takes_rate=True)
     grid = FixedGrid.even(project_config()["vars"]["grid_points"])
-    made = reordered(
-        _valued(panel, panel.column(axis)), np.array(grid.points), has_ties=axis != SIZE
-    )
+    made = reordered(_valued(panel, values), np.array(grid.points), has_ties=axis != SIZE)
     if made is None:
         raise InputError(
             f"No stock has a market_cap and a value of {axis} in one period and a row in the next. "

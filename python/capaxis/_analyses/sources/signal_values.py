@@ -167,8 +167,7 @@ def _from_file(database: Database, own: OwnSignals) -> Signals:
 
     stack = ExitStack()
     file = stack.enter_context(read_signals(own.given))
-    weakref.finalize(own, stack.close)
-    return Signals(
+    signals = Signals(
         names=file.names,
         column=file.column,
         stocks=file.stock_ids(dict(database.rows("select identifier, stock_id from stocks"))),
@@ -178,6 +177,8 @@ def _from_file(database: Database, own: OwnSignals) -> Signals:
         warnings=file.warnings,
         is_synthetic=file.is_synthetic,
     )
+    weakref.finalize(signals, stack.close)  # its columns are read for as long as it is in use
+    return signals
 
 
 def _built_in(database: Database, own: OwnSignals) -> Signals:

@@ -80,7 +80,8 @@ class Axes:
         if not has_every_gate:
             found = [_of_one_gate(each) if each.kind == "market_gate" else each for each in found]
         scope = Scope.of_all(study.source.scope for study in self.studies)
-        basis = Basis(longest.provenance, (*also, *self._own_sorts(), *self.doubts, *found), scope)
+        doubts = (*also, *self._own_sorts(), *self.doubts, *found)
+        basis = Basis(longest.provenance, doubts, scope, longest.sample.factor_frame)
         of_each = (sample.source.provenance.get("implied_weights", {}) for sample in self.samples)
         if weights := {axis: own for each in of_each for axis, own in each.items()}:
             basis.provenance["implied_weights"] = weights

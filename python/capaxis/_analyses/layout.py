@@ -33,8 +33,7 @@ class Basis:
         """Every doubt of the studies, but the kinds ``without``, and the analysis's own."""
         doubts = [each for study in studies for each in study.doubts if each.kind not in without]
         scope = Scope.of_all(study.source.scope for study in studies)
-        returns = pd.DataFrame({str(f): own for f, own in studies[0].sample.factors.items()})
-        return cls(studies[0].provenance, (*doubts, *also), scope, returns.rename_axis("date"))
+        return cls(studies[0].provenance, (*doubts, *also), scope, studies[0].sample.factor_frame)
 
     @classmethod
     def of_all(cls, bases: Sequence["Basis"]) -> "Basis":

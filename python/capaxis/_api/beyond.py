@@ -97,6 +97,8 @@ class FurtherAnalyses(Analysing):
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
+        signals: SignalsLike | None = None,
+        signal_lag: int = 0,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
@@ -255,7 +257,7 @@ class FurtherAnalyses(Analysing):
         --------
         >>> record = wh.compare("FF3", "FF5", frequency="monthly").table.iloc[0]
         """
-        axes, axis = as_names("axis", axis), "market_cap"
+        axes, axis = () if axis is DEFAULT_AXIS else as_names("axis", axis), DEFAULT_AXIS
         return self._run(compare.run, locals() | {"models": [a, b]}, axes=axes)
 
     def alphas(

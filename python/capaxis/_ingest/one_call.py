@@ -229,7 +229,7 @@ def _read_keys(found: Found, cells: CellReader) -> SignalFile:
         cells.rows = parquet(path)
     extract = found.layout.read(cells)
     assert isinstance(extract, Extract)
-    keys = workspace.connection.execute(
+    keys = workspace.connection.sql(
         f"select stock_id, date from ({extract.select})"
     ).to_arrow_table()
     if not len(keys):

@@ -63,7 +63,9 @@ class GivenBridge(Source):
         return self.year
 
     def coverage(self, period: Period) -> pd.DataFrame | None:
-        return None if self.formations is None else self.formations.loc[period.first : period.last]
+        if self.formations is None:
+            return None
+        return self.formations.loc[period.holds(self.formations.index, self.frequency)]
 
     @property
     def provenance(self) -> dict[str, Any]:

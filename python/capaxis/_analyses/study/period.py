@@ -62,7 +62,7 @@ def days_in_a_year(days: pd.DatetimeIndex) -> int:
     """The mean number of trading days in the calendar's whole years, or else over its span."""
     years = days.to_series().groupby(days.year).agg(["min", "max", "size"])
     # Holidays can close a market for the first ten days of a year, and for the last week.
-    is_whole = (years["min"].dt.dayofyear <= 12) & (years["max"].dt.dayofyear >= 357)
+    is_whole = (years["min"].dt.day_of_year <= 12) & (years["max"].dt.day_of_year >= 357)
     if is_whole.any():
         count = years["size"][is_whole].mean()
     else:

@@ -103,6 +103,10 @@ class Sample:
             **({"split": self.dates[self.n_before]} if self.n_before else {}),
         }
 
+    @property
+    def factor_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({str(f): own for f, own in self.factors.items()}).rename_axis("date")
+
     def matrix(self, factors: Sequence[Factor]) -> Array:
         """(T, K)."""
         return factor_matrix(self.factors, factors)

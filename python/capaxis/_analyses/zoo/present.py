@@ -125,12 +125,14 @@ def _command(study: Study, model: Model) -> str:
     selection, source, own = study.selection, study.source, study.selection.own_factors
     given = (text for text in selection.models if text.split("=")[0].strip() == model.name)
     formula = f"{model.name}={'+'.join(map(str, model.factors))}"
-    first, last = selection.period.first, selection.period.last
+    first, last, signals = selection.period.first, selection.period.last, selection.own_signals
     options = {
         "axis": source.axis,
         "model": next(given, model.name if _is_built_in(model, study) else formula),
         "factors": own and (own.given if isinstance(own.given, Path) else "FILE"),
         "units": own and own.units,
+        "signals": signals and (signals.given if isinstance(signals.given, Path) else "FILE"),
+        "signal-lag": signals and signals.lag,
         "frequency": source.frequency,
         "aggregation": selection.aggregation,
         "schedule": selection.schedule and source.schedule,

@@ -24,6 +24,7 @@ from capaxis._analyses.rolling.present import RollingResult
 from capaxis._analyses.study.options import DEFAULT_AXIS, FactorsLike, Names, SignalsLike, as_names
 from capaxis._analyses.study.period import DateLike
 from capaxis._analyses.zoo.present import ZooResult
+from capaxis._api.account import AnyPath
 from capaxis._api.analysing import Analysing
 
 
@@ -461,13 +462,14 @@ class FurtherAnalyses(Analysing):
     def diff(
         self,
         *,
+        against: AnyPath | None = None,
         models: Names | None = None,
         factors: FactorsLike | None = None,
         units: str | None = None,
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str = DEFAULT_AXIS,
+        axis: str | None = None,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -482,11 +484,19 @@ class FurtherAnalyses(Analysing):
 
         Parameters that are not described here are those of `diagnose`.
 
+        Parameters
+        ----------
+        against : path, optional
+            A snapshot to compare with, in place of the previous build.
+        axis : str, optional
+            By default, models are compared along size and along every axis whose inputs changed.
+
         Returns
         -------
         Result
             ``table`` has each model's result before and after. ``changes`` counts what was added,
-            removed or restated, and ``stocks`` and ``membership`` list it.
+            removed or restated, and ``stocks`` and ``membership`` list it. ``news`` has the stocks
+            that ended, entered or left on the new dates, and ``new_findings`` the new odd values.
 
         Notes
         -----
@@ -501,4 +511,4 @@ class FurtherAnalyses(Analysing):
         --------
         >>> changes = wh.diff(models="FF3").changes
         """
-        return self._run(diff.run, locals())
+        return self._run(diff.run, locals(), is_axis_chosen=axis is not None, against=against)

@@ -15,6 +15,7 @@ from capaxis._build.last_build import Ingredients, LastBuild, project_checksum
 from capaxis._build.parse_cache import sharing_parse
 from capaxis._build.publishing import publish
 from capaxis._build.spark import build_on_spark, discard_spark_tables
+from capaxis._store.built_files import keep_files
 from capaxis._store.contents import describe_bridges
 from capaxis._store.database import reading
 from capaxis._store.folder import Folder
@@ -83,8 +84,9 @@ def build(
             *run.notices,
             *chain(*test_warnings.values()),
         ]
-        if target == "duckdb" and run.is_repeatable:
-            with suppress(OSError):  # the build has succeeded, and the record only saves time
+        with suppress(OSError):  # the build has succeeded, whether or not these can be saved
+            keep_files(folder, inputs.checksums, old.input_checksums if old and is_change else None)
+            if target == "duckdb" and run.is_repeatable:
                 record.save(folder)
         discard_spark_tables(folder, keep=new.stock_rows_location)
     lines = (_work_done(run, time.monotonic() - started), *contents)

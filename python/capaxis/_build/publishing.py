@@ -13,18 +13,20 @@ from capaxis._build.draft import (
     keeping_writers_out,
     require_unchanged,
 )
+from capaxis._build.snapshot import write_previous
 from capaxis._store.folder import Folder, flush, replace_durably
 
 
 def publish(folder: Folder, original: Original, *, keep_previous: bool) -> list[str]:
-    """With ``keep_previous``, the old database stays for `diff`. Returns warnings."""
+    """With ``keep_previous``, the old build's small tables stay for `diff`. Returns warnings."""
     require_unchanged(folder, original)
     with explaining_open_files(folder), ExitStack() as lock:
         flush(draft_path(folder))  # slow, so it comes before the last look at the original
         warnings = [_set_aside(folder, file) for file in original.unreadable]
         previous = folder.scratch / folder.previous_database.name
         if keep_previous:
-            shutil.copyfile(folder.database, previous)
+            with keeping_writers_out(folder):
+                write_previous(folder.database, previous)
 
         lock.enter_context(keeping_writers_out(folder))
         require_unchanged(folder, original)

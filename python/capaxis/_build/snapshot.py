@@ -1,7 +1,8 @@
-"""`capaxis snapshot`: a small warehouse with no stock's row or identifier."""
+"""A build's small tables: as a snapshot, which names no stock, or as the previous build."""
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from capaxis._store.database import reading
@@ -33,6 +34,7 @@ _KEPT = (
     "audit.setting_conflicts",
     "intermediate.int_calendar",
 )
+_ALSO_FOR_DIFF = {"main.stocks": "*", "main.universe": "month_end, stock_id, is_member"}
 _IDENTIFIERS = ("stock_id", "boundary_stock_id", "label")
 
 
@@ -42,13 +44,8 @@ def snapshot(folder: Folder, destination: Path) -> None:
     target.require_writable_path()
     if target.root.exists() and any(target.root.iterdir()):
         raise InputError(f"{target.root} is not empty. Name a new folder for the snapshot.")
-    with reading(folder) as database:
-        # A warehouse of an earlier format lacks the newer tables.
-        selects = {
-            table: _select_without_stocks(table, columns)
-            for table in _KEPT
-            if (columns := database.columns(table))
-        }
+    with reading(folder):
+        pass  # it refuses a build that is missing, unfinished or out of date
     try:
         target.root.mkdir(parents=True, exist_ok=True)
         work = Path(tempfile.mkdtemp(dir=target.root))
@@ -58,13 +55,26 @@ def snapshot(folder: Folder, destination: Path) -> None:
         ) from error
     try:
         with explaining_exhaustion(target):
-            _copy_tables(folder.database, work / target.database.name, selects)
+            _copy_tables(folder.database, work / target.database.name, _select_without_stocks)
             replace_durably(work / target.database.name, target.database)
     finally:
         shutil.rmtree(work)
 
 
-def _select_without_stocks(table: str, columns: list[str]) -> str:
+def write_previous(database: Path, target: Path) -> None:
+    """Keep what `diff` needs of a build. It finds the stocks' rows in raw/."""
+
+    def select(table: str, columns: list[str]) -> str | None:
+        if table in _ALSO_FOR_DIFF:
+            return f"select {_ALSO_FOR_DIFF[table]} from whole.{table}"
+        return f"from whole.{table}" if table in _KEPT else None
+
+    _copy_tables(database, target, select)
+
+
+def _select_without_stocks(table: str, columns: list[str]) -> str | None:
+    if table not in _KEPT:
+        return None
     kept_when = dict.fromkeys(_IDENTIFIERS, "false")
     rows = "true"
     if table == "audit.findings":
@@ -81,14 +91,20 @@ def _select_without_stocks(table: str, columns: list[str]) -> str:
     return f"select {', '.join(values)} from whole.{table} where {rows}"
 
 
-def _copy_tables(source: Path, target: Path, selects: dict[str, str]) -> None:
+def _copy_tables(source: Path, target: Path, select: Callable[[str, list[str]], str | None]) -> None:
+    """``select`` gives the rows to keep of a table with these columns, if any are."""
     with connect(target.parent) as connection:
         connection.execute(
             f"attach {literal(source)} as whole (read_only); attach {literal(target)} as capaxis;"
             "use capaxis; create schema audit; create schema intermediate"
         )
-        for table, select in selects.items():
-            connection.execute(f"create table {table} as {select}")
+        tables = connection.execute(
+            "select schema_name || '.' || table_name, list(column_name order by column_index) "
+            "from duckdb_columns() where database_name = 'whole' group by all order by all"
+        ).fetchall()
+        selects = {table: sql for table, columns in tables if (sql := select(table, columns))}
+        for table, sql in selects.items():
+            connection.execute(f"create table {table} as {sql}")
         connection.execute("update build_info set stock_rows_location = 'snapshot'")
         comments = connection.execute(
             """
@@ -103,6 +119,7 @@ def _copy_tables(source: Path, target: Path, selects: dict[str, str]) -> None:
             """
         ).fetchall()
         for kind, names, comment in comments:
-            if f"main.{names[0]}" in selects:
+            if f"main.{names[0]}" in selects.keys() - _ALSO_FOR_DIFF.keys():
                 name = ".".join(map(identifier, names))
                 connection.execute(f"comment on {kind} {name} is {literal(comment)}")
+        connection.execute("checkpoint")  # which reports a full disk, as closing would not

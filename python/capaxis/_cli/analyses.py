@@ -285,11 +285,18 @@ def rolling(warehouse: "Warehouse", **given: Any) -> "Result":
 
 
 @partial(result_command, has_plot=False)
+@click.option(
+    "--against",
+    metavar="DIR",
+    help="A snapshot to compare with, in place of the previous build.",
+)
 @_with(options.models, options.factors, options.units, _frequency, _bridge, _inference)
 def diff(warehouse: "Warehouse", **given: Any) -> "Result":
     """What did the last build change?
 
-    Compares it with the build before: dates, stocks, membership and each model's result.
+    Compares it with the build before: dates, stocks, membership, the values of axes and
+    portfolios, and what happened on the new dates. Without --axis, it compares each model's result
+    along size and along every axis whose inputs changed.
 
     Example: capaxis diff --model FF3
     """

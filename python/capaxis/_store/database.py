@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -128,19 +128,6 @@ class Database:
                 "Run `capaxis build`."
             )
         return None
-
-    def columns(self, table: str) -> list[str]:
-        """The columns that the file itself has for "factors" or "audit.findings", say, if any."""
-        return self._columns.get(table if "." in table else f"main.{table}", [])
-
-    @cached_property
-    def _columns(self) -> dict[str, list[str]]:
-        return dict(
-            self.rows(
-                "select schema_name || '.' || table_name, list(column_name order by column_index) "
-                "from duckdb_columns() where database_name = 'capaxis' group by all"
-            )
-        )
 
     @contextmanager
     def another_connection(self) -> Iterator["Database"]:

@@ -13,6 +13,7 @@ _GITIGNORE = """\
 # capaxis: these hold the loaded rows, which may be licensed.
 /raw/
 /manifest.json
+/identifiers.parquet
 /capaxis.duckdb*
 /previous.duckdb*
 /unreadable-*
@@ -79,7 +80,7 @@ class Folder:
 
     @property
     def previous_database(self) -> Path:
-        """The build before the last one that changed anything, kept for ``diff``."""
+        """The small tables of the build before the last change, kept for ``diff``."""
         return self.root / "previous.duckdb"
 
     @property

@@ -1,19 +1,20 @@
-"""Compare the rows of two builds. The earlier one's are copied into the later one's connection."""
-
-import datetime
-from collections.abc import Sequence
+"""Compare the tables of two builds. The earlier one's are copied to the later's connection."""
 
 import pandas as pd
 
 from capaxis._store.database import BuildInfo, Database
-from capaxis._store.raw import DAILY_TABLES
 
-_STOCK_COLUMNS = ("ret", "retx", "market_cap", "dollar_volume", "is_delisting")
-_NOT_STOCK_DAYS = ("factors", "portfolios", "characteristics", "stock_labels")
-_KIND = """
-    case when earlier.{key} is null then 'added' when later.{key} is null then 'removed'
+KIND = """
+    case when earlier.date is null then 'added' when later.date is null then 'removed'
     else 'restated' end
 """
+"""What became of a row, in a full join of ``earlier`` and ``later``."""
+
+
+def changed_inputs(before: BuildInfo, after: BuildInfo) -> list[str]:
+    """The raw files, as ``table/part``, that differ between two builds."""
+    old, new = before.input_checksums, after.input_checksums
+    return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
 
 
 def date_changes(before: Database, after: Database) -> pd.DataFrame:
@@ -27,135 +28,72 @@ def date_changes(before: Database, after: Database) -> pd.DataFrame:
     return pd.DataFrame(sorted(changes), columns=["date", "change"])
 
 
-def stock_changes(before: Database, after: Database) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
-    """Stocks that came, went or were restated; and the dates of the restated rows.
-
-    A row is restated if it differs, or is in only one build, on a date that both have.
-    """
-    years = [_restated_in(before, after, year) for year in _years_to_compare(before, after)]
-    nothing = pd.DataFrame(columns=["stock_id", "date", "n_rows", "first_date", "last_date"])
-    found = pd.concat(years) if years else nothing
-    restated = found.groupby("stock_id").agg(
-        n_rows=("n_rows", "sum"), first_date=("first_date", "min"), last_date=("last_date", "max")
-    )
-    old, new = (
-        build.frame("select stock_id, label from stocks").set_index("stock_id")["label"]
-        for build in (before, after)
-    )
-    change = pd.Series("restated", index=restated.index.astype("int64"))
-    change = change.reindex(change.index.union(old.index.symmetric_difference(new.index)))
-    change[new.index.difference(old.index)] = "added"
-    change[old.index.difference(new.index)] = "removed"
-    stocks = pd.DataFrame({"label": new.combine_first(old), "change": change}).dropna(
-        subset="change"
-    )
-    stocks = stocks.join(restated.set_axis(restated.index.astype("int64")))
-    return stocks.rename_axis("stock_id").reset_index(), pd.DatetimeIndex(found["date"].dropna())
+def labels_of(build: Database) -> pd.DataFrame | None:
+    """Each stock's ``label`` and ``identifier`` by its id. A snapshot has none."""
+    if not build.rows(
+        "from duckdb_tables() where (database_name, table_name) = ('capaxis', 'universe')"
+    ):
+        return None
+    return build.frame("select stock_id, label, identifier from stocks").set_index("stock_id")
 
 
 def membership_changes(before: Database, after: Database) -> pd.DataFrame:
     """``month_end, stock_id, change`` at the month-ends that both builds have."""
-    _share(before, after, "earlier_ends", "select month_end from universe_coverage")
-    _share(before, after, "earlier", "select month_end, stock_id from universe where is_member")
+    members = "select month_end as date, stock_id from universe where is_member"
+    share(before, after, "earlier_ends", "select month_end from universe_coverage")
+    share(before, after, "earlier", members)
     return after.frame(
         f"""
-        select month_end, stock_id, {_KIND.format(key="stock_id")} as change
-        from earlier
-        full join (select month_end, stock_id from universe where is_member) as later
-            using (month_end, stock_id)
-        where (earlier.stock_id is null or later.stock_id is null)
-            and month_end in (select month_end from earlier_ends)
-            and month_end in (select month_end from universe_coverage)
-        order by month_end, stock_id
-        """
-    )
-
-
-def factor_changes(before: Database, after: Database) -> pd.DataFrame:
-    """For each provider, frequency and kind of change, the dates that it touches."""
-    rows = """
-        select provider, frequency, factor, date, ret from factors
-        union all
-        select 'public-deciles', frequency, cast(largest_deciles as varchar), date, prefix_return
-        from public_decile_bridge
-    """
-    if before.columns("sorted_portfolios") and after.columns("sorted_portfolios"):
-        rows += """
-            union all
-            select region || ' ' || axis || ' portfolios', frequency, position::varchar, date, ret
-            from sorted_portfolios where region != 'us' or axis != 'market_cap'
-        """
-    _share(before, after, "earlier", rows)
-    return after.frame(
-        f"""
-        select
-            provider,
-            frequency,
-            {_KIND.format(key="date")} as change,
-            count(distinct date) as n_dates,
-            min(date) as first_date,
-            max(date) as last_date,
-            max(abs(later.ret - earlier.ret)) * 10000 as largest_change_bp
-        from earlier full join ({rows}) as later using (provider, frequency, factor, date)
-        where coalesce(abs(later.ret - earlier.ret) > 1e-12, true)
-        group by all
+        select date as month_end, stock_id, {KIND} as change
+        from earlier full join ({members}) as later using (date, stock_id)
+        where change != 'restated'
+            and date in (select month_end from earlier_ends)
+            and date in (select month_end from universe_coverage)
         order by all
         """
     )
 
 
-def changed_inputs(before: BuildInfo, after: BuildInfo) -> list[str]:
-    """The raw files, as ``table/part``, that differ between two builds."""
-    old, new = before.input_checksums, after.input_checksums
-    return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
-
-
-def _years_to_compare(before: Database, after: Database) -> Sequence[int]:
-    """A daily file holds one year, but a delisting can move a row into the years beside it."""
-    old, new = ({_year(name) for name in b.info.input_checksums} - {None} for b in (before, after))
-    changed = [
-        _year(name)
-        for name in changed_inputs(before.info, after.info)
-        if name.partition("/")[0] not in _NOT_STOCK_DAYS
-    ]
-    shared = sorted(year for year in old & new if year)
-    rules = {
-        (str(b.info.vars.get("impute_delistings")), b.info.product_version) for b in (before, after)
-    }
-    if None in changed or len(rules) > 1:
-        return shared
-    return [year for year in shared if {year - 1, year, year + 1} & set(changed)]
-
-
-def _year(name: str) -> int | None:
-    table, _, part = name.partition("/")
-    return int(part) if table in DAILY_TABLES else None
-
-
-def _restated_in(before: Database, after: Database, year: int) -> pd.DataFrame:
-    """One row for each restated stock, with no date, and one for each date, with no stock."""
-    rows = (
-        f"select stock_id, date, {', '.join(_STOCK_COLUMNS)} "
-        "from intermediate.int_stock_days "
-        f"where date between '{datetime.date(year, 1, 1)}' and '{datetime.date(year, 12, 31)}'"
-    )
-    _share(before, after, "earlier", rows)
-    differs = " or ".join(f"earlier.{c} is distinct from later.{c}" for c in _STOCK_COLUMNS)
+def factor_changes(before: Database, after: Database) -> pd.DataFrame:
+    """The dates that each kind of change touches, and its ``factors``, by provider."""
+    rows = "select provider, frequency, factor, date, ret from factors"
+    share(before, after, "earlier", rows)
     return after.frame(
         f"""
-        with later as ({rows}),
-        restated as (
-            select stock_id, date
-            from earlier full join later using (stock_id, date)
-            where ({differs})
-                and date in (select date from earlier intersect select date from later)
-        )
-        select stock_id, date, count(*) as n_rows, min(date) as first_date, max(date) as last_date
-        from restated
-        group by grouping sets ((stock_id), (date))
+        select provider, provider || ' ' || frequency || ' dates' as subject, {KIND} as change,
+            count(distinct date) as count, min(date) as first_date, max(date) as last_date,
+            list(distinct factor) as factors
+        from earlier full join ({rows}) as later using (provider, frequency, factor, date)
+        where coalesce(abs(later.ret - earlier.ret) > 1e-12, true)
+        group by all order by all
         """
     )
 
 
-def _share(source: Database, target: Database, name: str, sql: str) -> None:
+def portfolio_changes(before: Database, after: Database) -> pd.DataFrame:
+    """The returns and weights that each kind of change touches, by ``region`` and ``axis``."""
+    keys = "region, axis, frequency, date"
+    rows = f"""
+        select {keys}, 'returns' as measure, [bucket] as place, ret as value from sorted_portfolios
+        union all select {keys}, 'weights', [bucket], weight from sorted_portfolios
+        union all select {keys}, 'returns', [bucket, second_bucket], ret from uncapped_portfolios
+    """
+    share(before, after, "earlier", rows)
+    return after.frame(
+        f"""
+        select region, axis,
+            concat_ws(' ', nullif(region, 'us'), axis, 'portfolios,', frequency, measure)
+                as subject,
+            {KIND} as change, count(*) as count, min(date) as first_date, max(date) as last_date
+        from earlier full join ({rows}) as later using ({keys}, measure, place)
+        where coalesce(
+                abs(later.value - earlier.value) > 1e-12, later.value is distinct from earlier.value
+            )
+            and (measure = 'returns' or change = 'restated')
+        group by all order by all
+        """
+    )
+
+
+def share(source: Database, target: Database, name: str, sql: str) -> None:
     target.connection.register(name, source.connection.sql(sql).to_arrow_table())

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 from capaxis._ingest.base.account import LoadSummary, listed
 from capaxis._ingest.base.cover import Cover
+from capaxis._store.built_files import kept_files
 from capaxis._store.folder import Folder
 from capaxis._store.lock import writing
 from capaxis._store.manifest import Inputs, Manifest, Source, read_manifest, write_manifest
@@ -91,9 +92,10 @@ def remaining_sources(
 
 
 def remove_unnamed_files(folder: Folder, manifest: Manifest) -> None:
-    """Delete the raw files that no state names, including any that a killed load left."""
+    """Delete the raw files that no state or build needs, such as any that a killed load left."""
     states = (manifest.current, *manifest.earlier, *manifest.undone)
     named = {file.path for inputs in states for file in inputs.files}
+    named |= set(kept_files(folder).values())
     for path in folder.raw_files():
         if path.relative_to(folder.root).as_posix() not in named:
             with suppress(OSError):  # Windows will not delete an open file; the next load does

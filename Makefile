@@ -13,7 +13,7 @@ demo: .venv/has-main
 	$(BIN)/capaxis demo
 
 test: .venv/has-test .venv/duckdb-1.4
-	$(PYTEST) --numprocesses 2 --dist loadfile
+	$(PYTEST) --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-slow: .venv/has-test
 	$(PYTEST) -m 'slow and not spark'

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import building, portfolios, using
+from benchmarks import bad_input, building, portfolios, using
 from benchmarks.measure import markdown
 from benchmarks.workbench import SIZES, Workbench
 
@@ -30,6 +30,7 @@ USUAL = {
 ON_REQUEST = {
     "memory": building.in_little_memory,
     "scaling": building.scaling,
+    "bad-input": bad_input.bad_input,
     "csv": building.csv_load,
     "statistics": using.statistics,
     "spark": building.on_spark,

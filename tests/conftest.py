@@ -1,11 +1,15 @@
 """Fixtures that every test folder shares."""
 
+import gc
 import os
+import pickle
 import signal
+import tempfile
 from pathlib import Path
 
 import duckdb
 import pytest
+from filelock import FileLock
 
 from capaxis._build import build
 from capaxis._ingest import LoadOptions, load
@@ -18,6 +22,15 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # No test may reach a real provider. Those of `fetch` put their own local servers in these places.
 os.environ |= {f"CAPAXIS_{name}_URL": "http://127.0.0.1:9" for name in ("FRENCH", "Q5", "JKP")}
 os.environ |= {"PGHOST": "127.0.0.1", "PGPORT": "9"}
+
+
+# Folders with long files come first, so that no worker is left with one of them at the end.
+SLOW_FOLDERS = ["warehouse", "build", "cli", "report", "clients", "analyses"]
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [*SLOW_FOLDERS, item.path.parent.name].index(item.path.parent.name))
+    gc.freeze()  # or else every full collection would visit all that the imports have made
 
 
 def pytest_addoption(parser):
@@ -47,12 +60,33 @@ def reference_data():
 
 
 @pytest.fixture(scope="session")
-def synthetic_warehouse(tmp_path_factory):
+def made_once(tmp_path_factory):
+    """Gives every worker of a run what `make(directory)` returned to the first that asked."""
+    root = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        root = root.parent
+
+    def shared(name, make):
+        saved = root / f"{name}.pickle"
+        with FileLock(root / f"{name}.lock"):
+            if not saved.exists():
+                directory = Path(tempfile.mkdtemp(prefix=name, dir=root))
+                saved.write_bytes(pickle.dumps(make(directory)))
+        return pickle.loads(saved.read_bytes())
+
+    return shared
+
+
+@pytest.fixture(scope="session")
+def synthetic_warehouse(made_once):
     """A built simulated market with a planted alpha, every factor file and the axis `turnover`.
 
     Tests only read it.
     """
-    directory = tmp_path_factory.mktemp("synthetic")
+    return made_once("synthetic", _build_synthetic)
+
+
+def _build_synthetic(directory):
     folder = Folder(directory / "warehouse")
     market = MarketOptions(
         stocks=150, years=7, start_year=2000, alpha_bp=600, alpha_at=0.3, file_format="parquet"

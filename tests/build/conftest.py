@@ -18,9 +18,13 @@ create table sorted_portfolios as select 'a name that format 2 needs' as note;
 
 
 @pytest.fixture(scope="session")
-def upgrade(tmp_path_factory):
+def upgrade(made_once):
     """A warehouse of format 1 that its user had added to, and what its first new build said."""
-    warehouse = unpacked(1, tmp_path_factory.mktemp("upgraded") / "warehouse")
+    return made_once("upgraded", _upgrade)
+
+
+def _upgrade(directory):
+    warehouse = unpacked(1, directory / "warehouse")
     folder = Folder(warehouse.path)
     with duckdb.connect(folder.database) as connection:
         connection.execute(HAND_MADE)

@@ -86,10 +86,10 @@ def test_changed_sql_rebuilds_what_lies_downstream_and_a_failure_marks_the_build
 def test_a_partial_run_leaves_no_table_stale_for_good(folder):
     """`rank_area_monthly` is built while only one of its two parents knows the new axis."""
     sizes = read(folder, "universe").rename(columns={"month_end": "date", "market_cap": "value"})
-    load_tables(folder, {"size": sizes[["stock_id", "date", "value"]]}, axis="size")
+    load_tables(folder, {"cap": sizes[["stock_id", "date", "value"]]}, axis="cap")
     plain_dbt(folder.root, "run", "--select", "+int_compound_cells", "rank_area_monthly")
     build(folder)
-    assert set(read(folder, "rank_area_monthly").axis) == {"market_cap", "turnover", "size"}
+    assert set(read(folder, "rank_area_monthly").axis) == {"market_cap", "turnover", "cap"}
 
 
 def test_a_database_without_its_raw_files_is_not_emptied(folder):

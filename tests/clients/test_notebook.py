@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analyses.test_real_panel import COLUMNS, TOLERANCES
+from support.released import unpacked
 
 
 @pytest.fixture
@@ -53,6 +54,12 @@ capaxis.open("frames").load(frame, provider="lab", units="percent")
     assert "lab" in shown[-1][1]["text/plain"]
 
 
+def test_a_build_shows_its_progress(cell, tmp_path):
+    shown = cell(f"capaxis.open({str(unpacked(2, tmp_path).path)!r}).build()")
+    assert "<progress" in str(shown) and "tables built" in shown[-1][1]["text/plain"]
+
+
+@pytest.mark.slow  # test_real_panel.py does the same outside a notebook
 def test_the_main_job_on_real_input_matches_the_reference(cell, reference_data):
     shown = cell(f"""
 from pathlib import Path

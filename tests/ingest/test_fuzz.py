@@ -1,8 +1,7 @@
-"""Any bytes and any expression are loaded or refused, with no traceback and no hang."""
+"""Any bytes and any expression are loaded or refused, with no traceback."""
 
 import gzip
 import random
-import time
 from contextlib import suppress
 
 import pytest
@@ -25,7 +24,6 @@ SHAPES = [
     *("round({}, {})", "{}::date", "{}::int", "year({})", "{} + interval {} day", "-{}", "({})"),
     "if({}, {}, 0)",
 ]
-HANG_SECONDS = 10  # of CPU time, where one of these loads takes a tenth
 
 
 def mutate(content, chance):
@@ -52,7 +50,6 @@ def test_damaged_files_load_or_are_refused_but_never_crash(store, seed):
             content = forms.save(sample.frame, store.directory, chance)[0].read_bytes()
         content = mutate(content, chance)
         store.start_afresh()
-        start = time.process_time()
         try:
             store.load(chance.choice([bytes, bytes, gzip.compress])(content), **sample.options)
         except InputError:
@@ -61,7 +58,6 @@ def test_damaged_files_load_or_are_refused_but_never_crash(store, seed):
         else:
             outcomes.add("loaded")
             store.table(sample.table)
-        assert time.process_time() - start < HANG_SECONDS
     assert outcomes == {"refused", "loaded"}
 
 

@@ -24,9 +24,11 @@ def score(market):
 
 
 @pytest.fixture(scope="session")
-def awkward(tmp_path_factory, market, score, small_grid):
+def awkward(made_once, market, score, small_grid):
     """Legacy tables, with two axes of a user's: `score`, and `cap`, the market cap itself."""
     caps = legacy_to_panel(*market).query("market_cap > 0")
     untied = caps.market_cap * (1 - caps.stock_id * 1e-14)  # size puts the lower identifier first
     axes = {"score": score, "cap": caps[["stock_id", "date"]].assign(value=untied)}
-    return built(tmp_path_factory.mktemp("awkward"), legacy_tables(market), axes=axes, **small_grid)
+    return made_once(
+        "awkward", lambda path: built(path, legacy_tables(market), axes=axes, **small_grid)
+    )

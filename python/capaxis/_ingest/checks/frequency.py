@@ -294,7 +294,7 @@ def _not_daily(days: Sequence[date]) -> list[bool]:
     """For each gap between two dates, whether it belongs to a stretch that is too sparse."""
     marks = _in_a_row([(b - a).days >= _DAYS_IN_A_LONG_GAP for a, b in pairwise(days)])
     dates = np.array(days, dtype="datetime64[D]")
-    skips = np.busday_count(dates[:-1] + 1, dates[1:]) > 0
+    skips = np.busday_count(dates[:-1] + np.timedelta64(1, "D"), dates[1:]) > 0
     for start in range(len(skips) - _WINDOW + 1):
         (found,) = skips[start : start + _WINDOW].nonzero()
         if len(found) >= _MOST_OF_WINDOW:

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import capaxis
 from analyses.by_hand import DRAWS, only
 
 PAPER = {"bridge": "public-deciles", "start": 1967, "end": 2024}

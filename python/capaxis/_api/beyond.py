@@ -469,7 +469,7 @@ class FurtherAnalyses(Analysing):
         frequency: str | None = None,
         aggregation: str | None = None,
         schedule: str | None = None,
-        axis: str | None = None,
+        axis: str = DEFAULT_AXIS,
         bridge: str = "stocks",
         region: str = "us",
         start: DateLike | None = None,
@@ -511,4 +511,4 @@ class FurtherAnalyses(Analysing):
         --------
         >>> changes = wh.diff(models="FF3").changes
         """
-        return self._run(diff.run, locals(), is_axis_chosen=axis is not None, against=against)
+        return self._run(diff.run, locals(), against=against)

@@ -16,7 +16,7 @@ from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes
 from capaxis._analyses.sources.stocks import StockSource, stock_axes
 from capaxis._analyses.sources.stored import build_provenance
 from capaxis._analyses.study.models import factors_of
-from capaxis._analyses.study.options import Inference, Selection
+from capaxis._analyses.study.options import DEFAULT_AXIS, Inference, Selection
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.study.source import Source
 from capaxis._analyses.study.study import Study
@@ -47,7 +47,6 @@ def diff(
     selection: Selection,
     inference: Inference,
     *,
-    is_axis_chosen: bool = False,
     against: str | os.PathLike[str] | None = None,
 ) -> BuildChanges:
     """Unless an axis is chosen, models are compared along size and each axis that has changed."""
@@ -65,7 +64,7 @@ def diff(
         data = data_changes(before, database)
         models = _Models(before, database, inference)
         models.compare_first(selection)
-        if not is_axis_chosen:
+        if selection.axis is DEFAULT_AXIS:
             models.compare_others(selection, data)
         provenance = build_provenance(database) | {"seed": inference.seed, "draws": inference.draws}
         provenance["previous"] = build_provenance(before)

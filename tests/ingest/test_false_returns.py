@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from capaxis._ingest import read_signals
 from capaxis.errors import InputError
 from ingest.samples import true_market
 
@@ -119,3 +120,9 @@ def test_a_code_for_missing_in_a_characteristic(store):
     assert store.table("characteristics")["value"].count() == len(MONTHS) - 5
     # Among its neighbours, it is a value like any other.
     store.load(MONTHS.assign(value=-995 - MONTHS["stock_id"]), axis="losses")
+
+
+def test_a_code_for_missing_in_a_signal():
+    rows = MONTHS.assign(bm=MONTHS["price"].mask(MONTHS.index < 5, -99.99))
+    with read_signals(rows) as file, pytest.raises(InputError, match=r"'bm', 5 values are -99\.99"):
+        file.column("bm")

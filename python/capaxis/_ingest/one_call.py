@@ -24,6 +24,7 @@ from capaxis._ingest.checks.census import Census
 from capaxis._ingest.checks.duplicates import collapse_batches
 from capaxis._ingest.checks.frequency import odd_stretches
 from capaxis._ingest.checks.losses import holes
+from capaxis._ingest.checks.values import find_missing_code
 from capaxis._ingest.layouts import signals
 from capaxis._ingest.layouts.discovery import Finder
 from capaxis._ingest.layouts.found import Found, stacked
@@ -71,6 +72,10 @@ class SignalFile:
         values = self._read(column, Truth() if column.sql_type == "BOOLEAN" else Number(per_unit=1))
         if np.isnan(values).all():
             raise InputError(f"{self.name}: every value of {quoted(name)} is missing.")
+        if found := find_missing_code(values):
+            raise InputError(
+                f"{self.name}: in {quoted(name)}, {found[1]} If so, empty those cells."
+            )
         return values
 
     def stock_ids(self, known: Mapping[str, int]) -> NDArray[np.int64]:

@@ -2,9 +2,12 @@
 
 import shlex
 
+import numpy as np
+
 from capaxis._ingest.base.account import Journal, printable
 from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.layouts.batch import Batch
+from capaxis._stats.arrays import Array
 from capaxis._text import counted
 from capaxis.errors import InputError
 
@@ -37,17 +40,24 @@ def _require_positive_prices(workspace: Workspace, batch: Batch) -> None:
         )
 
 
+def find_missing_code(values: Array) -> tuple[float, str] | None:
+    """A code such as -999 that is more common than all the values around it, and the evidence."""
+    low = values[values < -90]
+    for code in _MISSING_CODES:
+        count, around = np.sum(low == code), np.sum(np.abs(low / code - 1) < 0.03)
+        if count >= 3 and count > around / 2:
+            return code, (
+                f"{count:,} values are {code:g}, which looks like a code for a missing value, and "
+                "would put those stocks last on the axis."
+            )
+    return None
+
+
 def _require_no_missing_code(workspace: Workspace, batch: Batch) -> None:
-    """A code is repeated more often than all the values around it together."""
-    for code, count in workspace.rows(
-        f"""select code, count_if(value = code) as repeats
-        from (select unnest({list(_MISSING_CODES)})::double as code)
-        join (from {batch.rows} where value < -90) on abs(value / code - 1) < 0.03
-        group by code having repeats >= 3 and repeats > count(*) / 2 order by 2 desc limit 1"""
-    ):
-        column = batch.options.map.get("value", "value")
+    low = workspace.connection.execute(f"select value from {batch.rows} where value < 0")
+    if found := find_missing_code(np.asarray(low.fetchnumpy()["value"])):
+        (code, evidence), column = found, batch.options.map.get("value", "value")
         raise InputError(
-            f"{batch.source.name}: {count:,} values are {code:g}, which looks like a code for a "
-            "missing value, and would put those stocks last on the axis. If it means missing, give "
+            f"{batch.source.name}: {evidence} If it means missing, give "
             f"--map {shlex.quote(f'value=nullif({column}, {code:g})')}."
         )

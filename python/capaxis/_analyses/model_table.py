@@ -13,8 +13,15 @@ from capaxis._render import Column, Table
 from capaxis._stats.factor_map import max_sharpe
 from capaxis._stats.verdict import LEVEL
 
+
+def narrow(field: str, heading: str, spec: str) -> Column:
+    """In LaTeX its heading's last word goes on a second line, so that the table fits a page."""
+    first, last = heading.replace("%", r"\%").rsplit(maxsplit=1)
+    return Column(field, heading, spec, tex=rf"\shortstack[r]{{{first}\\{last}}}")
+
+
 INTERVAL_COLUMNS = (
-    Column("delta_ise_lower_bp2", "95% from", ",.0f"),
+    narrow("delta_ise_lower_bp2", "95% from", ",.0f"),
     Column("delta_ise_upper_bp2", "to", ",.0f"),
     Column("better", "Better"),
 )
@@ -83,12 +90,12 @@ def models_table(
         models,
         (
             show.MODEL,
-            Column("mean_iae_bp", "Mean IAE", ",.1f"),
-            Column("n_rejected_alone", "Rejected alone", ",.0f"),
+            narrow("mean_iae_bp", "Mean IAE", ",.1f"),
+            narrow("n_rejected_alone", "Rejected alone", ",.0f"),
             *rejected,
-            *[Column("n_rejected_grs", "By GRS", ",.0f")] * has_grs,
+            *[narrow("n_rejected_grs", "By GRS", ",.0f")] * has_grs,
             Column("sharpe", "Sharpe", ".2f"),
-            *(Column("delta_ise_bp2", "ISE gap", ",.0f"), *INTERVAL_COLUMNS) * has_rival,
+            *(narrow("delta_ise_bp2", "ISE gap", ",.0f"), *INTERVAL_COLUMNS) * has_rival,
         ),
         notes=(
             "IAE, the integrated absolute error, is an alpha curve's average distance from zero, "

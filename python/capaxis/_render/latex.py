@@ -125,12 +125,18 @@ def _float(table: Table, caption: str, notes: list[str]) -> tuple[list[str], lis
 
 
 def _longtable(table: Table, caption: str, notes: list[str]) -> tuple[list[str], list[str]]:
+    alignment, head = _folding_alignment(table), _head(table)[1]
+    widest = _row(map(_cell, _longest_cells(table), table.columns)).removesuffix(r"\\")
     before = [
         r"% Needs \usepackage{booktabs,longtable}",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{5pt}",
-        rf"\begin{{longtable}}{{{_folding_alignment(table)}}}",
+        # A longtable cannot be scaled, so it takes a smaller type for as long as it is too wide.
+        rf"\def\widest{{\sbox0{{\begin{{tabular}}{{{alignment}}}{head} {widest}\end{{tabular}}}}}}",
+        r"\widest\ifdim\wd0>\linewidth\scriptsize\setlength{\tabcolsep}{3pt}\fi",
+        r"\widest\ifdim\wd0>\linewidth\tiny\fi",
+        rf"\begin{{longtable}}{{{alignment}}}",
         # An unseen row of the widest cells puts each heading over its column in a single pass.
-        _row(map(_cell, _longest_cells(table), table.columns)).removesuffix(r"\\") + r"\kill",
+        widest + r"\kill",
         caption + r" \\",
         *_head(table),
         r"\endfirsthead",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.axes import Axes
-from capaxis._analyses.model_table import against_findings, models_table
+from capaxis._analyses.model_table import against_findings, models_table, narrow
 from capaxis._analyses.records import groups
 from capaxis._analyses.study.models import PANEL_MODELS, Model, built_in_models
 from capaxis._analyses.study.period import Period
@@ -56,7 +56,7 @@ def result(numbers: Zoo) -> ZooResult:
     worst = rows.sort_values(["is_rejected", "iae_bp"], ascending=False).head(_WORST)
     first = next(study for study in axes.studies if study.source.axis == worst["axis"].iloc[0])
     category = [Column("category", "Category")] * bool(table["category"].notna().any())
-    rejected = (Column("n_rejected", "At 5% FDR", ",.0f"), Column("p_joint", "Joint p", "p"))
+    rejected = (narrow("n_rejected", "At 5% FDR", ",.0f"), narrow("p_joint", "Joint p", "p"))
     rejected_note = (
         "At 5% FDR counts those that remain at that false discovery rate, by Benjamini and "
         "Hochberg. Joint p tests that the model prices every axis."

@@ -58,7 +58,7 @@ def compare_pooled(axes: Axes) -> PooledComparison:
 
 
 def _errors(sample: Sample, alphas: list[Array]) -> dict[str, float]:
-    fields = {}
+    fields: dict[str, float] = {}
     for letter, alpha in zip("ab", alphas, strict=True):
         own = summarize(alpha, sample.grid)
         fields |= {

@@ -50,6 +50,14 @@ def test_the_manuals_manuscript_compiles(report, tmp_path):
     assert not re.findall("Overfull.*|.*undefined.*", compiled(tmp_path, "paper.tex"))
 
 
+@needs_latex
+def test_a_long_table_with_long_names_fits_the_page(tmp_path):
+    frame = pd.DataFrame({"axis": ["residual variance"] * 60, "model": "my long model", "p": 0.5})
+    columns = (Column("axis", "Axis"), Column("model", "Model"), *[Column("p", "p", "p")] * 8)
+    write_document(Table("atlas", "Every test", frame, columns), tmp_path / "long.tex")
+    assert "Overfull" not in compiled(tmp_path, "long.tex")
+
+
 def test_every_table_and_figure_has_its_numbers_and_is_marked_synthetic(report):
     sources = list(report.glob("*/*.tex"))
     assert len(sources) > 40

@@ -143,6 +143,9 @@ def _as_arrow(values: "pd.Series[Any]") -> pa.Array:
 
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object).infer_objects()
+    if values.dtype == object and pd.api.types.infer_dtype(values) == "decimal":
+        numbers = values.astype(float)  # as Parquet files and databases give them
+        values = values if numbers.abs().max() > 2**53 else numbers
     if isinstance(values.dtype, pd.PeriodDtype):
         # A quarter's or a year's value is known only at its end.
         is_month = values.dtype == pd.PeriodDtype("M")

@@ -1,6 +1,7 @@
 """Signals and panels that are read for one call."""
 
 import hashlib
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -62,12 +63,16 @@ def test_columns_line_up_across_row_groups_and_a_bad_one_spoils_no_other(store):
     number = np.arange(140_000)
     frame = pd.DataFrame({"id": number // 2, "date": 199901 + number % 2, "a": number, "b": "1"})
     frame.loc[139_999, "b"] = "oops"
-    with read_signals(store.write(frame.assign(c=None))) as file:
+    with read_signals(
+        store.write(frame.assign(c=None, d=np.where(number % 9, number, -999)))
+    ) as file:
         same(file.column("a") // 2, np.array(file.identifiers, int)[file.stock])
         with pytest.raises(InputError, match="'oops' in 'b' is not a number"):
             file.column("b")
         with pytest.raises(InputError, match="every value of 'c' is missing"):
             file.column("c")
+        with pytest.raises(InputError, match="'d': 15,556 values are -999"):
+            file.column("d")
 
 
 @pytest.mark.parametrize(
@@ -102,6 +107,8 @@ def test_a_panel_gives_its_frequency_and_its_columns():
         )
         same(panel.ret, PANEL["ret"])
         same(panel.column("volume"), PANEL["volume"])
+    with check_panel(PANEL.assign(ret=PANEL["ret"].astype(str).map(Decimal))) as panel:
+        same(panel.ret, PANEL["ret"])
     ends = PANEL.groupby(["stock_id", PANEL["date"].dt.month]).tail(1)
     with check_panel(ends) as panel:
         assert panel.frequency == "monthly"
@@ -113,6 +120,7 @@ def test_a_panel_gives_its_frequency_and_its_columns():
     [
         (PANEL.assign(ret=PANEL["ret"] * 100), "loss of over 100%"),
         (PANEL.assign(ret=PANEL["ret"] + 1), "gross returns"),
+        (PANEL.assign(ret=PANEL.groupby("stock_id")["ret"].shift(-1)), "one day early"),
         (PANEL.assign(market_cap=-1.0), "is negative"),
         (PANEL.drop(columns="market_cap"), "no column market_cap"),
         (pd.concat([PANEL, PANEL[:1]]), "more than one row"),

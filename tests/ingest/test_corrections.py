@@ -355,3 +355,10 @@ def test_a_new_delisting_takes_the_place_of_the_stocks_old_one(store, layout):
     else:
         days = store.table("panel_daily").query("is_delisting")["date"]
     assert days.tolist() == [DAYS[19], DAYS[44]]
+
+
+def test_a_spell_keeps_the_codes_that_a_correction_lacks_or_leaves_blank(store):
+    store.load(NAMES + "1,1970-01-01,1979-12-31,11,1,A,A\n")
+    store.load("permno,namedt,nameendt,exchcd\n1,1970-01-01,1979-12-31,2\n")
+    store.load(NAMES + "1,1970-01-01,1979-12-31,,3,A,A\n")
+    assert store.table("crsp_legacy_names").iloc[0, 3:].tolist() == [11, 3]

@@ -210,3 +210,13 @@ def test_columns_that_make_the_date_are_no_factors(store):
     for columns in (["yr", "mo", "a", "b"], ["a", "b", "mo", "yr"]):
         mapped = {"date": "make_date(yr, mo, 1)"}
         assert not store.load(parts[columns], map=mapped, **LAB).has_changed
+
+
+def test_portfolios_keep_their_caps_and_take_no_new_date_without_one(store):
+    frame = own_portfolios([1, 2, 3], MONTH_ENDS)
+    early = frame[frame["date"] < MONTH_ENDS[-1]]
+    store.load(early, portfolios="q")
+    assert not store.load(early.drop(columns="market_cap"), portfolios="q").has_changed
+    blank = early.assign(market_cap=early["market_cap"].mask(early.index == 0))
+    assert not store.load(blank, portfolios="q", mode="merge").has_changed
+    store.refuses("1999-12-01, but no market_cap", frame.drop(columns="market_cap"), portfolios="q")

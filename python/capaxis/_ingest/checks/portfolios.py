@@ -1,6 +1,7 @@
 """Portfolios of the user's own making: enough buckets, and no holes."""
 
 from capaxis._ingest.base.account import quoted
+from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.checks.frequency import Series
 from capaxis._ingest.layouts.layout import Returns
 from capaxis._ingest.layouts.periods import period_start
@@ -57,3 +58,18 @@ def _doubt_holes(cells: CellReader, rows: str, returns: Series, frequency: str) 
         f"{example[0]}. It then counts as empty, and the others share its weight. If that is "
         "right, give it a row with a market_cap of 0.",
     )
+
+
+def require_caps_throughout(workspace: Workspace, rows: str, name: str) -> None:
+    """As it will be stored, a user's sort has caps in every row, or in none."""
+    for axis, day, bucket in workspace.rows(
+        f"""select axis, date, bucket from {rows} where origin = 'user'
+        qualify market_cap is null
+            and count(market_cap) over (partition by region, portfolio_set, frequency) > 0
+        order by all limit 1"""
+    ):
+        raise InputError(
+            f"{name}: bucket {bucket} has a return on {day}, but no market_cap to weight it by, "
+            f"although other rows of {quoted(axis)} have one. Give its cap at the start of that "
+            "period, or leave the date out with --where."
+        )

@@ -218,22 +218,12 @@ def _number_buckets(cells: CellReader, labels: Collection[str]) -> dict[str, int
 
 
 def _require_caps(cells: CellReader, rows: str) -> None:
-    """A sort has caps throughout, or none."""
     if not cells.workspace.row(f"select count(market_cap) from {rows}")[0]:
         cells.notes.append(
             "no market_cap, so results will use the weights that the returns imply, which needs "
             "value-weighted portfolios"
         )
         return
-    for day, bucket in cells.workspace.rows(
-        f"select date, bucket from {rows} where ret is not null and market_cap is null "
-        f"and axis in (select axis from {rows} where market_cap is not null) order by all limit 1"
-    ):
-        raise InputError(
-            f"{cells.header.file_name}: bucket {bucket} has a return on {day}, but no market_cap "
-            "to weight it by. Give its cap at the start of that period, or leave the date out "
-            "with --where."
-        )
     if not cells.workspace.row(f"select bool_or(market_cap > 0) from {rows}")[0]:
         raise InputError(
             f"{cells.header.file_name} has no market_cap above zero. Name the right column with "

@@ -10,6 +10,7 @@ from capaxis._ingest.base.workspace import Workspace
 from capaxis._ingest.checks.duplicates import collapse_batches
 from capaxis._ingest.checks.losses import require_series_joined
 from capaxis._ingest.checks.overlap import find_overlap
+from capaxis._ingest.checks.portfolios import require_caps_throughout
 from capaxis._ingest.checks.revisions import require_revisions
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store.comparison import (
@@ -84,6 +85,8 @@ def _store_table(draft: Draft, batches: Sequence[Batch], journal: Journal) -> di
             report_replacement(found, table.noun, journal, removed=removed, of=of)
 
     rows = workspace.keep(f"from {pairing.merged() if is_merge else filled}")
+    if name == "portfolios":
+        require_caps_throughout(workspace, rows, listed(batch.source.name for batch in batches))
     if table.has_frequency and not options.allow_gaps:
         require_series_joined(workspace, table, overlap.spans, stored if is_merge else others, rows)
     if different and is_merge:

@@ -1,6 +1,7 @@
 """CRSP's name spells: each stock's share and exchange codes over time."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 from capaxis._ingest.base.account import Changes, Journal
 from capaxis._ingest.base.relations import columns_of
@@ -43,7 +44,10 @@ def merge_spells(
     old = f"(from {before} limit 0)" if is_afresh else before
     next_start = f"lead({start}) over (partition by permno order by {start})"
     new = f"(select * replace (least({end}, {next_start} - 1) as {end}) from {spells})"
-    new = Pairing(old, new, key, [end, *codes], start).merged(only_new=True)
+    # A code that the file lacks has been filled with one that admits every stock.
+    tests = ", ".join(f"bool_and({code}::varchar in ('*', '999'))" for code in codes)
+    absent = list(compress(codes, workspace.row(f"select {tests} from {spells}")))
+    new = Pairing(old, new, key, [end, *codes], start, absent=absent).merged(only_new=True)
     is_all_replaced = not workspace.rows(f"from {_outside(table, old, new)} limit 1")
     # A spell that only repeats part of a stored one, as an older vintage's does, leaves it whole.
     same_codes = " and ".join(f"new.{code} is not distinct from old.{code}" for code in codes)

@@ -71,7 +71,7 @@ def test_columns_line_up_across_row_groups_and_a_bad_one_spoils_no_other(store):
             file.column("b")
         with pytest.raises(InputError, match="every value of 'c' is missing"):
             file.column("c")
-        with pytest.raises(InputError, match="'d': 15,556 values are -999"):
+        with pytest.raises(InputError, match="'d', 15,556 values are -999"):
             file.column("d")
 
 

@@ -91,7 +91,7 @@ class History:
         else:
             export, column = ciz_merged(self.market), "dlycaldt"
         if days := self.calendar[first:end]:
-            load_tables(self.folder, {"export": export[export[column].isin(days)]})
+            load_tables(self.folder, {"export": export[export[column].isin(days)]}, mode="replace")
 
 
 STEPS = ["append", "append", "restate", "change_layout", "change_var", "reload_axis", "undo"]

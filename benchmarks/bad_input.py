@@ -24,7 +24,7 @@ _LONGEST_LINES = [
 def bad_input(bench: Workbench) -> Iterator[Row]:
     """Bad input: the slowest load or refusal, in CPU time"""
     work, chance = bench.empty_folder("bad-input"), random.Random(0)
-    whole = capaxis.open(work).simulate(work / "files", stocks=30, years=2, file_format="csv")
+    whole = capaxis.open(work).simulate(work / "files", stocks=50, years=2, file_format="csv")
     damaged = (_damaged(chance.choice(whole).read_bytes(), chance) for _ in range(100))
     yield _slowest("100 small files, damaged at random", damaged, work, 10)
     longest = map(str.encode, _LONGEST_LINES)

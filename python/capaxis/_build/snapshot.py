@@ -34,7 +34,11 @@ _KEPT = (
     "audit.setting_conflicts",
     "intermediate.int_calendar",
 )
-_ALSO_FOR_DIFF = {"main.stocks": "*", "main.universe": "month_end, stock_id, is_member"}
+_FOR_DIFF = {  # where the previous build keeps more than that, or less
+    "main.stocks": "*",
+    "main.universe": "month_end, stock_id, is_member",
+    "main.bridge_daily": "* exclude (prefix_return, boundary_stock_id)",
+}
 _IDENTIFIERS = ("stock_id", "boundary_stock_id", "label")
 
 
@@ -65,8 +69,8 @@ def write_previous(database: Path, target: Path) -> None:
     """Keep what `diff` needs of a build. It finds the stocks' rows in raw/."""
 
     def select(table: str, columns: list[str]) -> str | None:
-        if table in _ALSO_FOR_DIFF:
-            return f"select {_ALSO_FOR_DIFF[table]} from whole.{table}"
+        if table in _FOR_DIFF:
+            return f"select {_FOR_DIFF[table]} from whole.{table}"
         return f"from whole.{table}" if table in _KEPT else None
 
     _copy_tables(database, target, select)
@@ -102,24 +106,25 @@ def _copy_tables(source: Path, target: Path, select: Callable[[str, list[str]], 
             "select schema_name || '.' || table_name, list(column_name order by column_index) "
             "from duckdb_columns() where database_name = 'whole' group by all order by all"
         ).fetchall()
-        selects = {table: sql for table, columns in tables if (sql := select(table, columns))}
-        for table, sql in selects.items():
-            connection.execute(f"create table {table} as {sql}")
+        for table, columns in tables:
+            if sql := select(table, columns):
+                connection.execute(f"create table {table} as {sql}")
         connection.execute("update build_info set stock_rows_location = 'snapshot'")
         comments = connection.execute(
             """
-            select kind, names, comment from (
+            with objects as (
                 select 'table' as kind, [table_name] as names, comment, database_name, schema_name
                 from duckdb_tables()
                 union all
                 select 'column', [table_name, column_name], comment, database_name, schema_name
                 from duckdb_columns()
             )
+            select kind, names, comment from objects
+            semi join (from objects where database_name = 'capaxis') using (schema_name, names)
             where database_name = 'whole' and schema_name = 'main' and comment is not null
             """
         ).fetchall()
         for kind, names, comment in comments:
-            if f"main.{names[0]}" in selects.keys() - _ALSO_FOR_DIFF.keys():
-                name = ".".join(map(identifier, names))
-                connection.execute(f"comment on {kind} {name} is {literal(comment)}")
+            name = ".".join(map(identifier, names))
+            connection.execute(f"comment on {kind} {name} is {literal(comment)}")
         connection.execute("checkpoint")  # which reports a full disk, as closing would not

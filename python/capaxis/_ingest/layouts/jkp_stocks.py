@@ -11,7 +11,7 @@ from capaxis._ingest.read.table import Header
 from capaxis.errors import InputError
 
 # Returns are total ones, and caps are in millions. Both are in dollars, whatever the country.
-_COLUMNS = {"stock_id": "id", "date": "eom", "market_cap": "me * 1e6"}
+_COLUMNS = {"stock_id": "id", "date": "eom", "market_cap": "me * 1e6", "currency": "'USD'"}
 _SCREENS = ("primary_sec", "common", "obs_main", "exch_main")
 _PANEL = panel_layout("monthly")
 

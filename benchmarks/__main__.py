@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import bad_input, building, portfolios, using
+from benchmarks import bad_input, building, portfolios, signals, using
 from benchmarks.measure import markdown
 from benchmarks.workbench import SIZES, Workbench
 
@@ -21,6 +21,7 @@ USUAL = {
     "atlas": portfolios.atlas,
     "zoo": portfolios.zoo,
     "analyses": using.analyses,
+    "signals": signals.signals,
     "replicate": using.replication,
     "queries": using.queries,
     "report": using.report,
@@ -53,12 +54,15 @@ def main() -> None:
         default=Path(tempfile.gettempdir(), "capaxis-benchmarks"),
         help="keeps markets and warehouses between runs (default: %(default)s)",
     )
+    parser.add_argument(
+        "--beside", type=Path, metavar="PYTHON", help="also build with the release installed there"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - PARTS.keys():
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
 
     logging.getLogger("capaxis").setLevel(logging.ERROR)  # the heading says that all is synthetic
-    bench = Workbench(arguments.work.resolve(), SIZES[arguments.size])
+    bench = Workbench(arguments.work.resolve(), SIZES[arguments.size], arguments.beside)
     print(_setting(arguments.size))
     for name in arguments.parts or USUAL:
         part = PARTS[name]

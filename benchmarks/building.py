@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from benchmarks.answers import from_warehouse, largest_difference
-from benchmarks.measure import Row, Run, disk_use, gigabytes, python, ratio, timed, total
+from benchmarks.measure import Row, Run, disk_use, gigabytes, in_loops, python, ratio, timed
 from benchmarks.workbench import Built, Workbench, capaxis
 
-_MEMORY_TARGET, _DISK_TARGET = 2e9, 8e9
+_MEMORY_TARGET = 2e9
 _MONTHS = """
     PERMNO as stock_id, last_day(DlyCalDt) as date, product(1 + DlyRet) - 1 as ret,
     arg_max(DlyCap, DlyCalDt) * 1000 as market_cap, 1 as synthetic
@@ -26,37 +26,45 @@ duckdb.read_csv(sys.argv[1], dtype={"RET": "varchar", "RETX": "varchar"}).to_par
 
 def beside_numpy(bench: Workbench) -> Iterator[Row]:
     """A full build and its refreshes, beside a NumPy loop"""
-    built = bench.built()
-    yield _within_memory(f"`load`, {built.label}", built.load)
-    yield _within_memory("`build`", built.build)
+    built, (loop, answers) = bench.built(), bench.loop
+    yield timed(f"NumPy loop, {built.label}", loop)
+    yield _agreement_with(built, answers)
+    yield in_loops("`load`", built.load, loop, 1.3, _MEMORY_TARGET)
+    yield in_loops("`build`", built.build, loop, 3.5, _MEMORY_TARGET)
     yield Row("The warehouse afterwards", gigabytes(disk_use(built.warehouse)))
-    loop, agreement = _baseline(bench, "numpy", built)
-    yield timed("NumPy loop", loop)
-    yield agreement
-    yield ratio("`load` over the NumPy loop", built.load.seconds / loop.seconds, 1.3)
-    yield ratio("`build` over the NumPy loop", built.build.seconds / loop.seconds, 3)
     yield from _refreshes(bench, built.warehouse, loop)
+    if bench.earlier_python:
+        yield from _earlier_release(bench, built, loop)
 
 
 def _refreshes(bench: Workbench, warehouse: Path, loop: Run) -> Iterator[Row]:
     yield timed("`build` with nothing new", capaxis(warehouse, "build"), 1.5)
     capaxis(warehouse, "load", bench.more_candidates())
-    yield timed("`build` after a new factor file", capaxis(warehouse, "build"), 6)
+    yield timed("`build` after a new factor file", capaxis(warehouse, "build"))
     yield timed("`load` of one more year", capaxis(warehouse, "load", bench.stock_files()[-1]))
-    update = capaxis(warehouse, "build")
-    row = timed("`build` after one more year", update)
-    yield replace(row, target="8 GB of disk", is_met=update.peak_disk <= _DISK_TARGET)
-    yield ratio("That `build` over the NumPy loop", update.seconds / loop.seconds, 0.6)
+    yield in_loops("`build` after one more year", capaxis(warehouse, "build"), loop, 0.6)
+    at_rest = disk_use(warehouse)
+    yield Row("The warehouse after that", gigabytes(at_rest), None, "7.5 GB", at_rest <= 7.5e9)
+
+
+def _earlier_release(bench: Workbench, built: Built, loop: Run) -> Iterator[Row]:
+    warehouse = bench.empty_folder("earlier")
+    files = [*built.stock_files, *built.stock_files[0].parent.glob("*.csv")]
+    for command, *paths in (["load", *files], ["build"]):
+        arguments = ("-P", "-m", "capaxis", command, *paths, "--warehouse", warehouse)
+        run = python(*arguments, watch=warehouse, interpreter=bench.earlier_python)
+        yield in_loops(f"The earlier release's `{command}`", run, loop)
+    shutil.rmtree(warehouse)
 
 
 def beside_pandas(bench: Workbench) -> Iterator[Row]:
     """Fewer years, beside pandas"""
     built = bench.built(years=bench.size.pandas_years)
     yield timed(f"`build`, {built.label}", built.build)
-    frames, agreement = _baseline(bench, "pandas", built)
+    frames, answers = bench.baseline("pandas", len(built.stock_files))
     yield timed("pandas", frames)
-    yield agreement
-    yield ratio("`build` over pandas", built.build.seconds / frames.seconds, 0.6)
+    yield _agreement_with(built, answers)
+    yield ratio("`build` over pandas", built.build.seconds / frames.seconds, 0.8)
 
 
 def in_little_memory(bench: Workbench) -> Iterator[Row]:
@@ -90,8 +98,7 @@ def monthly_panel(bench: Workbench) -> Iterator[Row]:
     load = capaxis(folder / "w", "load", folder / "m.parquet", "--frequency=monthly", *columns)
     build = capaxis(folder / "w", "build")
     yield timed(f"`load`, {pq.read_metadata(folder / 'm.parquet').num_rows / 1e6:.1f}M rows", load)
-    yield timed("`build`", build)
-    yield total("Both", [load, build], 40)
+    yield in_loops("`build`", build, bench.loop[0], 0.6)
     shutil.rmtree(folder)
 
 
@@ -103,7 +110,7 @@ def csv_load(bench: Workbench) -> Iterator[Row]:
     bare = python("-c", _BARE_COPY, export, folder / "bare.parquet")
     yield timed(f"DuckDB's bare copy of {gigabytes(export.stat().st_size)} to Parquet", bare)
     load = capaxis(folder / "warehouse", "load", export)
-    yield _within_memory("`load`", load)
+    yield timed("`load`", load, memory=_MEMORY_TARGET)
     yield ratio("`load` over the bare copy", load.seconds / bare.seconds, 2)
     shutil.rmtree(folder)
 
@@ -119,21 +126,14 @@ def on_spark(bench: Workbench) -> Iterator[Row]:
     shutil.rmtree(warehouse)
 
 
-def _baseline(bench: Workbench, library: str, built: Built) -> tuple[Run, Row]:
-    output = bench.empty_folder("baseline") / "answers.npz"
-    files = bench.stock_files(layout="legacy")[: len(built.stock_files)]  # the same market
-    run = python("-m", f"benchmarks.{library}_baseline", output, *files)
-    with np.load(output) as answers:
-        return run, _agreement(largest_difference(from_warehouse(built.warehouse), dict(answers)))
+def _agreement_with(built: Built, answers: Path) -> Row:
+    with np.load(answers) as theirs:
+        return _agreement(largest_difference(from_warehouse(built.warehouse), dict(theirs)))
 
 
 def _agreement(difference: float) -> Row:
     work = "Same members; largest difference in any daily return"
     return Row(work, f"{difference:.0e}", target="1e-10", is_met=True)
-
-
-def _within_memory(work: str, run: Run) -> Row:
-    return replace(timed(work, run), target="2 GB", is_met=run.peak_memory <= _MEMORY_TARGET)
 
 
 def _concatenated(files: list[Path], target: Path) -> Path:

@@ -33,10 +33,31 @@ class Row:
     is_met: bool | None = None
 
 
-def timed(work: str, run: Run, at_most: float | None = None) -> Row:
-    if at_most is None:
-        return Row(work, f"{run.seconds:.1f} s", run)
-    return Row(work, f"{run.seconds:.2f} s", run, f"{at_most:g} s", run.seconds <= at_most)
+def timed(work: str, run: Run, seconds: float | None = None, memory: float | None = None) -> Row:
+    """``seconds`` and ``memory`` are the most that the targets allow."""
+    return _judged(work, f"{run.seconds:.1f} s", run, run.seconds, seconds, " s", memory)
+
+
+def in_loops(
+    work: str, run: Run, loop: Run, multiple: float | None = None, memory: float | None = None
+) -> Row:
+    """The same, with the time as a multiple of the NumPy loop's, since machines differ by half."""
+    ratio = run.seconds / loop.seconds
+    return _judged(work, f"{run.seconds:.1f} s, {ratio:.2f}x", run, ratio, multiple, "x", memory)
+
+
+def _judged(
+    work: str,
+    text: str,
+    run: Run,
+    value: float,
+    most: float | None,
+    unit: str,
+    memory: float | None,
+) -> Row:
+    targets = {f"{most:g}{unit}": value <= most} if most else {}
+    targets |= {f"{memory / 1e9:g} GB": run.peak_memory <= memory} if memory else {}
+    return Row(work, text, run, ", ".join(targets), all(targets.values()) if targets else None)
 
 
 def total(work: str, runs: Iterable[Run], at_most: float) -> Row:
@@ -49,10 +70,13 @@ def ratio(work: str, value: float, at_most: float) -> Row:
 
 
 def python(
-    *arguments: object, watch: Path | None = None, environment: Mapping[str, str] | None = None
+    *arguments: object,
+    watch: Path | None = None,
+    environment: Mapping[str, str] | None = None,
+    interpreter: Path | None = None,
 ) -> Run:
     """Run a fresh interpreter. A failure ends the benchmark, with the command's own message."""
-    command = [sys.executable, *map(str, arguments)]
+    command = [str(interpreter or sys.executable), *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as notices:
         started = time.perf_counter()
         process = subprocess.Popen(

@@ -12,11 +12,10 @@ import numpy as np
 
 import capaxis as api
 from benchmarks import textbook
-from benchmarks.measure import Row, Run, python, timed
+from benchmarks.measure import Row, Run, in_loops, python, timed
 from benchmarks.workbench import Workbench, capaxis
 
 _TARGETS = {
-    "diagnose": 4,
     "calibrate": 5,
     "scan": 3,
     "scan --base FF5": 10,
@@ -29,6 +28,7 @@ def analyses(bench: Workbench) -> Iterator[Row]:
     """Analyses"""
     warehouse = _with_all_candidates(bench)
     sample = ["--start", bench.size.market.start_year + 2, "--format", "json"]
+    yield in_loops("`diagnose`", capaxis(warehouse, "diagnose", *sample), bench.loop[0], 0.08)
     for command, target in _TARGETS.items():
         run = capaxis(warehouse, *command.split(), *sample)
         records = json.loads(run.output)
@@ -94,7 +94,8 @@ def queries(bench: Workbench) -> Iterator[Row]:
 def report(bench: Workbench) -> Iterator[Row]:
     """The report"""
     folder = bench.empty_folder("report")
-    yield timed("`report`", capaxis(_with_all_candidates(bench), "report", "--out", folder), 60)
+    run = capaxis(_with_all_candidates(bench), "report", "--out", folder)
+    yield in_loops("`report`", run, bench.loop[0], 1, 2e9)
     megabytes = (folder / "index.html").stat().st_size / 1e6
     yield Row("`index.html`", f"{megabytes:.1f} MB", None, "10 MB", megabytes <= 10)
 
@@ -110,7 +111,7 @@ def startup(bench: Workbench) -> Iterator[Row]:
 
 def demo(bench: Workbench) -> Iterator[Row]:
     """The demo"""
-    yield timed("`capaxis demo`", capaxis(bench.empty_folder("demo"), "demo"), 30)
+    yield in_loops("`capaxis demo`", capaxis(bench.empty_folder("demo"), "demo"), bench.loop[0], 1)
 
 
 def _best(runs: list[Run]) -> Run:

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,8 @@ class Workbench:
 
     work: Path
     size: Size
+    earlier_python: Path | None = None
+    """One in which an earlier release is installed, to build beside this one."""
     _built: dict[tuple[int, int], Built] = field(default_factory=dict)
 
     def market(self, options: MarketOptions) -> Path:
@@ -94,6 +97,17 @@ class Workbench:
             files = self.stock_files(stocks=stocks)[:years]
             self._built[stocks, years] = self.load_and_build(f"warehouse-{stocks}x{years}", files)
         return self._built[stocks, years]
+
+    def baseline(self, library: str, years: int) -> tuple[Run, Path]:
+        """A script's run on the same market's first years, and the file of its answers."""
+        output = self.empty_folder(f"baseline-{library}") / "answers.npz"
+        files = self.stock_files(layout="legacy")[:years]
+        return python("-m", f"benchmarks.{library}_baseline", output, *files), output
+
+    @cached_property
+    def loop(self) -> tuple[Run, Path]:
+        """The NumPy loop on the whole market, which is the yardstick of the other times."""
+        return self.baseline("numpy", self.size.market.years - 1)
 
     def warehouse(self) -> Path:
         """The whole market's warehouse, from an earlier run if there is one."""

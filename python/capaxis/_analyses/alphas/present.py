@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from capaxis._analyses import exhibits as show
@@ -136,7 +137,7 @@ def _factor_table(numbers: Alphas) -> Table:
         ),
         notes=(
             "Means and volatilities are in basis points a year, and Sharpe ratios are annual. "
-            f"t-statistics use {numbers.lags} Newey-West lags.",
+            f"The t-statistics use {numbers.lags} Newey-West lags.",
             "A model's column holds the weights of its tangency portfolio, the one with the "
             "highest Sharpe ratio in this sample, and then that ratio.",
             sample.note,
@@ -145,12 +146,15 @@ def _factor_table(numbers: Alphas) -> Table:
 
 
 def _correlation_table(numbers: Alphas) -> Table:
-    pairs = numbers.correlations.rename_axis("factor").reset_index().melt("factor", var_name="with")
-    value = Column("value", "", ".2f")
-    frame, columns = show.spread(pairs, rows="factor", across="with", value=value)
+    """Only the lower half, under numbered headings, so that a dozen factors fit a page."""
+    matrix = numbers.correlations
+    headings = [f"({number})" for number in range(1, len(matrix) + 1)]
+    frame = matrix.where(np.tri(len(matrix), dtype=bool)).set_axis(headings, axis=1)
+    frame = frame.assign(number=headings, factor=matrix.index)
+    columns = (Column("number", "No."), _FACTOR, *(Column(h, h, ".2f") for h in headings))
     title = f"The factors' correlations: {numbers.sample.source.frequency} returns"
     notes = (f"Sample: {numbers.sample.span}.",)
-    return Table("factor_correlations", title, frame, (_FACTOR, *columns), notes, is_detail=True)
+    return Table("factor_correlations", title, frame, columns, notes, is_detail=True)
 
 
 def _chart(table: pd.DataFrame, numbers: Alphas) -> Chart:

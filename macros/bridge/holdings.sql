@@ -12,6 +12,12 @@
 {%- endmacro %}
 
 
+{# With no axis but size, a constant spares every join and sum from comparing text on each stock-day. #}
+{% macro axis_of(positions) -%}
+    {{ positions ~ '.axis' if has_own_axes() else "'market_cap'" }}
+{%- endmacro %}
+
+
 {# Descending on the axis. Ties go to the larger cap, and then to the lower identifier. #}
 {% macro axis_order(market_cap) -%}
     axis_value desc, {{ market_cap }} desc, identifier_rank
@@ -57,31 +63,46 @@
    all positions in proportion. That multiplies every holding by the same number, so it changes no weight.
    We leave it out, and a holding is then a plain product, which needs no recursion.
 
-   `bought` has `formation_month`, `stock_id`, `formation_cap`, the column that names its `portfolio`, and
-   the `columns` to carry along. `months` says in which `month`s the purchase of a `formation_month` is
-   held. #}
-{% macro held_until_next_formation(bought, months, stock_months, portfolio, columns) %}
+   `bought` has `formation_month`, `stock_id`, `formation_cap` and the `columns` to carry along.
+   `months` says in which `month`s the purchase of a `formation_month` is held. #}
+{% macro held_until_next_formation(bought, months, stock_months, columns) %}
     with
-    drifted as (
+    terms as (
+        select formation_month, month, count(*) over (partition by formation_month) > 1 as is_held_on
+        from {{ months }} as months
+        where {{ in_batch_or_year_before('formation_month') }} and {{ in_batch_or_year_before('month') }}
+    ),
+
+    -- A stock's growth since a formation is the same in every portfolio, so it is computed once.
+    -- A month without rows leaves the position as it was.
+    grown as (
         select
-            bought.{{ portfolio }},
             formation_month,
             month,
             stock_id,
-            {% for column in columns %}bought.{{ column }}, {% endfor %}
-            -- A month without rows leaves the position as it was.
-            bought.formation_cap
-            * coalesce({{ product_of('stock_months.growth', over='earlier_months') }}, 1) as opening_holding
-        from {{ bought }} as bought
-        inner join {{ months }} as months using (formation_month)
-        inner join {{ stock_months }} as stock_months using (stock_id, month)
-        where {{ in_batch_or_year_before('formation_month') }} and {{ in_batch_or_year_before('month') }}
+            coalesce({{ product_of('growth', over='earlier_months') }}, 1) as growth_since_formation
+        from terms
+        inner join {{ stock_months }} using (month)
+        where is_held_on
         window earlier_months as (
-            partition by bought.{{ portfolio }}, formation_month, stock_id order by month
-            rows between unbounded preceding and 1 preceding
+            partition by stock_id, formation_month order by month rows between unbounded preceding and 1 preceding
         )
+
+        union all
+
+        select formation_month, month, stock_id, 1 as growth_since_formation
+        from terms
+        inner join {{ stock_months }} using (month)
+        where not is_held_on
     )
 
-    select * from drifted
-    where opening_holding > 0 and {{ in_batch('month') }}
+    select
+        formation_month,
+        month,
+        stock_id,
+        {% for column in columns %}bought.{{ column }}, {% endfor %}
+        bought.formation_cap * growth_since_formation as opening_holding
+    from grown
+    inner join {{ bought }} as bought using (formation_month, stock_id)
+    where growth_since_formation > 0 and {{ in_batch('month') }} and {{ in_batch_or_year_before('formation_month') }}
 {% endmacro %}

@@ -58,11 +58,8 @@
 
 
 {# Earlier batches hold only earlier years, so the batch's years must hold all of its rows. #}
-{% macro insert_batch(table, sql, dated_by, stored_by, first_year, last_year) %}
-    {% set inserted = run_query(
-        'insert into ' ~ table ~ ' ' ~ capaxis.bounded(sql, first_year, last_year)
-        ~ ('\norder by ' ~ stored_by if stored_by else '')
-    ).rows[0][0] %}
+{% macro insert_batch(table, sql, dated_by, first_year, last_year) %}
+    {% set inserted = run_query('insert into ' ~ table ~ ' ' ~ capaxis.bounded(sql, first_year, last_year)).rows[0][0] %}
     {% set inside = run_query(
         'select count(*) from ' ~ table ~ ' where ' ~ dated_by ~ " >= date '" ~ first_year ~ "-01-01' and "
         ~ dated_by ~ " < date '" ~ (last_year + 1) ~ "-01-01'"

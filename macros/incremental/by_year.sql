@@ -4,14 +4,12 @@
    which bounds memory and stores the rows in order of year, and restarts just before the earliest
    change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch;
    a table that is small enough to build in one batch says `'batch_rows': 'all'`.
-   `meta.stored_by` orders a batch's rows, so that a filter on those columns skips most blocks.
    Without `dated_by`, any change rebuilds the whole table. #}
 
 {% materialization by_year, adapter='duckdb' %}
     {% set table = this.incorporate(type='table') %}
     {% set existing = load_cached_relation(this) %}
     {% set dated_by = config.meta_get('dated_by') %}
-    {% set stored_by = config.meta_get('stored_by') %}
 
     {% do capaxis.require_same_database() %}
     {{ run_hooks(pre_hooks) }}
@@ -48,7 +46,7 @@
             ) %}
             {% for first_year, last_year in batches %}
                 {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=capaxis.is_capaxis_build()) %}
-                {% do capaxis.insert_batch(table, sql, dated_by, stored_by, first_year, last_year) %}
+                {% do capaxis.insert_batch(table, sql, dated_by, first_year, last_year) %}
             {% endfor %}
         {% endif %}
         {% call statement() %}{{ capaxis.replace_lineage(model.unique_id, capaxis.doubted_if_partial(lineage)) }}{% endcall %}

@@ -11,8 +11,7 @@ held_for_a_year as (
         bought='(select * from ' ~ ref('int_factor_sorts') ~ " where schedule = 'annual_jul')",
         months='july_formations',
         stock_months=ref('int_stock_months'),
-        portfolio='factor',
-        columns=['portfolio', 'loading', 'n_portfolios'],
+        columns=['factor', 'portfolio', 'loading', 'n_portfolios'],
     ) }}
 ),
 
@@ -24,6 +23,13 @@ positions as (
         factor, portfolio, loading, n_portfolios, formation_month as month, stock_id, formation_cap as opening_holding
     from {{ ref('int_factor_sorts') }}
     where schedule = 'monthly' and {{ in_batch('formation_month') }}
+    union all
+    -- The market is all members, formed each month.
+    select
+        'mkt_rf' as factor, 'all' as portfolio, 1e0 as loading, 1 as n_portfolios, month, stock_id,
+        market_cap as opening_holding
+    from {{ ref('int_members') }}
+    where {{ in_batch('month') }}
 )
 
 {% set holding = 'positions.opening_holding * days.growth_in_month' %}

@@ -1,9 +1,8 @@
 -- The portfolios behind the panel's own factors. They are not in the paper, and follow the rules of
 -- French's international factors. A factor is the sum of its portfolios' returns, each times its `loading`:
---   mkt_rf = all members                                                  formed each month
 --   smb    = small - big                                                  formed each July
 --   mom    = (small high + big high) / 2 - (small low + big low) / 2      formed each month
--- and the same as mom for each of the user's axes, formed each July.
+-- and the same as mom for each of the user's axes, formed each July. The market needs no sort.
 -- Big stocks make the top 90% of members' market cap. Low and high are the values up to the big stocks'
 -- 30th percentile, and above their 70th. So equal values are always on one side. The big stocks' highest
 -- value is high even if it is their 70th percentile too, as a dummy's 1 may be.
@@ -65,13 +64,6 @@ breakpoints as (
 ),
 
 sorted as (
-    select
-        'mkt_rf' as factor, 'monthly' as schedule, formation_month, stock_id, formation_cap,
-        'all' as portfolio, 1e0 as loading, 1 as n_portfolios
-    from members
-
-    union all
-
     select
         'smb' as factor, 'annual_jul' as schedule, formation_month, stock_id, formation_cap,
         case when is_big then 'big' else 'small' end as portfolio,

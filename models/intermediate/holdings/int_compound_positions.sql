@@ -4,7 +4,7 @@
 {{ config(materialized='view') }}
 
 select
-    positions.axis,
+    {{ axis_of('positions') }} as axis,
     positions.formation_month,
     positions.month,
     positions.stock_id,

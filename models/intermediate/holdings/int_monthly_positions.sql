@@ -8,6 +8,5 @@
     bought=ref('int_formation_ranks'),
     months='(select distinct formation_month, month from ' ~ ref('int_schedule_months') ~ ')',
     stock_months=ref('int_stock_months'),
-    portfolio='axis',
-    columns=['formation_rank', 'tied_value', 'decile'],
+    columns=['axis', 'formation_rank', 'tied_value', 'decile'],
 ) }}

@@ -13,6 +13,7 @@ FUNCTIONS = set(
     exists exp explode floor generate_series greatest if lag last_day last_value lead least ln
     logical_and logical_or lower max arg_max min month nullif or percent_rank percentile_cont round
     array_agg array_slice array_sort reduce
+    covar_pop dense_rank median regexp_extract repeat replace stddev_samp variance_pop
     row_number sum timestamp_trunc trim try_cast ts_or_ds_to_date weekday year
     """.split()  # noqa: SIM905
 )

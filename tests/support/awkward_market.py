@@ -59,6 +59,8 @@ def awkward_characteristic(market, seed):
         dates += [rng.choice(month_starts), rng.choice(calendar) + timedelta(1), month_starts[9]]
         for date in dates[: rng.integers(5)]:
             rows[permno, date] = float(rng.integers(-4, 5))
+    # A year in which every value is dated on a 1st would name months, and not days.
+    rows |= {(permno, day.replace(month=1, day=15)): 0.0 for _, day in list(rows)}
     return pd.DataFrame(
         [(*key, value) for key, value in rows.items()], columns=["stock_id", "date", "value"]
     )

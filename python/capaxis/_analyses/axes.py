@@ -60,13 +60,14 @@ class Axes:
     @cached_property
     def scores(self) -> dict[str, list[Scores]]:
         """Each model's, for each axis, in blocks that they all share."""
-        return {
-            model.name: [
-                alpha_scores(sample.design(model), sample.bridge_bp, sample.grid, has_date)
-                for sample, has_date in zip(self.samples, self._has_dates, strict=True)
-            ]
-            for model in self.models
-        }
+        scores: dict[str, list[Scores]] = {model.name: [] for model in self.models}
+        for sample, has_date in zip(self.samples, self._has_dates, strict=True):
+            returns = sample.bridge.returns * sample.source.annual_bp  # `bridge_bp` would be kept
+            for model in self.models:
+                scores[model.name] += [
+                    alpha_scores(sample.design(model), returns, sample.grid, has_date)
+                ]
+        return scores
 
     def basis(self, *also: Doubt, has_every_gate: bool = False) -> Basis:
         """The axes' markets are nearly one, so by default the longest's gate speaks for all."""

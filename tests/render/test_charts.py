@@ -74,7 +74,7 @@ def test_plot_returns_the_figure_and_names_the_choices():
     result = Result(
         table=pd.DataFrame(),
         findings=(),
-        warnings=(),
+        doubts=(),
         provenance={"is_synthetic": False},
         exhibits=(chart_of(Line("FF5", X, Y)),),
     )
@@ -98,7 +98,7 @@ def grid_of(count, points=11):
 def result_of(chart, is_synthetic=False):
     provenance = {"is_synthetic": is_synthetic}
     return Result(
-        table=pd.DataFrame(), findings=(), warnings=(), provenance=provenance, exhibits=(chart,)
+        table=pd.DataFrame(), findings=(), doubts=(), provenance=provenance, exhibits=(chart,)
     )
 
 

@@ -42,7 +42,7 @@ def result_of(*names):
     return Result(
         table=frame,
         findings=(f"{names[0]} stands out.",),
-        warnings=(),
+        doubts=(),
         provenance={"is_synthetic": False},
         exhibits=(table, Chart("c", names[0], panels)),
     )

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from rich.cells import cell_len
 
+from capaxis._doubts import Doubt, Severity
 from capaxis._render import Aside, Column, Result, Spread, Table
 from capaxis._render.html import sentence_html
 from capaxis._render.latex import escape, latex_table
@@ -35,7 +36,7 @@ def result_of(table, is_synthetic=False):
     return Result(
         table=table.frame,
         findings=("Found it.",),
-        warnings=("Mind this.",),
+        doubts=(Doubt("odd", Severity.WARNING, "Mind this."),),
         provenance={"is_synthetic": is_synthetic},
         exhibits=(table,),
     )
@@ -191,7 +192,7 @@ def test_latex_takes_a_caption_a_label_and_the_digits():
     columns = [("n", ",d"), ("alpha", ",.1f"), ("share", ".0%"), ("p", "p")]
     table = Table("t", "Its own", frame, tuple(Column(name, name, spec) for name, spec in columns))
     result = Result(
-        table=frame, findings=(), warnings=(), provenance={"is_synthetic": 1}, exhibits=(table,) * 2
+        table=frame, findings=(), doubts=(), provenance={"is_synthetic": 1}, exhibits=(table,) * 2
     )
     source = result.to_latex(caption="R&D at 5%", label="tab:my_table", digits=4)
 
@@ -240,7 +241,7 @@ def for_paper():
     return Result(
         table=frame,
         findings=("FF5 wins.",),
-        warnings=(),
+        doubts=(),
         provenance={"is_synthetic": True},
         exhibits=(main, detail),
     )

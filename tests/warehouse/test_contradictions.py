@@ -280,6 +280,7 @@ def test_missing_delistings_give_the_weight_affected_once(daily, tmp_path):
             insert into audit.findings (finding, date, description, affects_results) values
                 ('stale_exits', '2019-01-31', 'Stale.', true),
                 ('no_delistings', '2019-11-29', 'No delistings.', true);
+            update audit.findings set last_date = date where last_date is null;
             delete from audit.stale_exits;
             insert into audit.stale_exits values
                 ('monthly', '2019-01-01', 1, 0.02),

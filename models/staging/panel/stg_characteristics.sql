@@ -18,8 +18,14 @@ named_months as (
     select
         axis,
         month,
-        has_only_the_first and bool_and(has_only_ends) over (partition by axis, year(month)) as is_named
+        has_only_the_first
+        and bool_and(has_only_ends) over this_year
+        -- A year's only date may be the 1st by chance, so then the year before decides.
+        and (count(*) over this_year > 1 or bool_and(has_only_ends) over two_years) as is_named
     from months
+    window
+        this_year as (partition by axis, year(month)),
+        two_years as (partition by axis order by year(month) range between 1 preceding and current row)
 )
 
 select

@@ -111,7 +111,8 @@ def test_curves_differ_in_more_than_colour():
     assert len({(line.get_marker(), line.get_markerfacecolor() == "white") for line in lines}) == 8
     assert [line.is_dashed() for line in lines] == [False] + [True] * 7
     assert len({trace["line"]["dash"] for trace in traces}) == 8
-    assert all(5 <= np.count_nonzero(trace["marker"]["size"]) <= 9 for trace in traces)
+    marked = [trace["meta"]["marked"] for trace in traces]
+    assert all(5 <= len(range(201)[first::step]) <= 9 for first, step in marked)
     for line, trace in zip(panel.lines[1:], traces[1:], strict=True):
         assert trace["line"]["dash"] in legend_key(line, panel, chart, Palette(MODELS))
 

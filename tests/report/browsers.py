@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-LAPTOP, PHONE = (1280, 680), (375, 667)
+LAPTOP, PHONE = (1366, 650), (375, 667)
 
 CHROMIUM_FLAGS = """
     --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking

@@ -103,7 +103,7 @@ def test_each_table_with_numbered_columns_has_a_tidy_one_beside_it(report):
 def test_report_tex_opens_with_the_question_the_verdicts_and_the_curves(report):
     document = (report / "report.tex").read_text(encoding="utf-8")
     opening = document.partition(r"\begin{document}")[2].partition(r"\section")[0]
-    order = "This report tests.*Daily returns.*reject.*Monthly returns.*figures/diagnose-curves"
+    order = "This report tests.*Across 2 axes.*size, daily.*reject.*size, monthly.*diagnose-curves"
     assert re.search(order, opening, re.DOTALL)
 
 
@@ -151,7 +151,7 @@ def test_a_report_with_names_in_other_scripts_says_to_use_xelatex(tmp_path, capl
     chart = Chart("c", "Τράπεζα", (Panel("x", "y", (Line("", [0, 1], [0, 1]),)),))
     section = Section("a", "Title", "Lead", (Block("b", (table, chart)),))
     opening = Opening("Сбербанк stands out.")
-    outline = Outline(opening, (), (section,), (), None, {"is_synthetic": False})
+    outline = Outline(opening, (section,), (), None, {"is_synthetic": False})
     write_manuscript(outline, tmp_path)
     [warning] = caplog.messages
 

@@ -10,14 +10,16 @@ import pytest
 from PIL import Image
 
 import capaxis
+from capaxis._doubts import Doubt, Scope, Severity
 from capaxis._render import Chart, Column, Line, Panel, Table
 from capaxis._report.outline import Block, Opening, Outline, Section
 from capaxis._report.page import page_html
-from report.browsers import LAPTOP, PHONE, start
+from report.browsers import LAPTOP, PHONE
 
 CHOICE = {"model": "q5", "frequency": "monthly", "schedule": "quarterly"}
 MAIN_TABLE = "[data-name=diagnose-quarterly_formation-monthly]"
 BANDS = "[data-name=diagnose-bands-quarterly_formation-monthly]"
+STOCKS_BY_MODEL = "[data-name=locate-stocks_by_model]"
 SCAN, FRONTIER = "[data-name=scan]", "[data-name=scan-frontier]"
 
 needs_pdf_tools = pytest.mark.skipif(
@@ -25,28 +27,10 @@ needs_pdf_tools = pytest.mark.skipif(
 )
 
 
-@pytest.fixture(
-    scope="module", params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)]
-)
-def browser(request, tmp_path_factory):
-    browser = start(request.param, tmp_path_factory.mktemp("downloads"))
-    yield browser
-    browser.driver.quit()
-
-
 @pytest.fixture(scope="module")
 def address(report, tmp_path_factory):
     alone = tmp_path_factory.mktemp("mail") / "index.html"
     return shutil.copy(report / "index.html", alone).as_uri()
-
-
-@pytest.fixture
-def blank(browser):
-    """Any error or request during a test fails it. So does a dialog, through Selenium."""
-    browser.complaints.clear()
-    yield browser
-    assert browser.run("() => performance.getEntriesByType('resource').map(r => r.name)") == []
-    assert browser.complaints == []
 
 
 @pytest.fixture
@@ -66,19 +50,48 @@ def number(text):
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE], ids=["laptop", "phone"])
-def test_the_first_screen_has_the_question_the_verdicts_and_the_curves(blank, address, size):
+def test_the_first_screen_has_the_verdicts_and_the_main_doubts(blank, address, size):
     blank.open(address, size)
     blank.wait(lambda: len(blank.each("#opening .js-line")) >= 3)
-    parts = ["#question", ".verdicts .findings", "#opening .block:first-child .drawing"]
-    boxes = [box for part in parts for box in blank.boxes(part)]
+    boxes = blank.boxes("#question, .verdicts .findings, #warnings .block")
 
-    assert len(boxes) == 4
+    assert len(boxes) == 5
     assert all(box["bottom"] <= size[1] and box["right"] <= size[0] for box in boxes)
     assert blank.run("() => document.documentElement.scrollWidth") <= size[0]
-    assert not re.search("bridge|ISE|IAE|gate", " ".join(blank.texts("header, #opening")))
-    daily, monthly = blank.texts(".verdicts .findings")
-    assert re.match("Daily returns, .* 2006: the test .*CAPM", daily)
-    assert re.match("Monthly returns, .* 2006: the test .*CAPM", monthly)
+    assert not re.search("bridge|ISE|IAE|gate", " ".join(blank.texts("header, .verdicts")))
+    across, daily, monthly = blank.texts(".verdicts .findings")
+    assert re.match("Across 2 axes, daily returns: allowing for .*CAPM", across)
+    assert re.match("Along size, daily returns, .* 2006: the test .*CAPM", daily)
+    assert re.match("Along size, monthly returns, .* 2006: the test .*CAPM", monthly)
+
+
+def test_a_doubt_about_the_daily_schedule_stands_beside_its_results_and_none_is_given_twice(page):
+    def doubts():
+        page.run("() => document.querySelectorAll('details').forEach(own => own.open = true)")
+        return page.each("[data-doubt]", "e => [e.closest('section').id, e.textContent]")
+
+    def spikes():
+        texts = [re.sub(r"^Warning: (Under .*?: )?", "", text) for _, text in doubts()]
+        assert len(set(texts)) == len(texts) > 2
+        return [(section, text) for section, text in doubts() if "SPIKE" in text]
+
+    [(section, text)] = spikes()
+    assert section == "schedules"
+    assert text.startswith("Warning: Under daily formation: ")
+    assert "Formation schedules" in page.texts("#lead-lag .block:last-child .said")[0]
+    assert "Formation schedules" not in " ".join(page.texts(":is(#tables, #locate) .said"))
+
+    page.choose(schedule="daily")
+    assert [section for section, _ in spikes()] == ["opening"]
+    assert all("Verdicts" in text for text in page.texts("#tables .said"))
+
+
+def test_each_section_names_its_axis_and_each_screen_is_marked_synthetic(page):
+    unnamed = {title for title in page.texts("h2") if " along " not in title}
+    assert unnamed == {"The factors", "The whole market", "The zoo", "Inputs and settings"}
+    page.reach("footer")
+    [banner] = page.boxes(".banner")
+    assert banner["top"] == 0
 
 
 def test_the_chosen_table_curve_and_verdict_are_the_commands(page, chosen_result):
@@ -92,7 +105,7 @@ def test_the_chosen_table_curve_and_verdict_are_the_commands(page, chosen_result
     assert heights == pytest.approx(curve["alpha_bp"], rel=1e-4)
 
     page.choose(model="q5")
-    [verdict] = page.texts(".verdicts .findings")
+    _, verdict = page.texts(".verdicts .findings")
     record = chosen_result.table.set_index("model").loc["q5"]
     assert ("does not reject" in verdict) != record["is_rejected"]
     assert f"{max(record['p_verdict'], 0.001):.3f})" in verdict
@@ -105,7 +118,7 @@ def test_every_part_follows_the_choice_or_says_that_it_does_not(page, awkward_mo
     assert "quarterly formation. Showing only q5, monthly returns." in subject
 
     parts = page.each(
-        ":is(section:not(#provenance) .block, #summary, #warnings)",
+        ":is(section:not(#provenance) .block, #summary):not(#warnings *, #opening > *)",
         "e => [e.innerText, e.querySelector('.own-setting')?.innerText ?? '']",
     )
     assert len(parts) > 15
@@ -119,7 +132,21 @@ def test_every_part_follows_the_choice_or_says_that_it_does_not(page, awkward_mo
         "This part does not follow your choice of frequency and schedule. It uses daily returns, "
         "annual July formation. The sentences here cover every model, not only q5."
     ]
-    assert page.texts("[data-name=locate-stocks] thead th") == ["Stock", "Mean weight", "q5"]
+
+
+def test_a_chosen_model_has_its_own_contributing_stocks_in_order(
+    page, synthetic_warehouse, report_options
+):
+    assert page.rows(STOCKS_BY_MODEL) == []
+    page.choose(model="q5")
+    options = {name: value for name, value in report_options.items() if name != "draws"}
+    found = capaxis.open(synthetic_warehouse).locate(**options).contributors
+    expected = found.query("model == 'q5'").sort_values("alpha_bp", key=abs, ascending=False)
+
+    assert page.rows("[data-name=locate-stocks]") == []
+    assert [(row[0], number(row[-1])) for row in page.rows(STOCKS_BY_MODEL)] == [
+        (row.label, round(row.alpha_bp, 1)) for row in expected.itertuples()
+    ]
 
 
 def test_choosing_a_model_keeps_a_provider_that_has_another_models_name(page, awkward_model):
@@ -151,6 +178,22 @@ def test_daily_and_monthly_curves_stand_on_one_scale_and_differ_in_grey(page):
     assert page.each("#opening .block:first-child .legend path:first-child", dashes) == curves
 
 
+def test_a_hidden_chart_has_no_say_in_the_scale_of_another(page):
+    page.choose(frequency="daily", model="q5")
+    for figure in ("#opening", "#curves"):
+        low, high, heights = page.run(
+            "p => [...p._fullLayout.yaxis.range, p.data.flatMap(trace => trace.y)]",
+            page.plot(figure),
+        )
+        assert np.ptp(heights) > 0.8 * (high - low)
+
+
+@pytest.mark.parametrize("size", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_a_band_has_a_pixel_for_each_of_its_points(blank, address, size):
+    blank.open(address, size)
+    assert blank.run("plot => plot._fullLayout.xaxis._length", blank.plot("#curves")) > 201
+
+
 def test_hovering_shows_the_bounds_of_a_band_and_of_a_whisker(page, chosen_result):
     page.choose(**CHOICE)
     name, point, band = page.hover(page.plot(BANDS), ".nsewdrag")
@@ -159,7 +202,9 @@ def test_hovering_shows_the_bounds_of_a_band_and_of_a_whisker(page, chosen_resul
     bounds = band.removeprefix("Band: ").replace("\N{MINUS SIGN}", "-").split(" to ")
 
     assert name == "q5"
-    assert [*map(number, bounds)] == pytest.approx(record[["lower_bp", "upper_bp"]].iloc[0], 1e-3)
+    assert [*map(number, bounds)] == [
+        float(f"{record[b].item():.5g}") for b in ("lower_bp", "upper_bp")
+    ]
     assert page.hover(page.plot(".chart[data-name=locate]"), ".nsewdrag")[-1].startswith("Interval")
 
 
@@ -183,6 +228,12 @@ def test_a_link_to_a_model_that_the_report_lacks_says_so(blank, address):
     blank.open(f"{address}?model=%3Cb%3EFF9&schedule=quarterly&sort.scan=99")
     assert "the model “<b>FF9”, which this report does not have" in blank.texts("#link-problem")[0]
     assert len(blank.rows(MAIN_TABLE)) == 3
+    blank.reach("#rolling")
+    assert 0 < blank.boxes("#link-problem")[0]["top"] < 100
+
+    blank.open(f"{address}?model=capm&schedule=Quarterly")
+    assert blank.texts("#link-problem") == []
+    assert [row[0] for row in blank.rows(MAIN_TABLE)] == ["CAPM"]
 
 
 @needs_pdf_tools
@@ -228,8 +279,9 @@ def test_on_a_phone_a_scrolled_table_keeps_its_labels_and_the_contents_are_a_tap
 
 
 def test_the_scan_sorts_and_a_search_marks_the_factor_in_the_figure(page, report):
-    for is_descending in (False, True):
-        page.click(f"{SCAN} thead th:nth-child(6)")
+    heading = page.reach(f"{SCAN} thead th:nth-child(6)")
+    for is_descending, act in [(False, heading.click), (True, lambda: heading.send_keys(" "))]:
+        act()
         errors = [number(row[5]) for row in page.rows(SCAN)]
         assert len(errors) > 26
         assert errors == sorted(errors, reverse=is_descending)
@@ -275,7 +327,7 @@ def test_downloaded_latex_compiles_with_the_downloaded_image(page, tmp_path):
     page.choose(**CHOICE)
     page.search(SCAN, "own_1")
     picture = shutil.copy(page.download(BANDS, "png"), tmp_path)
-    figures = [BANDS, "[data-name=locate-stocks]", "[data-name=market-gate]", SCAN]
+    figures = [BANDS, STOCKS_BY_MODEL, "[data-name=market-gate]", SCAN]
     sources = "".join(page.download(own, "tex").read_text(encoding="utf-8") for own in figures)
     preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
     (tmp_path / "paper.tex").write_text(f"{preamble}\n{sources}\\end{{document}}", encoding="utf-8")
@@ -284,6 +336,7 @@ def test_downloaded_latex_compiles_with_the_downloaded_image(page, tmp_path):
 
     assert "q5" in text
     assert "CAPM" not in text
+    assert re.search(r"q5\s+only.*11 of \d+ rows\s+match", text, re.DOTALL)
     assert len(re.findall(r"file\.own.\d+", text)) == 11
     pixels = np.asarray(Image.open(picture).convert("RGB")).reshape(-1, 3)
     assert np.all(pixels == (0xD5, 0x5E, 0x00), axis=1).sum() > 1000  # q5's curve
@@ -303,19 +356,23 @@ def test_names_in_any_script_survive_and_an_alarm_comes_before_the_verdict(blank
     frame = pd.DataFrame({"model": names, "sa_bp": [1.0, 2.0, 3.0]})
     table = Table("t", "Title", frame, (Column("model", "Model"), Column("sa_bp", "SA", ".1f")))
     lines = tuple(Line(name, [0, 1], [0, 1], model=name) for name in names)
-    block = Block("b", (table, Chart("c", "Title", (Panel("x", "y", lines),))))
-    alarms = (Block("alarm", findings=("Do not rely on it.",)),)
-    opening = Opening("Question", alarms=alarms, verdicts=(Block("v", findings=("Rejected.",)),))
+    alarm = Doubt("alarm", Severity.ALARM, "Do not rely on it.", scope=Scope(models=(names[1],)))
+    block = Block("b", (table, Chart("c", "Title", (Panel("x", "y", lines),))), doubts=(alarm,))
+    doubts = (Block("d", doubts=(alarm,)),)
+    opening = Opening("Question", doubts=doubts, verdicts=(Block("v", findings=("Rejected.",)),))
     sections = (Section("a", "Title", "Lead", (block,)),)
-    outline = Outline(opening, (), sections, tuple(names), None, {"is_synthetic": False})
+    outline = Outline(opening, sections, tuple(names), None, {"is_synthetic": False})
     (tmp_path / "index.html").write_text(page_html(outline), encoding="utf-8")
     blank.open((tmp_path / "index.html").as_uri())
 
-    assert blank.texts("#opening .findings") == ["Do not rely on it.", "Rejected."]
+    assert blank.texts(".alarm, .findings") == ["Do not rely on it.", "Rejected."]
+    assert blank.texts(".said")[0].startswith("Before you rely on this, read a warning")
+    assert blank.boxes("table")[0]["width"] < 400
     inert = [*names[:2], f"'{names[2]}"]
     assert pd.read_csv(blank.download(".table", "csv"))["model"].tolist() == inert
     assert pd.read_csv(blank.download(".chart", "csv"))["series"].unique().tolist() == inert
     blank.choose(model=names[0])
     blank.driver.refresh()
     assert blank.rows(".table") == [[names[0], "1.0"]]
+    assert blank.texts(".alarm, .said") == []
     assert names[0] in blank.download(".table", "tex").read_text(encoding="utf-8")

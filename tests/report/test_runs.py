@@ -10,9 +10,11 @@ import pandas as pd
 import pytest
 
 import capaxis
+from capaxis._analyses import diagnose
 from capaxis._analyses.study.options import Inference, bind
 from capaxis._report import gathering
 from capaxis._report.opening import opening
+from capaxis._report.outline import Block
 from capaxis._report.runs import Runner
 from capaxis._report.scope import open_scope
 from capaxis._report.topics import TOPICS
@@ -29,8 +31,8 @@ def test_every_topic_is_a_section_with_something_to_show(report):
 
     assert list(sections) == ["opening", "summary", *BY_ANCHOR, "provenance"]
     for topic in TOPICS:
-        assert "<figure" in sections[topic.anchor], topic.anchor
-        assert rf"\section{{{topic.title}}}" in document
+        assert ("<figure" in sections[topic.anchor]) != (topic.anchor == "zoo"), topic.anchor
+        assert rf"\section{{{topic.title}" in document
 
 
 def test_a_warning_is_given_once_and_opens_the_report_only_if_it_is_general(report):
@@ -40,6 +42,13 @@ def test_a_warning_is_given_once_and_opens_the_report_only_if_it_is_general(repo
         assert [part.count(warning) for part in (front, sections)] == counts
 
 
+def test_a_doubt_about_the_daily_schedule_is_in_the_manuscript_once_and_says_so(report):
+    front, _, sections = (report / "report.tex").read_text("utf-8").partition(r"\section{")
+    assert "SPIKE" not in front
+    [paragraph] = [line for line in sections.splitlines() if "SPIKE" in line]
+    assert paragraph.startswith(r"\emph{Warning:} Under daily formation: ")
+
+
 def test_factors_of_another_market_raise_an_alarm_for_their_model_alone(
     synthetic_warehouse, report_options
 ):
@@ -47,11 +56,34 @@ def test_factors_of_another_market_raise_an_alarm_for_their_model_alone(
     asked, _ = bind({"models": models, "factors": report_options["factors"], "units": "fraction"})
     with reading(Folder(synthetic_warehouse)) as database:
         runner = Runner(database, announce=lambda step: None)
-        alarms = opening(open_scope(runner, asked, Inference(draws=1000), is_default=False)).alarms
+        scope = open_scope(runner, asked, Inference(draws=100), is_default=False)
+        blocks = opening(scope).doubts
+        [located] = runner.run(BY_ANCHOR["locate"].jobs(scope))
+    block = Block.of("locate", located.outcome)
 
-    assert len(alarms) == 5  # one for each schedule
-    assert alarms[0].findings[0].startswith("Do not rely on the result for noise")
-    assert alarms[0].findings_by_model == {"CAPM": (), "noise": alarms[0].findings}
+    assert len(blocks) == 5  # one for each schedule
+    for [alarm] in (own.alarms for own in (*blocks, block)):
+        assert alarm.text.startswith("Do not rely on the result for noise")
+        assert alarm.scope.models == ("noise",)
+    assert block.findings[0].startswith("Along size")
+
+
+def test_analyses_that_share_a_bridge_give_what_they_would_alone(synthetic_warehouse):
+    """One build is open, so the later calls find the first one's bridge, gate and tests."""
+    calls = [
+        {"models": "CAPM"},
+        {"models": "CAPM", "start": 2003, "end": 2005},
+        {"models": "CAPM", "hac_lags": 2},
+        {"models": "mine=ff3.mkt_rf+ff3.hml"},
+        {"models": "mine=ff3.mkt_rf+ff3.smb"},
+        {"models": "CAPM", "axis": "turnover"},
+    ]
+    warehouse = capaxis.open(synthetic_warehouse)
+    with reading(Folder(synthetic_warehouse)) as database:
+        for call in ({**own, "draws": 100} for own in calls):
+            shared, alone = diagnose.run(database, *bind(call)), warehouse.diagnose(**call)
+            pd.testing.assert_frame_equal(shared.table, alone.table, rtol=1e-9)
+            assert shared.warnings == alone.warnings
 
 
 def test_a_comparison_keeps_to_the_main_tables_dates(synthetic_warehouse, tmp_path):

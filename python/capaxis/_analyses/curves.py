@@ -1,7 +1,9 @@
 """Fit and test each model's alpha curve: the step that most analyses share."""
 
+import hashlib
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from capaxis._analyses.grs import grs_tests
@@ -38,6 +40,15 @@ def diagnose_study(study: Study) -> Diagnosis:
 
 
 def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
+    """In a report, several analyses ask for that of the main table."""
+    series = (sample.dates.to_numpy(), sample.bridge.rank_area, *sample.factors.values())
+    data = hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in series)).digest()
+    key = ("diagnosis", data, sample.models, sample.rule, sample.split, inference)
+    found = sample.source.once(key, lambda: _diagnosis(sample, inference))
+    return Diagnosis(found.table.copy(), found.curves.copy())
+
+
+def _diagnosis(sample: Sample, inference: Inference) -> Diagnosis:
     lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.grid
     designs = [sample.design(model) for model in sample.models]
     estimates = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs]

@@ -7,6 +7,7 @@ from capaxis.errors import InputError
 ALPHA_BP, ALPHA_AT = 250, 0.25
 FIRST_YEAR = 2005
 SAMPLE_START = FIRST_YEAR + 1  # once membership has settled
+DRAWS = 10_000  # a fifth of the default: a p-value of 0.05 then has a simulation error of 0.003
 
 
 def claim(folder: Folder) -> None:

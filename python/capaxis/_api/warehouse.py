@@ -98,8 +98,8 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         log.info("Building and testing the tables with dbt.")
         self.build()
         log.info("Writing the report.")
-        self.report(out=self.path / "report", start=demo.SAMPLE_START)
-        return self.diagnose(start=demo.SAMPLE_START)
+        self.report(out=self.path / "report", start=demo.SAMPLE_START, draws=demo.DRAWS)
+        return self.diagnose(start=demo.SAMPLE_START, draws=demo.DRAWS)
 
     def simulate(
         self,

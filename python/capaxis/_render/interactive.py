@@ -28,6 +28,8 @@ _OUTLINES = {  # of each symbol, as an SVG path around the origin
     "cross": "M-1.4-4H1.4V-1.4H4V1.4H1.4V4H-1.4V1.4H-4V-1.4H-1.4Z",
 }
 _LINE_PIXELS = 2
+_FAINT = 0.3
+_FAINT_MARKER = {"color": colours.RULE, "symbol": "circle-open", "size": 6}
 _TICKS: dict[type, Json] = {
     Bars: {"type": "category", "showgrid": False},
     HeatMap: {"nticks": 4, "tickangle": 0},
@@ -36,18 +38,17 @@ _HOVER_NAME = "%{fullData.name}<br>"
 _NO_SIDE_BOX = "<extra></extra>"  # which a small panel would cut off
 
 
-def panel_json(
-    panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool, beside: Sequence[Panel] = ()
-) -> Json:
+def panel_json(panel: Panel, chart: Chart, palette: Palette, is_synthetic: bool) -> Json:
     """``data`` and ``layout``. There is one trace for each mark.
 
     A trace's ``meta`` has the mark's model, label and names as they are, to hide, find and export
-    it by. Its ``customdata`` has the bounds of any band, which the page shades.
-    ``beside`` holds other charts' panels, with which this one shares its vertical scale.
+    it by. Its ``customdata`` has the bounds of any band, which the page shades. The page also sets
+    any shared vertical scale, since that depends on what is shown.
     """
-    traces = [_trace(mark, panel, chart, palette) | {"meta": _meta(mark)} for mark in panel.marks]
-    on_one_scale = [*chart.panels, *beside] if chart.shares_y else [panel]
-    return {"data": traces, "layout": _layout(panel, chart, on_one_scale, is_synthetic)}
+    traces = [_trace(mark, panel, chart, palette) for mark in panel.marks]
+    for trace, mark in zip(traces, panel.marks, strict=True):
+        trace["meta"] = _meta(mark, panel)
+    return {"data": traces, "layout": _layout(panel, chart, is_synthetic)}
 
 
 def axes_note(chart: Chart) -> str:
@@ -71,6 +72,8 @@ def legend_key(mark: Line | Points | Bars, panel: Panel, chart: Chart, palette: 
     else:
         symbol = symbol_of(mark, panel) if isinstance(mark, Points) else "square"
         stroke, parts = Stroke(palette.of(mark), marker=symbol), []
+        if isinstance(mark, Points) and mark.is_faint:
+            stroke = Stroke(colours.RULE, marker="circle", is_hollow=True)
     if stroke.marker:
         parts.append(f'<path d="{_OUTLINES[stroke.marker]}" fill="{_fill(stroke)}"/>')
     half = 22 if isinstance(mark, Line) else 6
@@ -84,53 +87,61 @@ def _trace(mark: Mark, panel: Panel, chart: Chart, palette: Palette) -> Json:
     if isinstance(mark, HeatMap):
         return _heat_map(mark, chart.heat_limit)
     if isinstance(mark, Points):
-        trace = _points(mark, palette.of(mark), symbol_of(mark, panel))
+        trace = _points(mark, palette.of(mark), symbol_of(mark, panel), not panel.y_categories)
     elif isinstance(mark, Line):
-        trace = _line(mark, palette.stroke(mark, chart), panel) | _hover(mark, "Band")
+        trace = _line(mark, palette.stroke(mark, chart)) | _hover(mark, "Band")
     else:
         trace = _bars(mark, palette.of(mark)) | _hover(mark, "Interval")
     return trace | {"name": _plain(mark.label)}
 
 
-def _meta(mark: Mark) -> Json:
+def _meta(mark: Mark, panel: Panel) -> Json:
     meta: Json = {"label": printable(mark.label)}
     if not isinstance(mark, HeatMap):
         meta["model"] = mark.model
     if isinstance(mark, Points | Bars):
         names = mark.names if isinstance(mark, Points) else mark.categories
         meta["names"] = list(map(printable, names))
+    if isinstance(mark, Line):
+        marked = marked_points(mark, panel.lines)
+        meta["marked"] = [marked.start, marked.step]
     return meta
 
 
 def _hover(mark: Line | Bars, bounds_name: str) -> Json:
-    value = _HOVER_NAME * bool(mark.label) + "%{x}: %{y:,.4~r}"
+    value = _HOVER_NAME * bool(mark.label) + "%{x}: %{y:,.5~r}"
     if mark.lower is None or mark.upper is None:
         return {"hovertemplate": value + _NO_SIDE_BOX}
-    bounds = f"<br>{bounds_name}: %{{customdata[0]:,.4~r}} to %{{customdata[1]:,.4~r}}"
+    bounds = f"<br>{bounds_name}: %{{customdata[0]:,.5~r}} to %{{customdata[1]:,.5~r}}"
     return {
         "customdata": list(zip(_values(mark.lower), _values(mark.upper), strict=True)),
         "hovertemplate": value + bounds + _NO_SIDE_BOX,
     }
 
 
-def _line(mark: Line, stroke: Stroke, panel: Panel) -> Json:
+def _line(mark: Line, stroke: Stroke) -> Json:
     line = {"color": stroke.colour, "width": _LINE_PIXELS, "dash": _dash_pixels(stroke)}
     trace: Json = {
-        "x": _values(mark.x),
+        "x": "even" if _is_even(mark.x) else _values(mark.x),
         "y": _values(mark.y),
+        **({"opacity": _FAINT} if mark.is_faint else {}),
         "mode": "lines+markers" if stroke.marker else "lines",
         "line": line | {"shape": "hv" if mark.style == "steps" else "linear"},
     }
     if stroke.marker:
-        marked = marked_points(mark, panel.lines)
         trace["marker"] = {
             "symbol": stroke.marker,
-            "size": [6 * (index in marked) for index in range(len(trace["x"]))],
             "color": _fill(stroke),
             "opacity": 1,
             "line": {"color": stroke.colour, "width": 1},
         }
     return trace
+
+
+def _is_even(x: ArrayLike) -> bool:
+    """Whether it runs from 0 to 1 in equal steps, so that the page can write it out."""
+    x = np.asarray(x)
+    return x.dtype == float and len(x) > 1 and np.allclose(x, np.linspace(0, 1, len(x)), 0, 1e-12)
 
 
 def _dash_pixels(stroke: Stroke) -> str | None:
@@ -141,16 +152,17 @@ def _fill(stroke: Stroke) -> str:
     return "#ffffff" if stroke.is_hollow else stroke.colour
 
 
-def _points(mark: Points, colour: str, symbol: str) -> Json:
+def _points(mark: Points, colour: str, symbol: str, has_height: bool) -> Json:
     name = _HOVER_NAME * bool(mark.label) + "%{text}<br>" * bool(mark.names)
+    marker = {"color": colour, "symbol": symbol, "size": 3 if mark.is_cloud else 8}
     return {
         "x": _values(mark.x),
         "y": _values(mark.y),
         "text": [_plain(name) for name in mark.names],
         "mode": "markers",
-        "marker": {"color": colour, "symbol": symbol, "size": 3 if mark.is_cloud else 8},
+        "marker": _FAINT_MARKER if mark.is_faint else marker,
         "opacity": 0.8,
-        "hovertemplate": name + "%{x:,.4~r}, %{y:,.4~r}" + _NO_SIDE_BOX,
+        "hovertemplate": name + "%{x:,.5~r}" + ", %{y:,.5~r}" * has_height + _NO_SIDE_BOX,
     }
 
 
@@ -188,7 +200,7 @@ def _heat_map(mark: HeatMap, limit: float) -> Json:
     }
 
 
-def _layout(panel: Panel, chart: Chart, on_one_scale: Sequence[Panel], is_synthetic: bool) -> Json:
+def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
     annotations: list[Json] = [
         {
             "text": _plain(name.text),
@@ -204,12 +216,15 @@ def _layout(panel: Panel, chart: Chart, on_one_scale: Sequence[Panel], is_synthe
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
     x_label, y_label = ("", "") if axes_note(chart) else (panel.x_label, panel.y_label)
-    layout = {
+    layout: Json = {
         "xaxis": _axis(x_label, 46) | _TICKS.get(type(panel.marks[0]), {}),
-        "yaxis": _axis(y_label, 34) | (_categories(panel) or _shared_range(on_one_scale)),
+        "yaxis": _axis(y_label, 34) | _categories(panel),
         "shapes": _rules(panel),
         "annotations": [{**annotation, "showarrow": False} for annotation in annotations],
     }
+    if chart.is_stacked or chart.shares_x:
+        marks = (m for own in chart.panels for m in own.marks if isinstance(m, Line | Points))
+        layout["xaxis"] |= _range_of([np.asarray(mark.x, dtype=float) for mark in marks])
     return _stacked(layout, panel, chart) if chart.is_stacked else layout
 
 
@@ -222,8 +237,6 @@ def _categories(panel: Panel) -> Json:
 
 def _stacked(layout: Json, panel: Panel, chart: Chart) -> Json:
     """Each panel is a plot of its own, so they line up only with equal ranges and margins."""
-    marks = (mark for own in chart.panels for mark in own.marks if isinstance(mark, Line | Points))
-    layout["xaxis"] |= _range_of([np.asarray(mark.x, dtype=float) for mark in marks])
     layout["yaxis"]["automargin"] = False
     longest = max((len(name) for own in chart.panels for name in own.y_categories), default=0)
     layout["margin"] = {"l": max(60, 12 + 6 * min(longest, 60))}
@@ -232,9 +245,10 @@ def _stacked(layout: Json, panel: Panel, chart: Chart) -> Json:
     return layout
 
 
-def plot_pixels(panel: Panel) -> int | None:
+def plot_pixels(panel: Panel, chart: Chart) -> int | None:
     """The height that a panel needs on a page, or None if the page may choose."""
-    return 60 + 18 * len(panel.y_categories) if panel.y_categories else None
+    row = 18 if chart.is_stacked else 36  # room for points that are spread over a row
+    return 60 + row * len(panel.y_categories) if panel.y_categories else None
 
 
 def _axis(label: str, width: int) -> Json:
@@ -247,12 +261,6 @@ def _axis(label: str, width: int) -> Json:
     }
 
 
-def _shared_range(panels: Sequence[Panel]) -> Json:
-    if len(panels) == 1:
-        return {}
-    return _range_of([_heights(mark) for panel in panels for mark in panel.marks])
-
-
 def _range_of(arrays: Sequence[np.ndarray]) -> Json:
     finite = np.concatenate([values[np.isfinite(values)] for values in arrays])
     if not finite.size or not np.ptp(finite):
@@ -261,19 +269,11 @@ def _range_of(arrays: Sequence[np.ndarray]) -> Json:
     return {"range": _values([finite.min() - margin, finite.max() + margin])}
 
 
-def _heights(mark: Mark) -> np.ndarray:
-    if isinstance(mark, HeatMap):
-        return np.empty(0)
-    parts: list[ArrayLike | None]
-    parts = [mark.y] if isinstance(mark, Points) else [mark.y, mark.lower, mark.upper]
-    parts += [[0]] if isinstance(mark, Bars) else []
-    return np.concatenate([np.asarray(part, dtype=float) for part in parts if part is not None])
-
-
 def _rules(panel: Panel) -> list[Json]:
     rules: list[Json] = [
         {"xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height} for height in panel.y_rules
     ]
+    rules += [{"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x} for x in panel.x_rules]
     if panel.has_diagonal:
         x = np.concatenate([np.asarray(m.x) for m in panel.marks if isinstance(m, Points)])
         low, high = _values([np.nanmin(x), np.nanmax(x)])
@@ -282,6 +282,7 @@ def _rules(panel: Panel) -> list[Json]:
 
 
 def _values(values: ArrayLike, digits: int = 5) -> list[Any]:
+    """A hover shows every digit that is kept here, since rounding twice can give a wrong one."""
     array = np.asarray(values)
     if array.dtype.kind in "MO":
         return list(array.astype("datetime64[D]").astype(str).tolist())

@@ -23,14 +23,13 @@ def gather(runner: Runner, scope: Scope) -> Outline:
         topic: [*topic.blocks(scope), *(_block(topic, run) for run in runs[topic])]
         for topic in TOPICS
     }
-    doubts = scope.basis(scope.source.schedule).said
-    sections = [_section(topic, own, doubts) for topic, own in blocks.items() if own]
+    said = scope.basis(scope.source.schedule).said
+    sections = [_section(topic, own, scope, said) for topic, own in blocks.items() if own]
     provenance = _with_all_models(
         (scope.main.basis if scope.main else results[0]).provenance, scope
     )
     return Outline(
         opening=opening(scope),
-        doubts=doubts,
         sections=(*sections, provenance_section(provenance)),
         models=scope.models,
         schedule=scope.source.schedule,
@@ -39,25 +38,40 @@ def gather(runner: Runner, scope: Scope) -> Outline:
 
 
 def _run_topics(runner: Runner, scope: Scope) -> dict[Topic, list[Run[Result]]]:
+    """A job that two topics share is run once."""
     jobs = {topic: topic.jobs(scope) for topic in TOPICS}
-    runs = iter(runner.run(job for own in jobs.values() for job in own))
-    return {topic: [next(runs) for _ in own] for topic, own in jobs.items()}
+    by_name = {job.name: job for own in jobs.values() for job in own}
+    runs = {run.name: run for run in runner.run(by_name.values())}
+    return {topic: [runs[job.name] for job in own] for topic, own in jobs.items()}
 
 
 def _block(topic: Topic, run: Run[Result]) -> Block:
     if run.outcome:
-        return topic.arrange(Block.of(run.name, run.outcome))
+        return topic.arrange(Block.of(run.name, run.outcome), run.outcome)
     return Block(run.name, absence=run.absence)
 
 
-def _section(topic: Topic, blocks: Sequence[Block], said: Sequence[Doubt]) -> Section:
-    def is_new(doubt: Doubt) -> bool:
-        like = (other for other in said if other.kind == doubt.kind)
-        return not any(o.short == doubt.short or o.scope.covers(doubt.scope) for o in like)
+def _section(topic: Topic, blocks: Sequence[Block], scope: Scope, said: Sequence[Doubt]) -> Section:
+    def as_said(doubt: Doubt) -> Doubt:
+        """The opening's doubt speaks for another of its kind about the same bridge and models."""
+        like = [other for other in said if other.kind == doubt.kind]
+        if any(other.short == doubt.short for other in like):
+            return doubt
+        return next((other for other in like if other.scope.covers(doubt.scope)), doubt)
 
-    own = tuple(replace(block, doubts=tuple(filter(is_new, block.doubts))) for block in blocks)
+    def doubts(block: Block) -> tuple[Doubt, ...]:
+        """Only the opening, which has all the models, can say that none uses the user's factors."""
+        return tuple(dict.fromkeys(as_said(d) for d in block.doubts if d.kind != "unused_factors"))
+
+    own = tuple(replace(block, doubts=doubts(block)) for block in blocks)
     return Section(
-        topic.anchor, topic.title, topic.lead, own, topic.is_by_model, topic.is_in_summary
+        topic.anchor,
+        topic.title,
+        topic.lead,
+        own,
+        topic.is_by_model,
+        topic.is_in_summary,
+        topic.along(scope),
     )
 
 

@@ -7,13 +7,14 @@ import pandas as pd
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.diagnose import present
 from capaxis._analyses.diagnose.compute import Diagnoses
+from capaxis._analyses.layout import Basis
 from capaxis._analyses.records import groups, stacked
 from capaxis._analyses.sources.opening import in_stocks
 from capaxis._analyses.study.options import FREQUENCIES
 from capaxis._analyses.wording import capitalized, listed
 from capaxis._render import Chart, Table
-from capaxis._render.result import charts_of, doubts_of, exhibits_of
-from capaxis._report.outline import Block, Setting
+from capaxis._render.result import charts_of, exhibits_of
+from capaxis._report.outline import Block, Setting, plain_findings
 from capaxis._report.runs import Run
 from capaxis._report.scope import Scope
 from capaxis._store.schedules import SCHEDULES
@@ -24,7 +25,7 @@ SCHEDULE_NAMES = {key: name.removesuffix(" formation") for key, name in SCHEDULE
 def main_charts(scope: Scope) -> list[tuple[Block, list[Chart]]]:
     """An empty block for each main table, with its charts. The opening shows the first."""
     return [
-        (_empty(run, *key), charts_of(present.result(run.outcome)))
+        (_empty(run, *key), charts_of(scope.results[key]))
         for key, run in scope.diagnoses.items()
         if run.outcome
     ]
@@ -35,7 +36,7 @@ def bands(scope: Scope) -> list[Block]:
 
 
 def tables(scope: Scope) -> list[Block]:
-    blocks = [_tables(run, *key) for key, run in scope.diagnoses.items()]
+    blocks = [_tables(scope, *key) for key in scope.diagnoses]
     return sorted(blocks, key=lambda block: bool(block.absence))
 
 
@@ -59,23 +60,22 @@ def schedules(scope: Scope) -> list[Block]:
 
 def _empty(run: Run[Diagnoses], schedule: str | None, frequency: str) -> Block:
     setting = Setting.of(run.outcome.table) if run.outcome else Setting()
-    return Block(run.name, frequency=frequency, schedule=schedule, setting=setting)
+    doubts = run.outcome.basis.said if run.outcome else ()
+    return Block(run.name, frequency=frequency, schedule=schedule, setting=setting, doubts=doubts)
 
 
-def _tables(run: Run[Diagnoses], schedule: str | None, frequency: str) -> Block:
+def _tables(scope: Scope, schedule: str | None, frequency: str) -> Block:
+    run = scope.diagnoses[schedule, frequency]
     block = _empty(run, schedule, frequency)
     if not (numbers := run.outcome):
         return replace(block, absence=f"There is no {frequency} test. {run.absence}")
-    result = present.result(numbers)
+    result = scope.results[schedule, frequency]
     return replace(
         block,
         exhibits=tuple(shown for shown in exhibits_of(result) if isinstance(shown, Table)),
-        findings=result.findings,
-        doubts=doubts_of(result),
+        findings=plain_findings(result),
         findings_by_model={
-            model: present.result(
-                replace(numbers, table=own, basis=numbers.basis.on(model))
-            ).findings
+            model: present.findings(replace(numbers, table=own))
             for model, own in groups(numbers.table, "model")
         },
     )
@@ -89,6 +89,7 @@ def _side_by_side(frequency: str, parts: list[Diagnoses]) -> Block:
         f"schedules-{frequency}",
         exhibits=(chart, _schedule_table(frequency, records)),
         findings=(_schedule_finding(frequency, records),),
+        doubts=Basis.of_all([part.basis for part in parts]).said,
         frequency=frequency,
         setting=Setting.of(records),
     )

@@ -1,5 +1,6 @@
 """The report as files for a manuscript: LaTeX tables, PDF figures, and their numbers as CSV."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from capaxis._doubts import Doubt
 from capaxis._render import Bars, Chart, HeatMap, Points, Table
 from capaxis._render.charts import Mark
 from capaxis._render.colours import Palette
@@ -29,13 +31,26 @@ def write_manuscript(outline: Outline, directory: Path) -> None:
                 _write_table(replace(shown, name=block.stem(shown)), outline, directory / "tables")
             elif outline.is_baseline(block):
                 _write_chart(replace(shown, name=block.stem(shown)), outline, directory / "figures")
-    template = _template()
     context = {"outline": outline, "synthetic_notice": SYNTHETIC_NOTICE}
     exhibits = [path.read_text(encoding="utf-8") for path in sorted(directory.glob("*/*.tex"))]
-    everything = "".join([template.render(context, scripts=""), *exhibits])
-    document = template.render(context, scripts=script_definitions(everything))
+    template = _template()
+    everything = "".join([template.render(context, unsaid=_each_once(), scripts=""), *exhibits])
+    document = template.render(context, unsaid=_each_once(), scripts=script_definitions(everything))
     (directory / "report.tex").write_text(document, encoding="utf-8")
     warn_of_scripts(everything)
+
+
+def _each_once() -> Callable[[Iterable[Doubt]], list[Doubt]]:
+    """A filter that lets a doubt through the first time only."""
+    said: dict[tuple[str, str], Doubt] = {}
+
+    def unsaid(doubts: Iterable[Doubt]) -> list[Doubt]:
+        n_before = len(said)
+        for doubt in doubts:
+            said.setdefault((doubt.kind, doubt.short), doubt)
+        return list(said.values())[n_before:]
+
+    return unsaid
 
 
 def _write_table(table: Table, outline: Outline, directory: Path) -> None:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.records import groups
 from capaxis._analyses.study.source import Source
-from capaxis._doubts import Severity
 from capaxis._render import Chart
 from capaxis._report.main_blocks import main_charts
 from capaxis._report.outline import Block, Opening
@@ -23,14 +22,18 @@ def opening(scope: Scope) -> Opening:
     schedules = list(dict.fromkeys(schedule for schedule, _ in scope.diagnoses))
     return Opening(
         question=_question(scope),
+        axis=scope.source.axis_name,
         subjects={schedule: _subject(scope.source, schedule) for schedule in schedules},
-        alarms=tuple(filter(None, (_alarm(scope, schedule) for schedule in schedules))),
-        verdicts=tuple(
-            _verdict(scope, *key)
-            for key in sorted(scope.diagnoses, key=lambda key: not scope.diagnoses[key].outcome)
+        doubts=tuple(_doubts(scope, schedule) for schedule in schedules),
+        verdicts=(
+            *([scope.survey.verdict] if scope.survey else []),
+            *(
+                _verdict(scope, *key)
+                for key in sorted(scope.diagnoses, key=lambda key: not scope.diagnoses[key].outcome)
+            ),
         ),
         curves=tuple(
-            replace(block, exhibits=(_in_plain_words(first, scope.source, block),))
+            replace(block, exhibits=(_in_plain_words(first, scope.source, block),), doubts=())
             for block, (first, *_) in main_charts(scope)
         ),
         key=_KEY if scope.main else "",
@@ -43,9 +46,10 @@ def _question(scope: Scope) -> str:
     order = f"the stocks with the highest {source.axis_name} to those with the lowest"
     if source.axis == SIZE:
         order = "the largest stocks to the smallest"
+    others = ", and along other axes (orders of the stocks)" * bool(scope.survey)
     return (
         f"This report tests whether {subject} the returns of every part of the stock market, "
-        f"from {order}."
+        f"from {order}{others}."
     )
 
 
@@ -54,22 +58,19 @@ def _subject(source: Source, schedule: str | None) -> str:
     return f"Data: {scheduled.describe(with_frequency=False)}."
 
 
-def _alarm(scope: Scope, schedule: str | None) -> Block | None:
-    alarms = [doubt for doubt in scope.basis(schedule).said if doubt.severity == Severity.ALARM]
-    if not alarms:
-        return None
-    by_model = {
-        model: tuple(alarm.text for alarm in alarms if alarm.scope.has_model(model))
-        for model in scope.models
-    }
-    texts = tuple(alarm.text for alarm in alarms)
-    return Block("alarm", findings=texts, findings_by_model=by_model, schedule=schedule)
+def _doubts(scope: Scope, schedule: str | None) -> Block:
+    """Those about one schedule's verdicts, and then any others about the verdict across axes."""
+    own = scope.basis(schedule).said
+    kinds = {doubt.kind for doubt in own}
+    across = [d for d in scope.survey.block.doubts if d.kind not in kinds] if scope.survey else []
+    doubts = sorted([*own, *across], key=lambda doubt: -doubt.severity)
+    return Block("doubts", doubts=tuple(doubts), schedule=schedule)
 
 
 def _verdict(scope: Scope, schedule: str | None, frequency: str) -> Block:
     run = scope.diagnoses[schedule, frequency]
     block = Block("verdict", frequency=frequency, schedule=schedule)
-    returns = f"{frequency.capitalize()} returns"
+    returns = f"Along {scope.source.axis_name}, {frequency} returns"
     if not run.outcome:
         reason = "The main tables say why." if scope.main else run.absence
         return replace(block, heading=f"{returns}:", findings=(f"not tested. {reason}",))
@@ -89,6 +90,6 @@ def _in_plain_words(chart: Chart, source: Source, block: Block) -> Chart:
     first = "largest stocks" if source.axis == SIZE else f"highest {source.axis_name}"
     labels = (f"Share of market value, {first} first", "Alpha (bp a year)")
     panels = tuple(replace(own, x_label=labels[0], y_label=labels[1]) for own in chart.panels)
-    title = f"Cumulative pricing error: {block.frequency} returns"
+    title = f"Cumulative pricing error along {source.axis_name}: {block.frequency} returns"
     subject = _subject(source, block.schedule)
     return replace(chart, title=title, panels=panels, notes=(subject, *chart.notes))

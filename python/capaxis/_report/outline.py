@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from capaxis._analyses.wording import listed
-from capaxis._doubts import Doubt
+from capaxis._doubts import Doubt, Severity
 from capaxis._render import Chart, Result, Table
 from capaxis._render.result import doubts_of, exhibits_of
 from capaxis._store.schedules import SCHEDULES
@@ -54,7 +54,7 @@ class Block:
     exhibits: tuple[Table | Chart, ...] = ()
     findings: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
-    """Those that the report's opening does not give."""
+    """All that bear on it. A reader gets each once, at the first block that has it."""
     absence: str | None = None
     """Why there is nothing to show, and what to load."""
     frequency: str | None = None
@@ -65,19 +65,52 @@ class Block:
     """Words that lead into the findings."""
     findings_by_model: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """What the page says in place of the findings, once a model is chosen."""
+    tables_by_model: Mapping[str, Table] = field(default_factory=dict)
+    """What it then shows in place of the table of this name, with a row for each model."""
     lookup: Lookup | None = None
+    searched: tuple[str, ...] = ()
+    """Tables that the page lets a reader search and sort, however short they are."""
+    views: tuple["AxisView", ...] = ()
+    """The axes that its tables and figures open on the page, the most telling first."""
+    more: str = ""
+    """The anchor of the section that the findings sum up."""
 
     @classmethod
     def of(cls, name: str, result: Result) -> "Block":
         shown = exhibits_of(result)
         setting = Setting.of(result.table, *(own.frame for own in shown if isinstance(own, Table)))
-        return cls(name, shown, result.findings, doubts_of(result), setting=setting)
+        return cls(name, shown, plain_findings(result), doubts_of(result), setting=setting)
+
+    @property
+    def alarms(self) -> list[Doubt]:
+        return [doubt for doubt in self.doubts if doubt.severity == Severity.ALARM]
+
+    @property
+    def warnings(self) -> list[Doubt]:
+        return [doubt for doubt in self.doubts if doubt.severity < Severity.ALARM]
 
     def stem(self, shown: Table | Chart) -> str:
         """A name for one of its exhibits' files, such as diagnose-bands-public_deciles."""
         analysis, _, variant = self.name.partition("-")
         subject = shown.name.removeprefix(analysis).strip("_")
         return "-".join(filter(None, [analysis, subject, variant]))
+
+
+def plain_findings(result: Result) -> tuple[str, ...]:
+    """Without the alarms that open the first, since a report gives those as doubts."""
+    alarms = "".join(f"{d.text} " for d in doubts_of(result) if d.severity == Severity.ALARM)
+    return (result.findings[0].removeprefix(alarms), *result.findings[1:])
+
+
+@dataclass(frozen=True)
+class AxisView:
+    """One axis among many, looked at closely."""
+
+    axis: str
+    name: str
+    command: str
+    """What writes a whole report along it."""
+    block: Block
 
 
 @dataclass(frozen=True)
@@ -91,6 +124,8 @@ class Section:
     """Whether choosing a model on the page hides the other models here."""
     is_in_summary: bool = False
     """Whether the summary quotes its first finding."""
+    along: str = ""
+    """The axis or axes that its results are along, such as "size"."""
 
 
 @dataclass(frozen=True)
@@ -99,11 +134,14 @@ class Opening:
 
     question: str
     """What is tested, in one sentence."""
+    axis: str = ""
+    """The name of the report's own."""
     subjects: Mapping[str | None, str] = field(default_factory=dict)
     """What it is tested on, under each schedule."""
-    alarms: tuple[Block, ...] = ()
-    """What must be read before any verdict. Usually nothing."""
+    doubts: tuple[Block, ...] = ()
+    """Those that bear on the verdicts. An alarm stands before them, and the rest after."""
     verdicts: tuple[Block, ...] = ()
+    """That across all axes, and then those along the report's own."""
     curves: tuple[Block, ...] = ()
     key: str = ""
     """How to read the curves."""
@@ -112,8 +150,6 @@ class Opening:
 @dataclass(frozen=True)
 class Outline:
     opening: Opening
-    doubts: tuple[Doubt, ...]
-    """Those that bear on the verdicts. Any other stands beside its own results."""
     sections: tuple[Section, ...]
     models: tuple[str, ...]
     schedule: str | None

@@ -1,8 +1,10 @@
 """What the page's scripts know of each table and figure, to filter it and to offer it as a file."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from capaxis._render import Chart, Column, HeatMap, Panel, Table
 from capaxis._render.colours import Palette
@@ -25,12 +27,15 @@ def table_data(table: Table, block: Block, outline: Outline) -> dict[str, Any]:
     named = replace(table, name=block.stem(table))
     before, lines, after = latex_table_parts(named, outline.is_synthetic)
     fields, records = _fields(table), iter(table.frame.to_dict("records"))
+    axes = _axes_by_name(block)
     rows: list[dict[str, Any]] = []
     for heading, own in table.groups():
         rows += [{}] * bool(heading)
         for _, record in zip(own, records, strict=False):
             values = [_value(record[field]) for field in fields]
             rows.append({"values": values, "model": json_value(record.get("model"))})
+            if axes:
+                rows[-1]["axis"] = record.get("axis") or axes.get(str(record.get("name")).lower())
     columns = [_model_of(column) for column in table.columns]
     return {
         "models": _among([*columns, *(row.get("model") for row in rows)], outline),
@@ -49,23 +54,27 @@ def lookup_data(table: Table, block: Block) -> dict[str, Any] | None:
 
 
 def chart_data(chart: Chart, block: Block, outline: Outline) -> dict[str, Any]:
-    palette, beside = Palette(outline.models), _at_either_frequency(chart, block, outline)
+    palette, axes = Palette(outline.models), _axes_by_name(block)
     marks = [mark for own in chart.panels for mark in own.marks if not isinstance(mark, HeatMap)]
+    models = [_named_in(panel.title, outline.models) for panel in chart.panels]
     # An axis may share a model's name, but then the panels' titles are not all models.
-    is_by_model = all(panel.title in outline.models for panel in chart.panels)
+    is_by_model = all(models)
     panels = [
         {
-            **panel_json(panel, chart, palette, outline.is_synthetic, beside),
+            **panel_json(panel, chart, palette, outline.is_synthetic),
             "title": printable(panel.title),
-            "model": panel.title if is_by_model else None,
+            "model": model if is_by_model else None,
+            "axis": None if is_by_model else axes.get(_named_in(panel.title.lower(), axes)),
             "categories": list(map(printable, panel.y_categories)),
         }
-        for panel in chart.panels
+        for panel, model in zip(chart.panels, models, strict=True)
     ]
     stem = block.stem(chart)
     return {
         "models": _among([*(own["model"] for own in panels), *(m.model for m in marks)], outline),
         "panels": panels,
+        "sharesY": chart.shares_y,
+        "axes": axes,
         "latex": latex_figure(replace(chart, name=stem), f"{stem}.png", outline.is_synthetic),
     }
 
@@ -80,7 +89,7 @@ def chart_frame(chart: Chart, outline: Outline) -> dict[str, Any]:
         if not isinstance(mark, HeatMap)
     }
     return {
-        "panels": [(panel, plot_pixels(panel)) for panel in chart.panels],
+        "panels": [(panel, plot_pixels(panel, chart), _is_fine(panel)) for panel in chart.panels],
         "legend": [keys[label] for label in chart.legend],
         "axes": axes_note(chart),
     }
@@ -114,13 +123,15 @@ def _value(value: object) -> object:
     return printable(plain) if isinstance(plain, str) else plain
 
 
-def _at_either_frequency(chart: Chart, block: Block, outline: Outline) -> list[Panel]:
-    """Daily and monthly curves stand side by side, where two scales would mislead."""
-    return [
-        panel
-        for other in outline.blocks
-        if block.schedule and other.schedule == block.schedule and other is not block
-        for shown in other.exhibits
-        if isinstance(shown, Chart) and shown.name == chart.name
-        for panel in shown.panels
-    ]
+def _axes_by_name(block: Block) -> dict[str, str]:
+    return {view.name.lower(): view.axis for view in block.views}
+
+
+def _named_in(title: str, names: Collection[str]) -> str:
+    """The name that a panel's title is, or has before a colon."""
+    return next((own for own in (title, title.rpartition(": ")[0]) if own in names), "")
+
+
+def _is_fine(panel: Panel) -> bool:
+    """Whether it has a band with so many points that it must be wide, to point at each."""
+    return any(line.lower is not None and np.size(line.x) > 100 for line in panel.lines)

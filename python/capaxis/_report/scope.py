@@ -5,14 +5,17 @@ schedule, so that the whole of CRSP takes about a minute.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
+from capaxis._analyses.diagnose import present
 from capaxis._analyses.diagnose.compute import Diagnoses, diagnose
 from capaxis._analyses.layout import Basis
 from capaxis._analyses.sources.opening import open_source
 from capaxis._analyses.study.options import FREQUENCIES, Inference, Selection
 from capaxis._analyses.study.source import Source
+from capaxis._render import Result
 from capaxis._report.runs import Job, Run, Runner
+from capaxis._report.surveys import Survey, survey_jobs
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -26,6 +29,7 @@ class Scope:
     asked : the user's own options.
     source : the baseline bridge.
     diagnoses : the main table, by schedule and frequency. The baseline's come first.
+    surveys : the atlas and the zoo, by name.
     """
 
     database: Database
@@ -33,6 +37,7 @@ class Scope:
     inference: Inference
     source: Source
     diagnoses: dict[tuple[str | None, str], Run[Diagnoses]]
+    surveys: dict[str, Run[Survey]]
 
     @property
     def selection(self) -> Selection:
@@ -44,6 +49,12 @@ class Scope:
         """The main table at each frequency."""
         return {each: self.diagnoses[self.source.schedule, each] for each in FREQUENCIES}
 
+    @cached_property
+    def results(self) -> dict[tuple[str | None, str], Result]:
+        """Each main table that could be run, as it is shown."""
+        runs = self.diagnoses.items()
+        return {key: present.result(run.outcome) for key, run in runs if run.outcome}
+
     @property
     def main(self) -> Diagnoses | None:
         """The daily main table, or failing that the monthly one."""
@@ -53,6 +64,12 @@ class Scope:
     def models(self) -> tuple[str, ...]:
         tables = (run.outcome.table for run in self.baseline.values() if run.outcome)
         return tuple(dict.fromkeys(model for table in tables for model in table["model"]))
+
+    @property
+    def survey(self) -> Survey | None:
+        """The one that has the most axes."""
+        done = (run.outcome for run in self.surveys.values() if run.outcome)
+        return max(done, key=lambda survey: len(survey.block.views), default=None)
 
     def basis(self, schedule: str | None) -> Basis:
         """Of a schedule's main tables."""
@@ -68,7 +85,7 @@ class Scope:
 def open_scope(runner: Runner, asked: Selection, inference: Inference, is_default: bool) -> Scope:
     """If anything was asked for by name (not ``is_default``), the main table must be possible."""
     source = open_source(runner.database, asked)
-    scope = Scope(runner.database, asked, inference, source, {})
+    scope = Scope(runner.database, asked, inference, source, {}, {})
 
     def run(schedules: list[str | None]) -> None:
         keys = [(schedule, frequency) for schedule in schedules for frequency in FREQUENCIES]
@@ -79,6 +96,8 @@ def open_scope(runner: Runner, asked: Selection, inference: Inference, is_defaul
     if not (is_default or scope.main):
         raise scope.failure
     run([schedule for schedule in source.schedules if schedule != source.schedule])
+    surveys = runner.run(survey_jobs(runner.database, asked, inference))
+    scope.surveys.update((each.name, each) for each in surveys)
     return scope
 
 

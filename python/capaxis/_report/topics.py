@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Protocol
 
 from capaxis._analyses import (
-    atlas,
+    alphas,
     calibrate,
     compare,
     deciles,
@@ -20,14 +20,16 @@ from capaxis._analyses import (
     rolling,
     scan,
 )
+from capaxis._analyses.locate.present import LocateResult
 from capaxis._analyses.sources.opening import in_stocks
 from capaxis._analyses.sources.portfolios import PortfolioSource, portfolio_axes
 from capaxis._analyses.study.options import Inference, Selection
-from capaxis._render import Result, Table
+from capaxis._render import Column, Result, Table
 from capaxis._report import main_blocks
-from capaxis._report.outline import Block, Lookup
+from capaxis._report.outline import Block, Lookup, Setting
 from capaxis._report.runs import Job
 from capaxis._report.scope import Scope
+from capaxis._report.surveys import Survey
 from capaxis._store.database import Database
 from capaxis._store.sorts import SIZE
 from capaxis.errors import InputError
@@ -60,8 +62,10 @@ class Topic:
     is_by_model: bool = True
     """Whether choosing a model on the page hides the other models here."""
     is_in_summary: bool = True
-    arrange: Callable[[Block], Block] = lambda block: block
+    arrange: Callable[[Block, Result], Block] = lambda block, result: block
     """Any change to how a job's result is shown."""
+    along: Callable[[Scope], str] = lambda scope: scope.source.axis_name
+    """The axis that its heading names, if it has one."""
 
 
 def _job(name: str, run: _Analysis, scope: Scope, selection: Selection) -> Job[Result]:
@@ -73,8 +77,16 @@ def _once(name: str, run: _Analysis) -> Callable[[Scope], _Jobs]:
     return lambda scope: [_job(name, run, scope, scope.selection)]
 
 
-def _atlas(scope: Scope) -> _Jobs:
-    return [_job("atlas", atlas.run, scope, replace(scope.asked, bridge=scope.source.name))]
+def _survey(name: str) -> Callable[[Scope], list[Block]]:
+    def blocks(scope: Scope) -> list[Block]:
+        run = scope.surveys[name]
+        return [run.outcome.block if run.outcome else Block(name, absence=run.absence)]
+
+    return blocks
+
+
+def _counted_axes(survey: Survey | None) -> str:
+    return f"{len(survey.block.views):,} axes" if survey else ""
 
 
 def _robustness(scope: Scope) -> _Jobs:
@@ -98,7 +110,7 @@ def _scan(scope: Scope) -> _Jobs:
     return [_job("scan", scan.run, scope, selection)]
 
 
-def _searchable_scan(block: Block) -> Block:
+def _searchable_scan(block: Block, result: Result) -> Block:
     """The full list goes just under the figure, so that a search is seen to mark it."""
     exhibits = sorted(block.exhibits, key=lambda own: (isinstance(own, Table), own.name != "scan"))
     skipped = [own for own in exhibits if isinstance(own, Table) and own.name == "scan_left_out"]
@@ -110,6 +122,34 @@ def _searchable_scan(block: Block) -> Block:
         "See capaxis scan --help.",
     )
     return replace(block, exhibits=tuple(exhibits), lookup=lookup)
+
+
+def _stocks_by_model(block: Block, result: Result) -> Block:
+    """With a model chosen, the contributing stocks are that model's own, the largest first."""
+    assert isinstance(result, LocateResult)
+    shown = [own for own in block.exhibits if own.name == "locate_stocks"]
+    if not (shown and isinstance(table := shown[0], Table)):
+        return block
+    columns = [column for column in table.columns if not column.spread]
+    by_model = replace(
+        table,
+        name="locate_stocks_by_model",
+        frame=result.contributors,
+        columns=(*columns, Column("alpha_bp", "Alpha", ",.1f")),
+        notes=(*table.notes[:-1], "The stocks were picked after the fact, so none is tested."),
+    )
+    return replace(block, tables_by_model={table.name: by_model})
+
+
+def _portfolios(block: Block, result: Result) -> Block:
+    exhibits = tuple(own for own in block.exhibits if own.name.startswith("alphas"))
+    return replace(block, exhibits=exhibits, searched=("alphas",))
+
+
+def _factors(block: Block, result: Result) -> Block:
+    exhibits = tuple(own for own in block.exhibits if not own.name.startswith("alphas"))
+    setting = Setting(block.setting.frequencies)
+    return Block(block.name, exhibits, setting=setting, searched=("factors",))
 
 
 def _public_deciles(scope: Scope) -> _Jobs:
@@ -167,18 +207,55 @@ TOPICS = (
         is_in_summary=False,
     ),
     Topic(
+        "atlas",
+        "The atlas",
+        "An axis is an order of the stocks, such as by size. Along which of the loaded axes does "
+        f"each model leave pricing errors? {_BEYOND}",
+        blocks=_survey("atlas"),
+        is_in_summary=False,
+        along=lambda scope: _counted_axes(scope.surveys["atlas"].outcome),
+    ),
+    Topic(
+        "zoo",
+        "The zoo",
+        "The zoo is the many sorts, or anomalies, that have been published. How many of them does "
+        f"each model fail to price? {_BEYOND}",
+        blocks=_survey("zoo"),
+        is_in_summary=False,
+        along=lambda scope: _counted_axes(scope.surveys["zoo"].outcome),
+    ),
+    Topic(
+        "models",
+        "The table of models",
+        f"Which model leaves the least error over all the axes? {_BEYOND}",
+        blocks=lambda scope: [scope.survey.models] if scope.survey else [],
+        is_by_model=False,
+        is_in_summary=False,
+        along=lambda scope: _counted_axes(scope.survey),
+    ),
+    Topic(
+        "alphas",
+        "Portfolio alphas",
+        "The usual table: what does each of the axis's portfolios earn, and how much of that does "
+        "each model leave unexplained?",
+        _once("alphas", alphas.run),
+        arrange=_portfolios,
+    ),
+    Topic(
+        "factors",
+        "The factors",
+        "What did each factor earn in this sample, and how well do a model's factors do together?",
+        _once("alphas", alphas.run),
+        arrange=_factors,
+        along=lambda scope: "",
+    ),
+    Topic(
         "market",
         "The whole market",
         "The curves show only errors inside the market. Does each model also price the market as "
         "a whole? The paper calls this check the market gate.",
         _once("market", market.run),
-    ),
-    Topic(
-        "atlas",
-        "Every axis",
-        "An axis is an order of the stocks, such as by size. Along which of the loaded axes does "
-        f"each model leave pricing errors? {_BEYOND}",
-        _atlas,
+        along=lambda scope: "",
     ),
     Topic(
         "schedules",
@@ -226,6 +303,7 @@ TOPICS = (
         "Public deciles",
         "The same test on French's size portfolios, which need no stock data.",
         _public_deciles,
+        along=lambda scope: "size",
     ),
     Topic(
         "compare",
@@ -239,6 +317,7 @@ TOPICS = (
         "Locating the error",
         f"The curve is cumulative: error arises where it is steep, not where it is high. {_BEYOND}",
         _once("locate", locate.run),
+        arrange=_stocks_by_model,
     ),
     Topic(
         "horizon",

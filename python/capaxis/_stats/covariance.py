@@ -45,7 +45,7 @@ def cosine_root(influence: Array) -> Array:
     return np.asarray(cosine_basis(len(influence)) @ influence)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=3)  # a sample and its halves
 def cosine_basis(n_obs: int) -> Array:
     """The (v, T) matrix that `cosine_root` applies. The models of one call share it."""
     terms = cosine_terms(n_obs)

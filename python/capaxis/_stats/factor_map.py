@@ -21,16 +21,18 @@ def max_sharpe(factors: Array, periods_per_year: float, n_before: int | None = N
 
 def pearson(x: Array, y: Array) -> float:
     """The correlation, or NaN for fewer than three points, a missing value or a constant."""
-    from scipy import stats  # takes most of a second to import
-
-    return float(stats.pearsonr(x, y).statistic) if _varies(x) and _varies(y) else np.nan
+    return float(np.corrcoef(x, y)[0, 1]) if _varies(x) and _varies(y) else np.nan
 
 
 def spearman(x: Array, y: Array) -> float:
     """The correlation of ranks, or NaN as for `pearson`. Ties share their mean rank."""
-    from scipy import stats
+    return pearson(_ranks(x), _ranks(y)) if _varies(x) and _varies(y) else np.nan
 
-    return float(stats.spearmanr(x, y).statistic) if _varies(x) and _varies(y) else np.nan
+
+def _ranks(values: Array) -> Array:
+    """scipy.stats has this, but takes most of a second to import."""
+    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[position])
 
 
 def residualize(y: Array, x: Array) -> Array:

@@ -15,7 +15,6 @@ import numpy as np
 
 from capaxis._stats.arrays import Array
 from capaxis._stats.covariance import floored_square_root
-from capaxis._stats.functionals import norms
 
 BATCH = 500  # curves at a time, so that a batch stays in the processor's cache
 _NORMALS, _VARIANCES = 10, 11  # a seed's streams, apart from those of the band and the bootstrap
@@ -78,10 +77,17 @@ def _normals(seed: int, first: int, rows: int) -> Array:
 
 
 def summed_norms(terms: Array, weights: Array, batches: Iterable[Array]) -> Array:
-    """The norms (n, 3) of sums of the curves ``terms`` (v, L), for batches (v, .) of multiples."""
+    """The norms (n, 3) of sums of the curves ``terms`` (v, L), for batches (v, .) of multiples.
+
+    ISE is left at zero, for the caller to fill in: it needs no curves.
+    """
     columns, weights = terms.T.astype(np.float32), weights.astype(np.float32)
-    null = [norms((columns @ batch).T, weights) for batch in batches]
-    return np.concatenate(null, dtype=float)
+    null = []
+    for batch in batches:
+        size = columns @ batch
+        np.abs(size, out=size)
+        null.append(np.column_stack([weights @ size, np.zeros(size.shape[1]), size.max(axis=0)]))
+    return np.concatenate(null)
 
 
 def to_student(normals: Array, degrees_of_freedom: int, rng: np.random.Generator) -> Array:

@@ -2,12 +2,11 @@
 
 import json
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
-from functools import cache, cached_property
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
@@ -23,6 +22,7 @@ from capaxis.errors import BusyError, InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_Answer = TypeVar("_Answer")
 _JSON_COLUMNS = {
     *("vars", "input_checksums", "sources", "load_warnings", "stored_settings", "one_off_vars")
 }
@@ -87,14 +87,21 @@ class Database:
     connection: duckdb.DuckDBPyConnection
     info: BuildInfo
     search_path: str  # the connection's, which a cursor does not inherit
+    answers: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def frame(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
 
-    @cached_property
-    def remembered(self) -> Callable[[str, tuple[object, ...]], "pd.DataFrame"]:
-        """`frame`, for a small answer that each of many axes would ask for. Do not change it."""
-        return cache(lambda sql, parameters: self.frame(sql, parameters))
+    def once(self, key: Hashable, make: Callable[[], _Answer]) -> _Answer:
+        """What ``make`` gave for this key on any connection to this build. Do not change it."""
+        if key not in self.answers:
+            self.answers[key] = make()
+        answer: _Answer = self.answers[key]
+        return answer
+
+    def remembered(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+        """`frame`, for a small answer that many axes or analyses ask for. Do not change it."""
+        return self.once((sql, repr(parameters)), lambda: self.frame(sql, parameters))
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         return self.connection.execute(sql, parameters).fetchall()
@@ -134,7 +141,7 @@ class Database:
         """The same build, for use in another thread."""
         with self.connection.cursor() as cursor:
             cursor.execute(f"set search_path = {literal(self.search_path)}")
-            yield Database(self.folder, cursor, self.info, self.search_path)
+            yield replace(self, connection=cursor)
 
     def why_no_stock_rows(self) -> str | None:
         """Where the stock-day rows are, if they are not here."""

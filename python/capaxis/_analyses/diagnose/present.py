@@ -47,12 +47,17 @@ def result(numbers: Diagnoses) -> DiagnoseResult:
     return DiagnoseResult(
         **numbers.carried,
         curves=numbers.curves,
-        findings=(
-            *_verdicts(table, sample),
-            *_inside_the_band(table, numbers.curves),
-            *_close_calls(table),
-        ),
+        findings=findings(numbers),
         exhibits=(*_tables(numbers, setting), *charts),
+    )
+
+
+def findings(numbers: Diagnoses) -> tuple[str, ...]:
+    table = numbers.table
+    return (
+        *_verdicts(table, numbers.sample),
+        *_inside_the_band(table, numbers.curves),
+        *_close_calls(table),
     )
 
 

@@ -56,10 +56,14 @@ def robustness(database: Database, selection: Selection, inference: Inference) -
         max(sample.period.whole_months().first for sample in samples),
         min(sample.period.whole_months().last for sample in samples),
     )
-    parts = [(name, part) for sample in samples for name, part in _halves(sample, period)]
-    with ThreadPoolExecutor(thread_limit()) as pool:  # NumPy releases the GIL
-        tested = pool.map(lambda pair: list(_records(pair[0], pair[1], inference)), parts)
-        table = records_frame([record for records in tested for record in records])
+
+    def test(sample: Sample) -> list[dict[str, Any]]:
+        """One part at a time, since each takes a copy of the bridge."""
+        parts = _halves(sample, period)
+        return [record for name, part in parts for record in _records(name, part, inference)]
+
+    with ThreadPoolExecutor(min(thread_limit(), 2)) as pool:  # NumPy releases the GIL
+        table = records_frame([record for records in pool.map(test, samples) for record in records])
     if table.empty:
         raise InputError(f"The sample ({samples[0].span}) is too short to test. Widen the dates.")
     return Specifications(

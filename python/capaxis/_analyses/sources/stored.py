@@ -1,9 +1,10 @@
 """What every source in the warehouse shares: its build, and reading its tables as arrays."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._version import VERSION
 from capaxis.errors import InputError
+
+_Answer = TypeVar("_Answer")
 
 
 class Query(NamedTuple):
@@ -56,27 +59,36 @@ class StoredSource(WarehouseSource):
     def _totals(self) -> Query:
         """``date, rank_area, market``."""
 
+    def once(self, key: Hashable, make: Callable[[], _Answer]) -> _Answer:
+        return self.database.once((type(self), *self.fields.items(), key), make)
+
     def market(self, period: Period) -> pd.Series:
         return self._read_totals(period)["market"]
 
     def read(self, period: Period) -> Bridge:
+        """A report's analyses share what the first of them read."""
         totals = self._read_totals(period)
-        dates = pd.DatetimeIndex(totals.index)
+        dates, earlier = pd.DatetimeIndex(totals.index), self.once("read", list[Bridge])
+        for bridge in earlier:
+            if dates.isin(bridge.dates).all():
+                return bridge.on(dates)
         returns, realized = self._read_cells(dates)
         if not (np.isfinite(returns).all() and np.isfinite(totals.to_numpy()).all()):
             raise InputError(
                 f"The bridge ({self.describe()}) has missing values. Run `capaxis build "
                 "--full-refresh`."
             )
-        return Bridge(dates, returns, realized, *totals[["rank_area", "market"]].to_numpy().T)
+        bridge = Bridge(dates, returns, realized, *totals[["rank_area", "market"]].to_numpy().T)
+        earlier.append(bridge)
+        return bridge
 
     def _read_totals(self, period: Period) -> pd.DataFrame:
         sql, parameters = self._totals()
-        totals = self.database.frame(
+        totals = self.database.remembered(
             f"from ({sql}) where date between ? and ? order by date",
             [*parameters, *period.bounds(self.frequency)],
         )
-        return totals.set_index(pd.DatetimeIndex(totals.pop("date")).as_unit("us"))
+        return totals.set_index(pd.DatetimeIndex(totals["date"]).as_unit("us")).drop(columns="date")
 
     def _read_cells(self, dates: pd.DatetimeIndex) -> np.ndarray:
         """(2, dates, points). Putting each value in its cell is quicker than a sort in DuckDB."""

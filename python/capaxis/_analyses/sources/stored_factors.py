@@ -19,7 +19,7 @@ def open_library(database: Database, selection: Selection, schedule: str | None)
     """A signal's factor is formed on the ``schedule``."""
 
     def read(factors: Sequence[Factor], frequency: str) -> pd.DataFrame:
-        return database.frame(
+        return database.remembered(
             "select provider, factor, frequency, date, ret from factors semi join "
             "(select unnest(?) as provider, unnest(?) as factor) using (provider, factor) "
             "where frequency = ?",

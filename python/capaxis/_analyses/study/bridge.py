@@ -37,7 +37,9 @@ class Bridge:
         """The rows of these dates, all of which it has."""
         if len(dates) == len(self.dates):
             return self
-        rows = self.dates.get_indexer(dates)
+        places = self.dates.get_indexer(dates)
+        is_run = len(places) > 0 and (np.diff(places) == 1).all()
+        rows = slice(places[0], places[-1] + 1) if is_run else places  # a slice takes no memory
         arrays = (self.returns, self.realized, self.rank_area, self.market)
         buckets = None if self.buckets is None else self.buckets[rows]
         returns, realized, rank_area, market = (array[rows] for array in arrays)

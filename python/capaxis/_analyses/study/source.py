@@ -2,9 +2,9 @@
 
 import datetime
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import pandas as pd
 
@@ -17,6 +17,8 @@ from capaxis._store.schedules import SCHEDULES
 from capaxis._store.sorts import SIZE, US
 from capaxis._version import VERSION
 from capaxis.errors import InputError
+
+_Answer = TypeVar("_Answer")
 
 
 class Form(NamedTuple):
@@ -108,6 +110,10 @@ class Source(ABC):
 
     def holdings(self) -> Holdings:
         raise InputError(f"A bridge of {self.made_of} holds no stock's row. Load a stock panel.")
+
+    def once(self, key: Hashable, make: Callable[[], _Answer]) -> _Answer:
+        """A source may keep what ``make`` gives, for other analyses of the same bridge."""
+        return make()
 
     def why_missing(self) -> str:
         """Why its own form cannot be read, and how to get it."""

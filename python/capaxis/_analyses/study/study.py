@@ -140,7 +140,13 @@ class Study:
     def _fit_market(self, period: Period, inference: Inference) -> MarketFit:
         market = self.source.market(period).dropna()
         market = market.drop(dates_with(self._left_out, market.index, self.source.frequency))
-        return fit_market(self.source, market, self.library, self.models, inference)
+        dates = market.index.to_numpy().tobytes()
+        # A signal's factor is sorted when its library's first source is, so no other may share it.
+        factors = self.library if self.selection.own_signals else self.selection.own_factors
+        return self.source.once(
+            ("market", dates, self.models, factors, inference.hac_lags),
+            lambda: fit_market(self.source, market, self.library, self.models, inference),
+        )
 
     @property
     def _factors(self) -> list[Factor]:

@@ -3,6 +3,9 @@
 const controls = all("select[name], input[name]");
 const defaultOf = (control) => control.dataset.default ?? "";
 
+const isSpelling = (text, option) =>
+  [option.value, option.text].some((own) => own.toLowerCase() === text.trim().toLowerCase());
+
 function readAddress() {
   const query = new URLSearchParams(location.search);
   const unknown = [];
@@ -10,8 +13,9 @@ function readAddress() {
     const wanted = query.get(control.name) ?? defaultOf(control);
     control.value = wanted;
     if (control.selectedIndex === -1) {
-      control.value = defaultOf(control);
-      unknown.push(`the ${control.name} “${wanted}”`);
+      const option = [...control.options].find((own) => isSpelling(wanted, own));
+      control.value = option?.value ?? defaultOf(control);
+      if (!option && wanted) unknown.push(`the ${control.dataset.noun ?? control.name} “${wanted}”`);
     }
   }
   document.getElementById("link-problem").textContent = unknown.length
@@ -19,15 +23,17 @@ function readAddress() {
     : "";
 }
 
-function writeAddress() {
+/** With an anchor it is a step in the history, so that Back returns to where the reader was. */
+function writeAddress(anchor) {
   const address = new URL(location);
+  if (anchor) address.hash = anchor;
   for (const control of controls) {
     if (control.value === defaultOf(control)) address.searchParams.delete(control.name);
     else address.searchParams.set(control.name, control.value);
   }
   document.getElementById("link-problem").textContent = "";
   try {
-    history.replaceState(null, "", address);
+    history[anchor ? "pushState" : "replaceState"](null, "", address);
   } catch {
     // A mail program's preview has no address to change. The page works without one.
   }

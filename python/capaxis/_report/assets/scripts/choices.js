@@ -9,8 +9,13 @@ function showChoices() {
       (name) => part.dataset[name] && chosen(name) && part.dataset[name] !== chosen(name),
     );
   }
+  showDoubts();
   for (const sentence of all(".findings[data-model]")) {
     sentence.hidden = sentence.dataset.model !== chosen("model");
+  }
+  for (const table of all(".for-all-models, .for-one-model")) {
+    const isForOne = Boolean(onlyModel(table));
+    table.hidden = table.matches(".for-one-model") !== isForOne;
   }
   for (const note of all(".if-chosen")) note.hidden = changedChoices().length === 0;
   for (const note of all(".block .own-setting")) note.textContent = ownSetting(note);
@@ -29,8 +34,8 @@ function ownSetting(note) {
   if (ignored.length) {
     sentences.push(`This part does not follow your choice of ${listed(ignored)}. It uses ${note.dataset.words}.`);
   }
-  if (isByModel && chosen("model") && block.querySelector(".findings:not([data-model]), .warning")) {
-    const text = block.querySelector(".findings[data-model]") ? "warnings" : "sentences";
+  if (isByModel && chosen("model") && block.querySelector(".findings:not([data-model]), [data-doubt]:not([hidden])")) {
+    const text = block.querySelector(".findings:not([data-model])") ? "sentences" : "warnings";
     sentences.push(`The ${text} here cover every model, not only ${chosen("model")}.`);
   }
   return sentences.join(" ");

@@ -4,12 +4,10 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const listed = (words) => new Intl.ListFormat("en-GB").format(words);
 
 /** What page_data.py knows of each table and chart, by its <figure>. */
-const figureData = new Map(
-  all("figure").map((figure) => [figure, JSON.parse(figure.querySelector("script").textContent)]),
-);
+const figureData = new WeakMap();
 
-/** The chosen model, frequency or schedule. Empty if all are shown, or there is no choice. */
-const chosen = (name) => document.getElementById(`choose-${name}`)?.value ?? "";
+/** The chosen model, frequency or schedule. Empty if all are shown. */
+const chosen = (name) => document.getElementById(`choose-${name}`).value;
 
 /** The one model that a figure shows. Empty if it shows all that it has. */
 function onlyModel(figure) {

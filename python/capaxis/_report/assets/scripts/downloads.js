@@ -60,9 +60,17 @@ async function chartLatex(figure) {
   return `% Needs \\usepackage{graphicx}, and ${image} from the same figure's PNG button.\n${source}`;
 }
 
+const TEX_SYMBOLS = { "\\": "\\textbackslash{}", "~": "\\textasciitilde{}", "^": "\\textasciicircum{}", "“": "``", "”": "''" };
+const texOf = (text) =>
+  text.replace(/[\\~^“”&%#_{}$<>|]/g, (own) => TEX_SYMBOLS[own] ?? ("<>|".includes(own) ? `$${own}$` : `\\${own}`));
+
+/** The caption says what the file leaves out, as the title on the page does. */
 async function latexOf(figure) {
-  const shown = figure.querySelector(".shown").textContent;
-  return (shown && `% ${shown}\n`) + (figure.matches(".table") ? tableLatex(figure) : await chartLatex(figure));
+  const source = figure.matches(".table") ? tableLatex(figure) : await chartLatex(figure);
+  const shown = texOf(figure.querySelector(".shown").textContent).replace(/[^ -~]+/g, (run) =>
+    /^[\u00c0-\u017f]+$/.test(run) ? run : "[?]", // pdflatex stops at other scripts
+  );
+  return shown ? source.replace(/\}\\label\{/, (end) => `. ${shown}${end}`) : source;
 }
 
 async function pngOf(figure) {
@@ -85,8 +93,8 @@ async function download(figure, suffix) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function watchDownloads() {
-  for (const button of all(".downloads button")) {
-    button.addEventListener("click", () => download(button.closest("figure"), button.value));
+function startDownloads(figure) {
+  for (const button of all(".downloads button", figure)) {
+    button.addEventListener("click", () => download(figure, button.value));
   }
 }

@@ -4,12 +4,31 @@ const PAPER_SIZES = { "columns-1": [880, 350], "columns-2": [440, 270], "columns
 const MOST_NAMES_PRINTED = 10;
 
 /** Each plot's panel: its traces, layout, title and model. */
-const panelData = new Map(
-  all("figure.chart").flatMap((figure) =>
-    all(".plot", figure).map((plot, index) => [plot, figureData.get(figure).panels[index]]),
-  ),
-);
+const panelData = new WeakMap();
 const nearScreen = new Set();
+const screenWatcher = new IntersectionObserver(
+  (entries) => {
+    for (const { target, isIntersecting } of entries) nearScreen[isIntersecting ? "add" : "delete"](target);
+    drawNearScreen();
+  },
+  { rootMargin: "600px" },
+);
+
+function startChart(figure) {
+  all(".plot", figure).forEach((plot, index) => {
+    const panel = figureData.get(figure).panels[index];
+    panel.data.forEach(unpack);
+    panelData.set(plot, panel);
+    screenWatcher.observe(plot);
+  });
+}
+
+/** Write out what interactive.py gives in short: an even grid, and which points have a marker. */
+function unpack(trace) {
+  if (trace.x === "even") trace.x = trace.y.map((_, index) => Number((index / (trace.y.length - 1)).toPrecision(5)));
+  const [first, step] = trace.meta.marked ?? [];
+  if (step && trace.marker) trace.marker.size = trace.y.map((_, index) => (index % step === first ? 6 : 0));
+}
 
 const shownTraces = (plot) =>
   panelData.get(plot).data.filter(({ meta }) => showsModel(plot.closest("figure"), meta.model));
@@ -49,6 +68,20 @@ function rings(traces, names) {
   return [{ name: "found", x, y, text, mode, marker, hoverinfo: "skip", ...label }];
 }
 
+/** One vertical scale for the plots that are shown together. A hidden one has no say in it. */
+function sharedRange(plot) {
+  const figure = plot.closest("figure");
+  const plots = all(".plot", figure.closest(".side-by-side") ?? figure).filter((own) => !own.closest("[hidden]"));
+  if (!figureData.get(figure).sharesY || plots.length < 2 || panelData.get(plot).categories.length) return undefined;
+  const heights = plots
+    .flatMap(shownTraces)
+    .flatMap(({ type, y, z, customdata = [] }) => (z ? [] : [...y, ...customdata.flat(), type === "bar" ? 0 : null]))
+    .filter((height) => height !== null);
+  const low = heights.reduce((a, b) => Math.min(a, b), Infinity);
+  const high = heights.reduce((a, b) => Math.max(a, b), -Infinity);
+  return high > low ? [low - 0.05 * (high - low), high + 0.05 * (high - low)] : undefined;
+}
+
 /** Draw what `plot` shows into `target`, which is the plot itself or its copy in a picture. */
 function drawInto(target, plot, width, height) {
   const traces = structuredClone(shownTraces(plot));
@@ -61,6 +94,7 @@ function drawInto(target, plot, width, height) {
     [...bands, ...traces, ...found],
     {
       ...layout,
+      yaxis: { range: sharedRange(plot), ...layout.yaxis },
       annotations: layout.annotations.filter(({ text }) => !named.includes(text)),
       width,
       height,
@@ -78,17 +112,18 @@ function drawInto(target, plot, width, height) {
 }
 
 function draw(plot, width = plot.clientWidth, height = plot.clientHeight) {
-  const state = [width, height, plot.closest("figure").querySelector(".shown").textContent].join();
+  const state = [width, height, sharedRange(plot), plot.closest("figure").querySelector(".shown").textContent].join();
   if (!plot.clientWidth || plot.dataset.drawn === state) return;
   plot.dataset.drawn = state;
   drawInto(plot, plot, width, height);
+  plot.on("plotly_click", ({ points: [point] }) => openPoint(plot, point));
 }
 
 const drawNearScreen = () => nearScreen.forEach((plot) => draw(plot));
 
 function drawForPaper() {
   for (const details of all("details")) details.open = true;
-  for (const plot of panelData.keys()) {
+  for (const plot of all(".plot")) {
     const isAlone = all(".panel:not([hidden])", plot.closest(".panels")).length === 1;
     const [width, height] = PAPER_SIZES[isAlone ? "columns-1" : plot.closest(".panels").classList[1]];
     draw(plot, width, parseInt(plot.style.height) || height);
@@ -96,16 +131,6 @@ function drawForPaper() {
 }
 
 function watchPlots() {
-  const observer = new IntersectionObserver(
-    (entries) => {
-      for (const { target, isIntersecting } of entries) {
-        nearScreen[isIntersecting ? "add" : "delete"](target);
-      }
-      drawNearScreen();
-    },
-    { rootMargin: "600px" },
-  );
-  for (const plot of panelData.keys()) observer.observe(plot);
   addEventListener("resize", drawNearScreen);
   addEventListener("beforeprint", drawForPaper);
   addEventListener("afterprint", drawNearScreen);

@@ -1,11 +1,7 @@
 // Tables: keep to the chosen model, search, and sort.
 
 /** Each <tr>'s model, unrounded values and LaTeX. A group's heading has no values. */
-const rowData = new Map(
-  all("figure.table").flatMap((figure) =>
-    all("tbody tr", figure).map((row, index) => [row, { ...figureData.get(figure).rows[index], index }]),
-  ),
-);
+const rowData = new WeakMap();
 const isRecord = (row) => "values" in rowData.get(row);
 const shownRows = (figure) => all("tbody tr", figure).filter((row) => !row.hidden);
 const searchOf = (figure) => figure.querySelector("[type=search]")?.value.trim() ?? "";
@@ -66,17 +62,25 @@ function sortRows(figure) {
   const byText = (a, b) => direction * text(a).localeCompare(text(b));
   // A missing number goes last in either direction.
   const byNumber = (a, b) => isNaN(number(a)) - isNaN(number(b)) || direction * (number(a) - number(b));
-  const rows = all("tbody tr", figure).sort((a, b) => rowData.get(a).index - rowData.get(b).index);
-  if (heading) rows.sort(heading.matches(".number") ? byNumber : byText);
-  figure.querySelector("tbody")?.append(...rows);
+  for (const body of all("tbody", figure)) {
+    const rows = [...body.rows].filter(isRecord).sort((a, b) => rowData.get(a).index - rowData.get(b).index);
+    if (heading) rows.sort(heading.matches(".number") ? byNumber : byText);
+    if (rows.some((row, index) => row !== body.rows[body.rows.length - rows.length + index])) body.append(...rows);
+  }
 }
 
-function watchHeadings() {
-  for (const heading of all("figure.long thead th")) {
-    const sort = sortOf(heading.closest("figure"));
+function startTable(figure) {
+  all("tbody tr", figure).forEach((row, index) => rowData.set(row, { ...figureData.get(figure).rows[index], index }));
+  if (!figure.matches(".long")) return;
+  for (const heading of all("thead th", figure)) {
+    const sort = sortOf(figure);
     const column = heading.cellIndex + 1;
     heading.tabIndex = 0;
-    heading.addEventListener("keydown", ({ key }) => key === "Enter" && heading.click());
+    heading.addEventListener("keydown", (event) => {
+      if (!["Enter", " "].includes(event.key)) return;
+      event.preventDefault(); // or Space would scroll
+      heading.click();
+    });
     heading.addEventListener("click", () => {
       sort.value = Number(sort.value) === column ? -column : column;
       sort.dispatchEvent(new Event("input", { bubbles: true }));

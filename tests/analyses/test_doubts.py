@@ -35,9 +35,8 @@ def words(result, **options):
 def foreign(warehouse):
     rng = np.random.default_rng(0)
     dates = (by_hand.totals(warehouse, each).index for each in ("daily", "monthly"))
-    return [
-        pd.DataFrame({"mkt_rf": rng.normal(0, 0.01, len(each)), "rf": 0.0}, each) for each in dates
-    ]
+    noise = (pd.DataFrame(rng.normal(0, 0.01, (len(each), 2)), each) for each in dates)
+    return [frame.set_axis(["mkt_rf", "idea"], axis=1).assign(rf=0.0) for frame in noise]
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "horizon"])
@@ -155,7 +154,8 @@ def test_titles_and_notes_name_the_choices(monthly_market):
     assert r"mine holds panel.mkt\_rf and panel.quality" in note
 
 
-def test_lead_lag_starts_from_the_number_in_its_table(warehouse):
+def test_lead_lag_starts_from_the_number_in_its_table(edited):
+    warehouse = edited("update rank_area_daily set rank_area_return = rank_area_return + 0.0003")
     result = warehouse.lead_lag(models="CAPM")
     first, last = result.table.dropna(subset="p_verdict").naive_bp.iloc[[0, -1]].round()
     assert first != last and f"from {first:,.0f} to" in result.findings[0]

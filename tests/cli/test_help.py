@@ -16,7 +16,6 @@ from capaxis._cli import analyses
 from capaxis._store.folder import Folder
 
 ANALYSES = [command.name.replace("-", "_") for command in analyses.COMMANDS]
-SHARED = set(inspect.signature(capaxis.Warehouse.diagnose).parameters)
 FUNCTIONS = {
     "open": capaxis.open,
     "capaxis.diagnose": capaxis.diagnose,
@@ -42,7 +41,8 @@ def test_a_function_documents_its_parameters_result_and_use(name):
     text = inspect.getdoc(FUNCTIONS[name])
     headings = set(re.findall(r"^(\w+)\n-+$", text, re.MULTILINE))
     parameters = set(inspect.signature(FUNCTIONS[name]).parameters) - {"self"}
-    shared = SHARED if "those of `diagnose`" in text else set()
+    others = re.findall(r"are those of `(\w+)`", text)
+    shared = {each for other in others for each in inspect.signature(FUNCTIONS[other]).parameters}
     assert headings >= {"Returns", "Examples", *["Parameters"] * bool(parameters - shared)}
     assert name not in ANALYSES or headings >= {"Notes", "References"}
     listed = re.findall(r"^(\w+(?:, \w+)*)(?: :.*)?\n {4}\S", text.split("\nReturns\n")[0], re.M)

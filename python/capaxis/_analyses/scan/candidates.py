@@ -86,7 +86,7 @@ def candidates_of(
         and not (factor == Factor(ff5, "hml") and ff3 in chosen and ff3 in known)
     ]
     if not candidates:
-        names = [provider for provider in chosen if provider in known]
+        names = [provider for provider in known if provider in chosen]
         raise InputError(
             f"{listed(names)} has no candidate but a market or themes. Add --themes, name another "
             "--provider, or give your own factors with --factors."

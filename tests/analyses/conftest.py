@@ -34,9 +34,8 @@ def months():
 
 
 @pytest.fixture(scope="session")
-def monthly_market(months, tmp_path_factory):
-    directory = tmp_path_factory.mktemp("monthly_market")
-    return panels.built(directory, *months, "monthly", **panels.NO_SCREENS)
+def monthly_market(months, made_once):
+    return made_once("months", lambda at: panels.built(at, *months, "monthly", **panels.NO_SCREENS))
 
 
 @pytest.fixture(scope="session")
@@ -48,14 +47,17 @@ def days():
 
 
 @pytest.fixture(scope="session")
-def daily_market(days, tmp_path_factory):
-    return panels.built(tmp_path_factory.mktemp("daily_market"), *days, "daily")
+def daily_market(days, made_once):
+    return made_once("days", lambda at: panels.built(at, *days, "daily"))
 
 
 @pytest.fixture(scope="session")
-def public(reference_data, tmp_path_factory):
-    files = reference_data / "public"
-    warehouse = capaxis.open(tmp_path_factory.mktemp("public"))
+def public(reference_data, made_once):
+    return made_once("public", lambda at: _built_public(reference_data / "public", at))
+
+
+def _built_public(files, directory):
+    warehouse = capaxis.open(directory)
     account = warehouse.load(
         [
             *(file for file in (files / "french").iterdir() if file.is_file()),
@@ -68,3 +70,24 @@ def public(reference_data, tmp_path_factory):
     assert account.warnings == ()
     warehouse.build()
     return warehouse
+
+
+# The size deciles without their caps: as five buckets by two sizes, and later, with a hole.
+UNCAPPED = """
+insert into uncapped_portfolios by name
+select
+    region, sort as axis, frequency, date, ret, n_stocks, sort as portfolio_set,
+    (position + 1) // 2 as position, 6 - (position + 1) // 2 as bucket,
+    1 + position % 2 as second_bucket, sort != 'late' or date != '2004-03-01' as is_complete,
+    'global-q' as provider, 'value' as category, 'two-way' as origin
+from sorted_portfolios, (values ('bm', 1900), ('late', 2001), ('brief', 2006)) as _(sort, first)
+where axis = 'market_cap' and year(date) >= first and (is_complete or position > 1)
+"""
+
+
+@pytest.fixture(scope="session")
+def uncapped(synthetic_warehouse, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("uncapped")
+    with duckdb.connect(shutil.copy(synthetic_warehouse / "capaxis.duckdb", folder)) as connection:
+        connection.execute(UNCAPPED)
+    return capaxis.open(folder)

@@ -148,8 +148,8 @@ def test_a_failed_gate_warns_on_the_result_and_the_record(edited):
         "update factors set ret = ret + 0.001 where provider = 'q5' and factor = 'rf'"
     )
     result = warehouse.diagnose(models=["CAPM", "q5"], draws=DRAWS)
-    assert "gate fails for q5:" in text_of(result)
-    assert ["gate fails" in " ".join(own) for own in result.table.warnings] == [False, True]
+    assert "fails for q5." in text_of(result)
+    assert ["market gate" in " ".join(own) for own in result.table.warnings] == [False, True]
 
 
 def test_a_dominant_stock_at_the_formation_before_the_sample_warns(edited):

@@ -1,7 +1,5 @@
 """Defaults are right, a result says what it tested, and every analysis has the same doubts."""
 
-import inspect
-
 import duckdb
 import numpy as np
 import pandas as pd
@@ -10,21 +8,13 @@ import pytest
 import capaxis
 from analyses import by_hand
 from analyses.by_hand import DRAWS, RTOL
+from analyses.calls import NAMES, run
 from capaxis._analyses.study.doubts import gathered
 from capaxis._analyses.study.period import days_in_a_year
-from capaxis._cli.analyses import COMMANDS
 from capaxis._doubts import Doubt, Scope, Severity
 from capaxis.errors import InputError
 
-NAMES = [command.name.replace("-", "_") for command in COMMANDS if command.name != "diff"]
 QUICK = {"models": "market", "draws": DRAWS}
-
-
-def run(warehouse, name, models, **options):
-    method = getattr(warehouse, name)
-    options |= {"models": models[:1], "base": models[0], "draws": 20, "resamples": 99}
-    known = {k: v for k, v in options.items() if k in inspect.signature(method).parameters}
-    return method(*(models if name == "compare" else ()), **known)
 
 
 def words(result, **options):
@@ -212,36 +202,3 @@ def test_caps_that_were_loaded_in_millions_keep_their_digits(edited):
     warehouse = edited("update intermediate.int_stock_days set market_cap = market_cap / 1e9")
     result = warehouse.locate(models="FF3")
     assert f"{result.table.last_market_cap[0]:,.2f}" in words(result, details=True)
-
-
-SOURCES = {
-    "stocks": ("warehouse", {}),
-    "deciles": ("warehouse", {"bridge": "deciles"}),
-    "portfolios": ("warehouse", {"bridge": "public-deciles"}),
-    "no such axis": ("warehouse", {"axis": "value"}),
-    "a tied axis": ("monthly_market", {"axis": "dummy"}),
-    "a monthly signal": ("monthly_market", {"signals": "panel", "axis": "beta"}),
-    "a daily signal": ("daily_market", {"signals": "panel", "axis": "momentum"}),
-}
-
-
-@pytest.mark.parametrize("frequency", ["daily", "monthly"])
-@pytest.mark.parametrize("kind", SOURCES)
-def test_every_analysis_gives_a_result_or_says_why_not(request, kind, frequency):
-    fixture, options = SOURCES[kind]
-    warehouse = request.getfixturevalue(fixture)
-    models = ("FF3", "CAPM") if fixture == "warehouse" else ("size", "market")
-    dates = {"start": 2005} if fixture == "warehouse" else {"start": 2011}
-    for name in NAMES:
-        try:
-            result = run(warehouse, name, models, frequency=frequency, **options, **dates)
-        except InputError as error:
-            assert len(str(error).split()) > 7, name
-            can_refuse = name in ("deciles", "lead_lag", "horizon", "scan")
-            is_absent = kind == "no such axis" or (fixture, frequency) == (
-                "monthly_market",
-                "daily",
-            )
-            assert can_refuse or is_absent, f"{name}: {error}"
-        else:
-            assert " nan" not in words(result, details=True), name

@@ -3,9 +3,7 @@
 import io
 import re
 import shlex
-import shutil
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,37 +12,11 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 from statsmodels.stats.multitest import multipletests
 
-import capaxis
 from analyses import by_hand
 from analyses.by_hand import DRAWS, FF3, MONTHLY_BP, RTOL, only
 from capaxis._cli import cli
 from capaxis._render.result import charts_of
 from capaxis.errors import InputError
-
-# The size deciles without their caps: as five buckets by two sizes, and later, with a hole.
-UNCAPPED = """
-insert into uncapped_portfolios by name
-select
-    region, sort as axis, frequency, date, ret, n_stocks, sort as portfolio_set,
-    (position + 1) // 2 as position, 6 - (position + 1) // 2 as bucket,
-    1 + position % 2 as second_bucket, sort != 'late' or date != '2004-03-01' as is_complete,
-    'global-q' as provider, 'value' as category, 'two-way' as origin
-from sorted_portfolios, (values ('bm', 1900), ('late', 2001), ('brief', 2006)) as _(sort, first)
-where axis = 'market_cap' and year(date) >= first and (is_complete or position > 1)
-"""
-
-
-@pytest.fixture(scope="module")
-def folder(synthetic_warehouse, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("uncapped")
-    with duckdb.connect(shutil.copy(synthetic_warehouse / "capaxis.duckdb", folder)) as connection:
-        connection.execute(UNCAPPED)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def uncapped(folder):
-    return capaxis.open(folder)
 
 
 def implied_bridge(warehouse, frequency, fitted_on, start=None):
@@ -154,10 +126,12 @@ def test_the_zoo_names_an_axis_that_it_cannot_test(uncapped):
     assert "No test could be made along brief" in " ".join(result.warnings)
 
 
-def test_the_zoos_command_gives_the_worst_axis_of_the_users_model(uncapped, folder):
+def test_the_zoos_command_gives_the_worst_axis_of_the_users_model(uncapped):
     result = uncapped.zoo(models=["FF3", "my model=CAPM+q5.eg"], start="2001-03", draws=DRAWS)
     command = shlex.split(re.search("`capaxis (.*)`", result.findings[-1])[1])
-    printed = CliRunner().invoke(cli, [*command, "--warehouse", str(folder), "--format", "json"])
+    printed = CliRunner().invoke(
+        cli, [*command, "--warehouse", str(uncapped.path), "--format", "json"]
+    )
     record = pd.read_json(io.StringIO(printed.stdout)).iloc[0]
     expected = only(result.table, axis=record.axis, model="my model")
     assert_allclose(record.sa_bp, expected["sa_bp"], rtol=1e-6)

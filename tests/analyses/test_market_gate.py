@@ -46,8 +46,8 @@ def test_the_users_own_rate_is_used(warehouse, market):
 def test_a_failure_is_as_loud_as_it_is_large(warehouse, market, noise, place):
     result = warehouse.diagnose(draws=DRAWS, **options(near(market, noise).assign(rf=0.0)))
     assert result.table.passes_gate.tolist() == [False]
-    assert "The market gate fails for m" in " ".join(result.warnings)
-    assert ("market gate fails" in repr(result)) == (place != "note")
+    assert "whole market, fails for m" in " ".join(result.warnings)
+    assert ("The market gate" in repr(result)) == (place != "note")
     assert result.findings[0].startswith("Do not rely") == (place == "above the verdict")
 
 

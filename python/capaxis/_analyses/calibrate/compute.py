@@ -41,7 +41,7 @@ def calibrate(
     bootstrap = _six_month_blocks(sample, resamples, inference.seed)
     table = _cells(sample, bootstrap, inference)
     by_test = table.groupby(["critical_values", "strength"], sort=False, as_index=False)
-    basis = Basis.of(study)
+    basis = Basis.of(study, without=["short_sample"])  # it gives no verdict
     return Calibration(
         table=table,
         averages=by_test["rejection_rate"].mean(),

@@ -7,7 +7,7 @@ import pandas as pd
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.market.compute import MarketChecks
 from capaxis._analyses.records import groups
-from capaxis._analyses.study.gate import GATE_RULE
+from capaxis._analyses.study.gate import GATE, GATE_RULE
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import listed
@@ -86,9 +86,7 @@ def _gate_finding(own: pd.DataFrame) -> str:
         outcomes[None if verdicts.empty else failing.empty].append(model + only)
     verbs = {False: "fails", True: "passes", None: "has no verdict"}
     clauses = [f"{verbs[passes]} for {listed(each)}" for passes, each in outcomes.items() if each]
-    finding = (
-        f"The market gate, a check that a model prices the whole market, {'; it '.join(clauses)}."
-    )
+    finding = f"{GATE} {'; it '.join(clauses)}."
     if outcomes[None]:
         finding += f" A pass needs daily returns and {MIN_OBS_FOR_VERDICT} observations."
     return finding

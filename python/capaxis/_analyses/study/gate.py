@@ -22,6 +22,7 @@ from capaxis._stats.verdict import LEVEL
 from capaxis.errors import InputError
 
 MIN_DAILY_R_SQUARED = 0.999
+GATE = "The market gate, a check that a model prices the whole market,"
 GATE_RULE = f"p ≥ {LEVEL} and a daily R² ≥ {MIN_DAILY_R_SQUARED}"
 # How much a failure matters. Under the first, the factors describe some other market.
 _UNRELATED_R_SQUARED, _NEAR_R_SQUARED, _NEAR_ALPHA_BP = 0.5, 0.99, 25
@@ -168,9 +169,9 @@ def _failure(records: pd.DataFrame) -> Doubt:
     return Doubt(
         "market_gate",
         Severity.WARNING if matters else Severity.NOTE,
-        f"The market gate fails for {listed(records['model'])}: the whole market is not priced.",
-        f"It has {listed(causes)}, and a pass needs {GATE_RULE}. The curve shows only errors "
-        "within the market, so it misses this one.",
+        f"{GATE} fails for {listed(records['model'])}.",
+        f"The market has {listed(causes)}, and a pass needs {GATE_RULE}. The curve shows only "
+        "errors within the market, so it misses this one.",
         Scope(models=tuple(records["model"])),
     )
 

@@ -70,6 +70,16 @@ def test_a_signals_factor_follows_each_schedule(monthly_market, months):
     assert (alone.schedule, alone.sa_bp) == ("monthly", both.table.sa_bp.iloc[1])
 
 
+def test_a_signal_that_gives_no_factor_is_refused_alone_and_left_out_of_a_scan(
+    monthly_market, months
+):
+    options = {"signals": months[1].assign(flat=1.0), "axis": "quality", "draws": DRAWS}
+    with pytest.raises(InputError, match=r"signal\.flat has no return"):
+        monthly_market.diagnose(models="m=market+signal.flat", **options)
+    scan = monthly_market.scan(models="market", providers="signal", **options)
+    assert "quality" in list(scan.table.factor) and "flat" in list(scan.left_out.factor)
+
+
 def test_locate_names_the_stocks_that_it_names_on_a_loaded_axis(daily_market, days):
     options = {"models": "market", "axis": "tech", "schedule": "quarterly"}
     for form in ({}, {"aggregation": "compound"}, {"frequency": "monthly", "aggregation": "sum"}):

@@ -11,6 +11,7 @@ from capaxis._analyses.study.factors import FILE_PROVIDER, HOW_TO_LOAD, PROVIDER
 from capaxis._analyses.study.models import (
     MARKET_NAMES,
     PUBLISHERS,
+    SIGNAL_PROVIDER,
     Factor,
     Model,
     built_in_models,
@@ -98,7 +99,10 @@ def _usual_providers(study: Study, market: Factor) -> list[str]:
     """The paper's, for a published market. For a market of the user's own, the user's own."""
     region = study.source.region
     if market.provider not in PUBLISHERS:
-        own = {factor.provider for factor in study.library.factors()} - PUBLISHERS
+        own = {factor.provider for factor in study.library.factors()} - {
+            *PUBLISHERS,
+            SIGNAL_PROVIDER,
+        }
         return sorted(own, key=lambda provider: (provider != market.provider, provider))
     french = [regional_provider(provider, region) for provider in ("ff3", "ff5", "mom")]
     return [*french, *["q5", "jkp"] * (region == US)]

@@ -80,13 +80,7 @@ class Signals:
             legs = (1 + legs).groupby(months).prod().mask(legs.isna().groupby(months).any()) - 1
             complete = database.frame("select month from intermediate.int_months where is_complete")
             legs = legs[legs.index.isin(complete["month"])]
-        returns = (legs @ np.array([0.5, 0.5, -0.5, -0.5])).dropna()
-        if returns.empty:
-            raise InputError(
-                f"No factor can be made from the signal {name}: at no formation are there both big "
-                "and small stocks with high and with low values of it."
-            )
-        return returns
+        return (legs @ np.array([0.5, 0.5, -0.5, -0.5])).dropna()
 
     def valued(
         self, database: Database, name: str, schedule: str, frequency: str

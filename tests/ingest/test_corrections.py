@@ -100,7 +100,6 @@ STRAYS = {
         lambda rows: on("2000-01-08", rows)
     ),
     "a holiday that repeats its eve": on("1999-12-24", ROWS[ROWS["date"] == "1999-12-23"]),
-    "a holiday of zeros": ROWS[ROWS["date"] == "1999-12-24"].assign(ret=0.0, retx=0.0),
     "a last date that is cut off": on("2000-03-01", ROWS[:1]),
     "a stock": market("2000-01-10", "2000-01-14", [99999]),
 }

@@ -46,37 +46,31 @@ markdown_extensions:
 
 nav:
   - Start: index.md
-  - Tutorial:
+  - First steps:
       - installing.md
-      - tutorial.ipynb
-  - How-to guides:
-      - Free portfolios: portfolios.md
-      - getting-data.md
+      - Tutorial: tutorial.ipynb
+  - Do a study:
+      - portfolios.md
+      - signals.md
+      - crsp.md
       - other-markets.md
-      - own-factors.md
+  - Read the results:
+      - analyses.md
       - report.md
-      - Refreshing: refreshing.md
-      - R and Stata: r-and-stata.md
-      - own-models.md
-      - spark.md
-  - Explanation:
-      - results.md
-      - beyond-the-paper.md
+      - glossary.md
+  - Check our choices:
       - Method: method.md
       - Inference: inference.md
       - Replication: replication.md
-  - Reference:
-      - glossary.md
+      - simulator.md
+  - Look something up:
       - commands.md
+      - loading.md
+      - warehouse.md
       - python.md
       - api.md
-      - tables.md
-      - settings.md
-      - input-files.md
-      - Corrections: corrections.md
-      - Fetching: fetching.md
-      - Simulator: simulator.md
       - performance.md
-  - For developers:
+  - Extend it:
+      - dbt-and-spark.md
       - architecture.md
       - contributing.md

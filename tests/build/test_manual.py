@@ -8,7 +8,8 @@ import capaxis
 from capaxis._build import dbt_project_dir
 
 ROOT = dbt_project_dir()
-QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/tables.md").read_text("utf-8"), re.DOTALL)
+PAGE = (ROOT / "docs/warehouse.md").read_text("utf-8")
+QUERIES = re.findall(r"```sql\n(.*?)```", PAGE, re.DOTALL)
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=range(len(QUERIES)))

@@ -15,7 +15,7 @@ from support.plain_dbt import copy_of_checkout, plain_dbt, start_dbt
 from support.warehouses import copied, read
 
 # The manual's examples, each of which opens with its file's name.
-PAGE = (dbt_project_dir() / "docs/own-models.md").read_text("utf-8")
+PAGE = (dbt_project_dir() / "docs/dbt-and-spark.md").read_text("utf-8")
 MANUAL = dict(re.findall(r"```\w+\n(?:#|--) (\S+)\n(.*?)```", PAGE, re.DOTALL))
 
 BY_YEAR = "{{ config(materialized='by_year') }}"

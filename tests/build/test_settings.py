@@ -125,5 +125,6 @@ def test_vars_win_for_one_build_and_the_suggested_command_keeps_them(tiny, tmp_p
 
 
 def test_the_manual_lists_every_setting():
-    page = (dbt_project_dir() / "docs/settings.md").read_text("utf-8")
-    assert [name for name in default_settings() if f"| `{name}`" not in page] == []
+    page = (dbt_project_dir() / "docs/warehouse.md").read_text("utf-8")
+    names = "".join(line.split("|")[1] for line in page.splitlines() if line.startswith("|"))
+    assert [name for name in default_settings() if f"`{name}`" not in names] == []

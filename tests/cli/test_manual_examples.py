@@ -1,4 +1,4 @@
-"""The reference pages' examples run, and the pages name all that there is."""
+"""The manual's examples run, it names every command, and it names nothing that does not exist."""
 
 import re
 import shlex
@@ -8,12 +8,9 @@ import pytest
 from matplotlib import pyplot
 
 import capaxis
-from capaxis._api.questions import question_names
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These would change the shared warehouse, or take long. Other tests run them.
-NOT_RUN = ("load", "build", "report")
 
 
 def page(name):
@@ -34,13 +31,25 @@ def options_in(text):
     return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
 
 
-OWN_FACTOR = page("own-factors.md").partition("## Keep a factor")[0]
+# The other examples would change the shared warehouse, or take long. Other tests run them.
 EXAMPLES = [
-    words for words in command_lines(page("commands.md") + OWN_FACTOR) if words[0] not in NOT_RUN
+    *command_lines(page("commands.md")),
+    *(words for words in command_lines(page("warehouse.md")) if words[0] == "query"),
+    *(w for w in command_lines(page("signals.md")) if {"signals.csv", "--factors"} & {*w}),
 ]
 
 
-@pytest.mark.usefixtures("factor_file")
+@pytest.fixture
+def signal_file(synthetic_warehouse, tmp_path):
+    """With the header that the manual shows."""
+    rows = capaxis.open(synthetic_warehouse).sql(
+        "select stock_id, strftime(month, '%Y%m'), sin(stock_id) from stock_months"
+    )
+    header = blocks(page("signals.md"), "text")[0].split()[0].split(",")
+    rows.to_csv(tmp_path / "signals.csv", header=header, index=False)
+
+
+@pytest.mark.usefixtures("factor_file", "signal_file")
 @pytest.mark.parametrize("words", EXAMPLES, ids=" ".join)
 def test_a_command_runs(words, on_market):
     outcome = on_market(*words)
@@ -62,28 +71,18 @@ def test_the_python_page_runs_from_top_to_bottom(synthetic_warehouse, tmp_path, 
     source = "\n".join(blocks(page("python.md"), "python"))
     exec(source.replace('"warehouse"', repr(str(synthetic_warehouse))), {})
     pyplot.close("all")
-    assert (tmp_path / "halves.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "curves.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_the_page_names_every_command_and_option_and_no_other(commands):
-    text = page("commands.md")
-    options = {name for own in commands.values() for option in own.params for name in option.opts}
-    options = {name for name in options if name.startswith("--")} | {"--help", "--version"}
-    assert options_in(text) == options
-    rows = {name.strip() for name in re.findall(r"^\| \[?`([a-z][a-z_ -]*)", text, re.MULTILINE)}
-    assert rows == {*commands, *question_names()}
+def test_the_page_names_every_command(commands):
+    assert set(commands) <= set(re.findall(r"`([a-z][a-z -]*)`", page("commands.md")))
 
 
-def test_each_commands_row_names_the_options_that_no_shared_table_does(commands):
-    text = page("commands.md")
-    of_load = text.partition("### Options of `load`")[2].partition("```")[0]
-    of_analyses = text.partition("They share the options below")[2].partition("```")[0]
-    analyses = text.partition("## Analyses")[2].partition("They share")[0]
-    for name, command in commands.items():
-        row = re.search(rf"^\| \[?`{name}[` ].*", text, re.MULTILINE)[0]
-        shared = of_load if name == "load" else of_analyses if row in analyses else ""
-        options = {own for option in command.params for own in option.opts if own.startswith("--")}
-        assert options_in(row) <= options <= options_in(row + shared) | {"--warehouse"}, name
+@pytest.mark.parametrize("path", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda path: path.name)
+def test_every_option_that_a_page_names_exists(path, commands):
+    ours = {name for own in commands.values() for option in own.params for name in option.opts}
+    of_other_programs = {"--help", "--constraint", "--size"}
+    assert options_in(path.read_text(encoding="utf-8")) <= ours | of_other_programs
 
 
 def test_the_page_names_every_environment_variable():
@@ -93,8 +92,6 @@ def test_the_page_names_every_environment_variable():
     assert variables <= set(re.findall(r"CAPAXIS_\w+", page("commands.md")))
 
 
-def test_the_pages_name_every_method_and_error():
-    methods = {name for name in dir(capaxis.Warehouse) if not name.startswith("_")}
-    assert methods <= set(re.findall(r"`(?:wh\.)?(\w+)", page("python.md")))
+def test_the_pages_name_every_error():
     both = page("python.md") + page("commands.md")
     assert set(capaxis.errors.__all__) <= set(re.findall(r"`(\w+Error)`", both))

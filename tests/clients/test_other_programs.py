@@ -16,7 +16,7 @@ import capaxis
 
 OLD_DUCKDB = Path(sys.prefix, "duckdb-1.4")  # `make test` installs it
 RSCRIPT = shutil.which("Rscript", path=Path(sys.prefix, "r", "bin")) or shutil.which("Rscript")
-MANUAL = (Path(__file__).parents[2] / "docs/r-and-stata.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
 
 # For each column of each public table: how many values it has, its least and its greatest.
 READ_EVERYTHING = """

@@ -1,4 +1,4 @@
-"""The most that `load` accepts. All lie far above real use; docs/input-files.md lists them."""
+"""The most that `load` accepts. All lie far above real use; docs/loading.md lists them."""
 
 MAX_LINE_CHARACTERS = 100_000
 MAX_COLUMNS = 2_000

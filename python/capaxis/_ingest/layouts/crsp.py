@@ -130,7 +130,7 @@ def _columns(
             {name: column for name, (_, column) in found.items()},
             f"{cells.header.file_name} looks like a CRSP file, but has no column "
             f"{listed(map(str.upper, missing), 12)}. Export it again with the columns that "
-            "docs/getting-data.md lists.",
+            "docs/crsp.md lists.",
         )
     return found
 

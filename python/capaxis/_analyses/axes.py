@@ -148,7 +148,7 @@ class Axes:
         """For a title."""
         source = self.longest.source
         schedules = Scope.of_all(sample.source.scope for sample in self.samples).schedules
-        formed = "formation as noted" if schedules[1:] else schedules[0]
+        formed = "each axis's own formation" if schedules[1:] else schedules[0]
         where = [REGIONS[source.region]] * (source.region != US)
         has_schedule = any(sample.source.schedule for sample in self.samples)
         words = [*where, *[formed] * has_schedule, source.returns_name]

@@ -22,7 +22,7 @@ Columns = dict[str, str]
 """Names, and their types in DuckDB."""
 
 _NAME_COLUMNS = ("ticker", "comnam", "issuernm")
-_OPTIONAL_COLUMNS = ("delreasontype", "mthdelflg")
+_OPTIONAL_COLUMNS = ("delreasontype", "mthdelflg", "dlpdt")
 
 
 @dataclass(frozen=True)

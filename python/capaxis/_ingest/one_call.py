@@ -304,13 +304,8 @@ def _judge_a_sample(panel: CheckedPanel, workspace: Workspace) -> list[str]:
     is_late = is_whole & (panel.dates >= days[-_DATES_JUDGED:][0])
     longest = np.argsort(-np.bincount(panel.stock[is_late]), kind="stable")[:_STOCKS_JUDGED]
     rows = is_late & np.isin(panel.stock, longest)
-    values = (panel.stock, panel.dates, panel.ret, panel.market_cap)
-    sample = pd.DataFrame(
-        {
-            name: v[rows]
-            for name, v in zip(("stock_id", "date", "ret", "market_cap"), values, strict=True)
-        }
-    )
+    sample = pd.DataFrame({"stock_id": panel.stock[rows], "date": panel.dates[rows]})
+    sample = sample.assign(ret=panel.ret[rows], market_cap=panel.market_cap[rows])
     (batch,) = read_batches([sample], workspace, LoadOptions(frequency=panel.frequency), Journal())
     batch = replace(batch, source=replace(batch.source, name=panel.name))
     doubts = plausibility.inspect(Census(workspace), batch, [batch], ()).doubts

@@ -82,6 +82,7 @@ def small_sample_note(rule: VerdictRule) -> str:
 
 def verdict_clause(table: pd.DataFrame, sample: Sample) -> str:
     """What the ISE test says of each model in `diagnose`'s records, without a full stop."""
+    table = table[["model", "p_verdict", "is_rejected"]]  # picking rows of them all is slow
     rejected = [
         f"{row.model} ({p_text(row.p_verdict)})"
         for row in table[table["is_rejected"].eq(True)].itertuples()

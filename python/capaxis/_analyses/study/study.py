@@ -54,6 +54,11 @@ class Study:
         factors = self.library.returns(self._factors, source.frequency)
         if not factors:
             raise self.library.no_models(selection.frequency)
+        if empty := [str(factor) for factor, returns in factors.items() if returns.empty]:
+            raise InputError(
+                f"{listed_briefly(empty)} has no return. A signal's factor needs both big and "
+                "small stocks with high and with low values of it. Leave it out of the model."
+            )
         sample = align(source, self.models, factors, selection.period, self._left_out)
         return replace(sample, split=selection.split).fitted()
 

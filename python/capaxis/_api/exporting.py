@@ -48,8 +48,8 @@ class Exporting:
         directory : str or path
             The folder to write into. It is made if it does not exist.
         tables : list of str, optional
-            By default, every public table that has rows, except the two very large ones with a
-            row for each stock and day: `stock_days` and `cap_shares`.
+            By default, every public table that has rows, except the very large views:
+            `cap_shares`, `stock_days`, `stock_months` and `stock_signals`.
         format : {"parquet", "csv", "stata"}
             Parquet and CSV are streamed, so any size works. A Stata file must fit in memory.
         overwrite : bool

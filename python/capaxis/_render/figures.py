@@ -125,6 +125,7 @@ def save(figure: Figure, path: Path) -> None:
     style = _STYLE | {"pdf.fonttype": pdf_font_type(figure)}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `draw` has said so, with the fix
+        figure.set_dpi(200)  # text is measured as it will be drawn, or long labels touch the edge
         if layout := figure.get_layout_engine():  # left on, it makes savefig draw everything twice
             layout.execute(figure)
             figure.set_layout_engine(None)

@@ -63,9 +63,7 @@ def _finding(table: pd.DataFrame, numbers: Alphas) -> str:
 
 def _portfolio(numbers: Alphas) -> Column:
     grid = numbers.sample.source.grid
-    return Column(
-        "name", grid.bin_words.heading if isinstance(grid, BucketGrid) else "Share of cap"
-    )
+    return Column("name", grid.bin_words.heading if isinstance(grid, BucketGrid) else "Range of p")
 
 
 def _notes(table: pd.DataFrame, numbers: Alphas) -> tuple[str, ...]:

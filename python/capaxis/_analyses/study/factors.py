@@ -37,7 +37,7 @@ PROVIDER_FILES = {
 HOW_TO_LOAD = "Run `capaxis load` on it, or `capaxis fetch factors`, and then `capaxis build`."
 
 
-@dataclass
+@dataclass(eq=False)
 class FactorLibrary:
     """Factor returns by name. A stored series is read once, when it is first asked for.
 

@@ -1,15 +1,21 @@
 """A warehouse of every released format opens whole, and one from the future is refused."""
 
+import inspect
 import json
 
 import duckdb
 import pytest
 
+from capaxis._cli.analyses import COMMANDS
 from capaxis._store.folder import Folder
 from capaxis._version import FORMAT_VERSION
 from capaxis.errors import InputError
 from support.released import unpacked
 from support.tables import KEYS, assert_same_rows
+
+MODEL = "mine=lab.market"
+# These two need a second model or a second build.
+ANALYSES = [c.name.replace("-", "_") for c in COMMANDS if c.name not in ("compare", "diff")]
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -19,11 +25,30 @@ def version(request):
 
 def test_it_answers_without_a_build(version, tmp_path):
     warehouse = unpacked(version, tmp_path)
-    result = warehouse.diagnose(models=["mine=lab.market"], axis="score", draws=1000)
+    result = warehouse.diagnose(models=[MODEL], draws=1000)
     days = warehouse.sql("select count(distinct date) as n from cap_shares").n[0]
     assert result.table.n_obs[0] == days > 60
-    assert len(warehouse.locate(models=["mine=lab.market"]).contributors) > 0
+    assert len(warehouse.locate(models=[MODEL]).contributors) > 0
     assert "SYNTHETIC" in result.to_latex().upper()
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_every_analysis_runs_before_a_build(version, name, tmp_path):
+    method = getattr(unpacked(version, tmp_path), name)
+    options = {"models": [MODEL], "draws": 1000, "frequency": "daily"}
+    options = {k: v for k, v in options.items() if k in inspect.signature(method).parameters}
+    too_little = {"horizon": "No monthly factors", "calibrate": "a year", "scan": "no candidate"}
+    if name in too_little:  # the fixtures hold four months, and one daily factor
+        with pytest.raises(InputError, match=too_little[name]):
+            method(**options)
+    else:
+        assert len(method(**options).table) > 0
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_axis_whose_ties_were_ordered_by_size_asks_for_a_build(version, tmp_path):
+    with pytest.raises(InputError, match=r"tied values.*capaxis build"):
+        unpacked(version, tmp_path).diagnose(models=[MODEL], axis="score", draws=1000)
 
 
 def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version, tmp_path):
@@ -33,7 +58,12 @@ def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version
     # A later release may add columns and kinds of finding, but keeps what this one had.
     keys = KEYS | {"stocks": ["stock_id"], "factors": ["provider", "frequency", "factor", "date"]}
     for table, key in keys.items():
-        assert_same_rows(rebuilt.sql(f"from {table}"), old.sql(f"from {table}"), key)
+        # Formats 1 and 2 did not hold the tied stocks of the axis `score` together.
+        rows = f"from {table}" + " where axis != 'score'" * ("axis" in key and version < 3)
+        new, stored = rebuilt.sql(rows), old.sql(rows)
+        lacked = ["compound_realized_share"] * (version == 1 and table == "bridge_monthly")
+        assert_same_rows(new, stored.drop(columns=lacked + ["name"] * (table == "stocks")), key)
+    assert rebuilt.diagnose(models=[MODEL], axis="score", draws=1000).table.tied_share[0] > 0
     findings = "select concat_ws(' ', finding, stock_id, date) as found from audit.findings"
     assert set() < set(old.sql(findings).found) <= set(rebuilt.sql(findings).found)
     assert "lab.csv" in str(rebuilt.undo())

@@ -45,7 +45,8 @@ measures as (
             as dividend_yield,
         case
             when count(*) over last_year = 12 then ln(
-                market_cap / max(market_cap) over year_before / nullif({{ product_of('1 + retx', over='last_year') }}, 0)
+                market_cap / max(market_cap) over year_before
+                / nullif({{ product_of('1 + retx', over='last_year') }}, 0)
             )
         end as net_issues
     from payouts

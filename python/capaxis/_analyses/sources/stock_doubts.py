@@ -22,8 +22,9 @@ def require_an_order(axis: str, coverage: pd.DataFrame | None) -> None:
         return
     if coverage["tied_share"].isna().any():
         raise InputError(
-            f"An earlier release put the stocks with tied values of {axis} in order of size, which "
-            "made it partly the size axis. Run `capaxis build`."
+            f"An earlier release built {axis}, and put any stocks with tied values in order of "
+            "size, which made it partly the size axis. Run `capaxis build` (for a snapshot, in the "
+            "original warehouse)."
         )
     if coverage["n_values"].max() == 1:
         raise InputError(

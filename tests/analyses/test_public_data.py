@@ -1,5 +1,10 @@
 """The paper's figures that public files reproduce, and answers computed independently."""
 
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -109,3 +114,19 @@ def test_developed_markets_use_their_own_portfolios_and_factors(public, axis):
     record = only(result.table, model="FF3", region="developed", grid_points=6)
     assert record["sample_start"] == pd.Timestamp("1990-07-01")
     assert 0 < record["p_grs"] < 1
+
+
+@pytest.mark.slow
+def test_the_model_papers_script_compiles_and_gives_the_same_bytes_again(reference_data, tmp_path):
+    files, script = reference_data / "public", Path(__file__).parents[2] / "analysis/model_paper.py"
+    given = [*files.glob("french/F-F*"), files / "french_sorts", files / "q5"]
+    command = [sys.executable, script, tmp_path, *given, files / "jkp/US_factors_SAS.parquet"]
+    runs = []
+    for _ in range(2):
+        subprocess.run(command, check=True)
+        runs.append({file.name: file.read_bytes() for file in tmp_path.glob("*.tex")})
+    assert runs[0] == runs[1] and len(runs[0]) == 8
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True)
+    assert "Overfull" not in (tmp_path / "paper.log").read_text("latin-1")

@@ -118,3 +118,11 @@ def test_a_report_reads_one_build_throughout(synthetic_warehouse, tmp_path, monk
     expected = capaxis.open(synthetic_warehouse).market(models="CAPM").table
     written = pd.read_csv(out / "tables/market-gate.csv")
     np.testing.assert_allclose(written["alpha_bp"], expected["alpha_bp"])
+
+
+def test_the_papers_summed_months_can_be_asked_for(synthetic_warehouse):
+    asked, inference = bind({"models": "CAPM", "aggregation": "sum", "draws": 20})
+    with reading(Folder(synthetic_warehouse)) as database:
+        scope = open_scope(Runner(database, lambda step: None), asked, inference, is_default=False)
+    names = [run.outcome.sample.source.returns_name for run in scope.baseline.values()]
+    assert names == ["daily returns", "summed monthly returns"]

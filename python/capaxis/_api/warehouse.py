@@ -3,6 +3,7 @@
 import logging
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -184,6 +185,7 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         units: str | None = None,
         signals: SignalsLike | None = None,
         signal_lag: int = 0,
+        aggregation: str | None = None,
         schedule: str | None = None,
         axis: str = DEFAULT_AXIS,
         bridge: str | None = None,
@@ -218,6 +220,8 @@ class Warehouse(Fetching, Building, Exporting, PaperAnalyses, FurtherAnalyses, R
         from capaxis._report import write_report
 
         selection, inference = bind(locals())
+        if selection.aggregation == "compound":  # the default, which daily sections would refuse
+            selection = replace(selection, aggregation=None)
         return write_report(
             self._folder,
             selection,

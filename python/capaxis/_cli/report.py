@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 @options.units
 @options.signals
 @options.signal_lag
+@options.aggregation
 @options.schedule
 @options.axis
 @options.bridge

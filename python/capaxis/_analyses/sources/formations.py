@@ -78,7 +78,7 @@ def _in_matrices(
     has_rows = formation_on > np.iinfo(np.int32).min
     days, formations = first + np.flatnonzero(has_rows), formation_on[has_rows]
     keys = batch[:, 0].astype("datetime64[D]").astype(int)
-    starts, stops = (bought["formation"].searchsorted(keys, side) for side in ("left", "right"))
+    starts, stops = bought["formation"].searchsorted([keys, keys + 1])
     matrices = np.zeros((2, len(days), (stops - starts).max()))
     cells = (has_rows.cumsum() - 1)[day - first], positions["place"]
     matrices[0][cells], matrices[1][cells] = positions["holding"], positions["ret"]

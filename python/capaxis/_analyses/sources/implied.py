@@ -163,7 +163,7 @@ class ImpliedSource(PortfolioSource):
     @property
     def _members(self) -> Array:
         """(N, buckets): 1 where a portfolio is in a bucket. A two-way sort has several in each."""
-        return np.eye(self._count)[self._sort_returns.positions - 1]
+        return np.asarray(np.eye(self._count)[self._sort_returns.positions - 1])
 
     @cached_property
     def _own_fit(self) -> ImpliedWeights | None:

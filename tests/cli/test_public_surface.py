@@ -13,7 +13,7 @@ from capaxis._api.questions import question_names
 from capaxis._store.folder import Folder
 
 ANALYSES = "diagnose market calibrate lead_lag scan deciles compare locate horizon rolling diff"
-ANALYSES += " atlas robustness replicate"
+ANALYSES += " atlas zoo alphas robustness replicate"
 QUICK = {"a": "CAPM", "b": "FF3", "models": "FF3", "draws": 1000, "resamples": 199}
 
 

@@ -88,3 +88,28 @@ def test_own_portfolios_on_one_of_frenchs_axes_say_that_they_win(store):
     (warning,) = store.load(french, own_portfolios([1, 2]), portfolios="value").warnings
     assert "results will use yours" in warning
     assert set(store.table("portfolios")["origin"]) == {"one-way", "user"}
+
+
+@pytest.mark.parametrize("labels", [["High"], ["Low", "High"], ["2", "High"]])
+def test_a_correction_of_the_high_bucket_goes_to_the_stored_top(store, labels):
+    frame = own_portfolios(["Low", "2", "3", "4", "High"])
+    store.load(frame, **QUALITY)
+    fixed = frame["bucket"].isin(labels) & (frame["date"] == frame["date"].iloc[0])
+    frame.loc[fixed, "ret"] = 0.0123
+    summary = store.load(frame[fixed].drop(columns="market_cap"), **QUALITY)
+    assert "no market_cap" not in str(summary.lines)
+    stored = store.table("portfolios").sort_values(["date", "bucket"])
+    assert_allclose(stored["ret"], frame["ret"], rtol=0)
+
+
+def test_a_correction_of_a_cap_needs_no_return(store):
+    frame = own_portfolios([1, 2, 3])
+    fix = frame.iloc[[4]].drop(columns="ret").assign(market_cap=77.0)
+    store.refuses("no column ret", fix, **QUALITY)
+    store.load(frame, **QUALITY)
+    store.refuses("no column ret", fix.assign(bucket=4), **QUALITY)
+    store.refuses("no column ret", fix, mode="replace", **QUALITY)
+    store.load(fix, **QUALITY)
+    frame.loc[4, "market_cap"] = 77.0
+    stored = store.table("portfolios").sort_values(["date", "bucket"])
+    assert_allclose(stored[["ret", "market_cap"]], frame[["ret", "market_cap"]], rtol=0)

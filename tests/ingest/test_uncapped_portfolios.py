@@ -158,7 +158,7 @@ def test_caps_on_only_some_dates_are_refused(store):
     frame = own_portfolios([1, 2])
     store.load(frame[:30], portfolios="quality")
     store.refuses(
-        "caps on some dates, but not on 2000-04-01",
+        "a return on 2000-04-01, but no market_cap",
         frame[30:].drop(columns="market_cap"),
         portfolios="quality",
     )

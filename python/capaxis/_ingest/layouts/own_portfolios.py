@@ -1,11 +1,12 @@
 """Portfolios with a row or a column a bucket: a user's, or Open Source Asset Pricing's."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from capaxis._ingest.base.account import listed, printable, quoted
 from capaxis._ingest.base.options import require_name
+from capaxis._ingest.base.relations import read_raw
 from capaxis._ingest.layouts import periods
 from capaxis._ingest.layouts.factors import value_columns
 from capaxis._ingest.layouts.layout import (
@@ -81,23 +82,31 @@ def _read(cells: CellReader) -> Returns:
     sorts = cells.workspace.values(f"select distinct axis from {rows} order by all")
     is_many = not name or len(sorts) > 1 or "axis" in cells.options.map
     axis = _own_axis("lower(axis)" if is_many else literal(name)) if name else _OSAP_AXIS
-    rows = _numbered(cells, f"(select * replace ({axis} as axis) from {rows})")
-    if not name:
-        rows = _without_lone_buckets(cells, rows)
+    rows = f"(select * replace ({axis} as axis) from {rows})"
     provider, prefix = (
         ("null", "user's " + f"{name}: " * is_many) if name else (f"'{OSAP}'", f"{OSAP}: ")
     )
     category = literal(name) if name and is_many else "null"
+    family = (
+        f"region = '{region}' and portfolio_set in (select {literal(prefix)} || axis from {rows})"
+    )
+    every = cells.workspace.stored.get("portfolios", read_raw("portfolios"))
+    stored = f"(from {every} where {family})"
+    rows = _numbered(cells, rows, stored)
+    if not name:
+        rows = _without_lone_buckets(cells, rows)
+    if _corrects_only_caps(cells):
+        rows = _with_stored_returns(cells, rows, stored)
 
     def at(frequency: str) -> Extract:
-        _require_caps(cells, rows)
+        _require_caps(cells, rows, f"(from {stored} where frequency = '{frequency}')")
         axes = cells.workspace.values(f"select distinct axis from {rows} order by all")
         if is_many:
             for axis in axes:
                 require_name(f"{cells.header.file_name}: the sort {quoted(axis)}", axis)
             held = counted(len(axes), f"{frequency} sort")
             cells.notes.insert(0, f"{held}: {listed(map(printable, axes), 8)}")
-        family = (prefix + axes[0]).partition(": ")[0]
+        maker = (prefix + axes[0]).partition(": ")[0]
         return Extract(
             f"""select '{region}' as region, {literal(prefix)} || axis as portfolio_set,
                 '{"user" if name else "one-way"}' as origin, '{frequency}' as frequency, axis,
@@ -105,14 +114,11 @@ def _read(cells: CellReader) -> Returns:
                 0 as second_bucket, ret, null::double as n_firms, market_cap,
                 {provider}::varchar as provider, {category}::varchar as category
             from {rows}""",
-            f"{region} {family} portfolios {frequency}",
+            f"{region} {maker} portfolios {frequency}",
         )
 
-    stored = (
-        f"region = '{region}' and portfolio_set in (select {literal(prefix)} || axis from {rows})"
-    )
     series = "axis || ' ' || " * is_many + "'bucket ' || bucket" if name else "axis"
-    return Returns(rows, series, stored, field, at, is_users=bool(name))
+    return Returns(rows, series, family, field, at, is_users=bool(name))
 
 
 def _own_axis(name: str) -> str:
@@ -130,7 +136,8 @@ def _long_rows(cells: CellReader, field: Number) -> str:
         **{"ret": field, "market_cap": cap},
     }
     port = cells.find("port") if _is_osaps(cells.header) else None
-    columns = mapped_columns(cells, fields, required=["ret"] if port else ["bucket", "ret"])
+    required = ["bucket"] * (not port) + ["ret"] * (not _corrects_only_caps(cells))
+    columns = mapped_columns(cells, fields, required=required)
     columns["date"] = (Date(), periods.period_column(cells))
     if port and not columns["bucket"][1]:
         columns["bucket"] = (Identifier(), port)
@@ -138,6 +145,39 @@ def _long_rows(cells: CellReader, field: Number) -> str:
     if "axis" not in cells.options.map:
         columns["axis"] = (Identifier(), _sort_column(cells, columns["bucket"][1]))
     return select(cells, columns)
+
+
+def _corrects_only_caps(cells: CellReader) -> bool:
+    given = {
+        name for name in ("ret", "market_cap") if name in cells.options.map or cells.find(name)
+    }
+    return given == {"market_cap"} and bool({"bucket"} & {*cells.options.map, *cells.header.keys})
+
+
+def _with_stored_returns(cells: CellReader, rows: str, stored: str) -> str:
+    """A correction of caps takes each row's return, and its date, from the stored row."""
+    name, stated = cells.header.file_name, cells.options.frequency
+    joined = cells.workspace.keep(
+        f"""select coalesce(old.date, new.date) as date, new.axis, new.bucket, old.ret,
+            new.market_cap, old.frequency
+        from {rows} as new left join {stored} as old
+            on (old.axis, old.bucket) = (new.axis, new.bucket)
+            and old.date = if(old.frequency = 'daily', new.date, date_trunc('month', new.date))
+            and {f"old.frequency = '{stated}'" if stated else "true"}"""
+    )
+    lacking, frequencies = cells.workspace.row(
+        f"select count(*) - count(ret), count(distinct frequency) from {joined}"
+    )
+    if lacking:
+        raise InputError(
+            f"{name} has no column ret. {cells.header.describe()} Say where to find it, as in "
+            "--map ret=COLUMN. Only a correction of stored rows can do without it."
+        )
+    if frequencies > 1:
+        raise InputError(
+            f"{name} could correct the daily portfolios or the monthly ones. Give --frequency."
+        )
+    return f"(select * exclude frequency from {joined})"
 
 
 def _wide_rows(cells: CellReader, field: Number) -> str:
@@ -166,9 +206,13 @@ def _sort_column(cells: CellReader, bucket: FileColumn | None) -> FileColumn | N
     return cells.find("signalname")
 
 
-def _numbered(cells: CellReader, rows: str) -> str:
-    numbers = _number_buckets(cells, cells.workspace.values(f"select distinct bucket from {rows}"))
-    if numbers:
+def _numbered(cells: CellReader, rows: str, stored: str) -> str:
+    ends = cells.workspace.rows(
+        f"select distinct min(bucket), max(bucket) from {stored} group by portfolio_set, frequency"
+    )
+    labels = cells.workspace.values(f"select distinct bucket from {rows}")
+    numbers = _number_buckets(cells, labels, ends)
+    if numbers and not ends:
         first, last = (printable(end(numbers, key=numbers.__getitem__)) for end in (max, min))
         cells.notes.append(
             f"{counted(len(numbers), 'bucket')}; the axis runs from bucket {first}, taken as the "
@@ -193,17 +237,28 @@ def _without_lone_buckets(cells: CellReader, rows: str) -> str:
     return f"(from {rows} where axis not in ({lone}))"
 
 
-def _number_buckets(cells: CellReader, labels: Collection[str]) -> dict[str, int]:
-    """Numbers, with or without one prefix; low, middle and high; or low, 2, 3, 4 and high."""
+def _number_buckets(
+    cells: CellReader, labels: Collection[str], ends: Sequence[tuple[int, int]]
+) -> dict[str, int]:
+    """Numbers, with or without one prefix; low, middle and high; or low, 2, 3, 4 and high.
+
+    A correction may hold only some buckets, so its words refer to the stored sorts' ``ends``.
+    """
     words = {label: _RANK_WORDS[label.lower()] for label in labels if label.lower() in _RANK_WORDS}
     matches = {label: _NUMBERED.fullmatch(label) for label in labels if label not in words}
     numbers = {label: int(match[2]) for label, match in matches.items() if match}
     prefixes = {match[1].lower() for match in matches.values() if match}
     is_clear = len(numbers) == len(matches) and len(prefixes) < 2
-    if words and numbers:
+    if words and len(ends) == 1 and all(ends[0][0] < n < ends[0][1] for n in numbers.values()):
+        low, high = ends[0]
+        is_clear &= 2 not in words.values() or (low + high) % 2 == 0
+        words = {label: (low, (low + high) // 2, high)[rank - 1] for label, rank in words.items()}
+    elif words and numbers:
         is_clear &= sorted(words.values()) == [1, 3] and min(numbers.values()) == 2
         top = max(numbers.values()) + 1
         words = {label: 1 if rank == 1 else top for label, rank in words.items()}
+    if words and len(ends) > 1:  # stored sorts of several sizes, so the file must show its own
+        is_clear &= {1, 3} <= {_RANK_WORDS[label.lower()] for label in words}
     numbers |= words
     if not is_clear or len(set(numbers.values())) < len(numbers):
         odd_first = sorted(labels, key=lambda label: (label in numbers, label))
@@ -217,14 +272,14 @@ def _number_buckets(cells: CellReader, labels: Collection[str]) -> dict[str, int
     return numbers
 
 
-def _require_caps(cells: CellReader, rows: str) -> None:
-    if not cells.workspace.row(f"select count(market_cap) from {rows}")[0]:
+def _require_caps(cells: CellReader, rows: str, stored: str) -> None:
+    (largest,) = cells.workspace.row(f"select max(market_cap) from {rows}")
+    if largest is None and not cells.workspace.row(f"select count(market_cap) from {stored}")[0]:
         cells.notes.append(
             "no market_cap, so results will use the weights that the returns imply, which needs "
             "value-weighted portfolios"
         )
-        return
-    if not cells.workspace.row(f"select bool_or(market_cap > 0) from {rows}")[0]:
+    if largest == 0:
         raise InputError(
             f"{cells.header.file_name} has no market_cap above zero. Name the right column with "
             "--map market_cap=COLUMN."

@@ -12,7 +12,6 @@ _WHOSE = {  # in order of precedence
 
 
 def explain_portfolios(draft: Draft, journal: Journal) -> None:
-    _require_caps_throughout(draft)
     sets = draft.workspace.keep(
         f"""select distinct region, portfolio_set, origin, frequency, axis, second_axis,
             coalesce(provider, if(origin = 'user', 'user', 'french')) as maker
@@ -53,18 +52,4 @@ def explain_portfolios(draft: Draft, journal: Journal) -> None:
             f"{'yours' if 'user' in makers else whose[0]}. To have both, run "
             "`capaxis undo`, and load one under another name, with --portfolios NAME or, if it has "
             "many sorts, with --map \"axis=signalname || '_2'\"."
-        )
-
-
-def _require_caps_throughout(draft: Draft) -> None:
-    """Two loads of one sort may differ in whether they have caps."""
-    for axis, day in draft.workspace.rows(
-        f"""select axis, min(date) filter (market_cap is null) as day
-        from {draft.rows("portfolios")} where origin = 'user' and ret is not null
-        group by region, portfolio_set, axis, frequency
-        having count(market_cap) > 0 and day is not null order by all limit 1"""
-    ):
-        raise InputError(
-            f"The portfolios of {quoted(axis)} would have market caps on some dates, but not on "
-            f"{day}. Give caps for all dates or for none, in one file, with --mode replace."
         )

@@ -107,6 +107,7 @@ def test_negative_prices_give_no_returns(store):
 def test_several_currencies(store):
     rows = DAYS.assign(curcd=np.where(DAYS["stock_id"] > 6, "SEK", "EUR"))
     store.refuses("several currencies in 'curcd': 'EUR', 'SEK'", rows)
+    store.refuses("several currencies", rows.rename(columns={"curcd": "Currency Code"}))
     store.load(rows, where="curcd = 'EUR'")
     store.load(rows, map=advised_map(store, rows))
     assert len(store.table("panel_daily")) == len(DAYS)
@@ -126,3 +127,21 @@ def test_a_code_for_missing_in_a_signal():
     rows = MONTHS.assign(bm=MONTHS["price"].mask(MONTHS.index < 5, -99.99))
     with read_signals(rows) as file, pytest.raises(InputError, match=r"'bm', 5 values are -99\.99"):
         file.column("bm")
+
+
+@BY_COLUMN
+@pytest.mark.parametrize("label", ["{}", "S{}"])
+def test_an_update_brings_no_dead_stock_back(store, unused, label):
+    is_dead = (MONTHS["stock_id"] == 2) & (MONTHS["date"] > "2012-03-31")
+    is_last = MONTHS["date"] == "2012-12-31"
+    rows = frozen(MONTHS, is_dead | (is_last & (MONTHS["stock_id"] == 3))).drop(columns=unused)
+    rows["stock_id"] = rows["stock_id"].map(label.format)
+    store.load(rows[~is_last], frequency="monthly")
+    assert "Left out 1 row of 1 stock" in str(store.load(rows[is_last], frequency="monthly").lines)
+    assert len(store.table("panel_monthly")) == (~is_dead).sum()
+
+
+def test_an_update_of_two_months_loses_its_unfinished_one(store):
+    rows = MONTHS.assign(date=MONTHS["date"].clip(upper=pd.Timestamp("2012-12-07")))
+    store.load(rows[rows["date"] > "2012-11"], frequency="monthly")
+    assert set(store.table("panel_monthly")["date"]) == {pd.Timestamp("2012-11-30")}

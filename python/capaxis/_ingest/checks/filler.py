@@ -3,14 +3,16 @@
 The files of one call are judged together, since one may go on where another ends.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from statistics import median
 
 from capaxis._ingest.base.account import Journal, listed, printable
 from capaxis._ingest.base.shapes import STOCK_SHAPES
 from capaxis._ingest.base.workspace import Workspace, parquet, union
+from capaxis._ingest.checks.stored import StoredRows
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._store.engine import literal
 from capaxis._text import counted
@@ -23,8 +25,25 @@ _DAYS_SHORT = 10
 
 
 def without_filler(workspace: Workspace, batches: Sequence[Batch], journal: Journal) -> list[Batch]:
+    finders = (_holidays, _unfinished_month, _padding)
+    return _leave_out(workspace, batches, journal, *finders)
+
+
+def without_more_padding(
+    stored: StoredRows, batches: Sequence[Batch], journal: Journal
+) -> list[Batch]:
+    """An update is too short to show by itself which stocks are dead, but the stored rows do."""
+    return _leave_out(stored.workspace, batches, journal, partial(_more_padding, stored))
+
+
+def _leave_out(
+    workspace: Workspace,
+    batches: Sequence[Batch],
+    journal: Journal,
+    *finders: Callable[[Workspace, Sequence[Batch], Journal], str | None],
+) -> list[Batch]:
     kept = list(batches)
-    for find in (_holidays, _unfinished_month, _padding):
+    for find in finders:
         panels = [b for b in kept if b.table.startswith("panel_") and "market_cap" not in b.lacks]
         if panels and (is_filler := find(workspace, panels, journal)):
             kept = [_without(workspace, b, is_filler) if b in panels else b for b in kept]
@@ -73,7 +92,7 @@ def _unfinished_month(
         from {union(f"select date, day_of_month from {batch.asides}" for batch in panels)}
         where day_of_month is not null group by date order by date"""
     )
-    if len(days) < 3 or days[-1][1] >= median(day for _, day in days[:-1]) - _DAYS_SHORT:
+    if len(days) < 2 or days[-1][1] >= median(day for _, day in days[:-1]) - _DAYS_SHORT:
         return None
     month, day = days[-1]
     journal.lines.append(
@@ -130,6 +149,49 @@ def _padding(workspace: Workspace, panels: Sequence[Batch], journal: Journal) ->
         )
         select stock_id, date from marked semi join dead using (stock_id) where is_tail"""
     )
+    return _report_padding(workspace, padded, journal)
+
+
+def _more_padding(
+    stored: StoredRows, workspace: Workspace, panels: Sequence[Batch], journal: Journal
+) -> str | None:
+    """Stocks whose stored rows ended early, and which come back frozen at their last values."""
+    table, rows = panels[0].table, _rows(panels)
+    if not stored.parts(table):
+        return None
+    is_flat = "min(price) = max(price)" if "ret" in panels[0].lacks else "bool_and(ret = 0)"
+    still = workspace.keep(
+        f"""select stock_id, min(date) as first_date, min(market_cap) as cap, min(price) as price
+        from {rows} group by stock_id
+        having {is_flat} and min(market_cap) = max(market_cap)
+            and count(*) filter (is_delisting) = 0"""
+    )
+    dates = sorted(stored.calendar())[-1 - _FROZEN_PERIODS[STOCK_SHAPES[table].frequency] :]
+    if not (dates and workspace.rows(f"from {still} limit 1")):
+        return None
+    padded = workspace.keep(
+        f"""with ends as (
+            select stock_id, max(date) as last_date, arg_max(market_cap, date) as cap,
+                arg_max(price, date) as price
+            from {stored.rows(table)} group by stock_id having last_date <= '{dates[0]}'
+        ),
+        labels as (from {stored.rows("stock_labels")} where is_identifier),
+        dead as (
+            select still.stock_id from ends left join labels using (stock_id)
+            join {still} as still
+                on ltrim(still.stock_id, '0') = ltrim(coalesce(label, ends.stock_id::varchar), '0')
+            where still.cap = ends.cap and coalesce(still.price = ends.price, true)
+                and first_date > last_date
+        )
+        select stock_id, date from {rows} semi join dead using (stock_id)"""
+    )
+    # A load of nothing else is the user's word that these rows belong.
+    (count,) = workspace.row(f"select count(*) from {padded}")
+    is_all = count == sum(batch.row_count for batch in panels)
+    return None if is_all else _report_padding(workspace, padded, journal)
+
+
+def _report_padding(workspace: Workspace, padded: str, journal: Journal) -> str | None:
     stocks = workspace.rows(
         f"select stock_id, min(date), count(*) from {padded} group by all order by 3 desc, 1"
     )

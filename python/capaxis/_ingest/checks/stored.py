@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from capaxis._ingest.base.workspace import Workspace
+from capaxis._ingest.checks.calendar import Calendar
 from capaxis._store.manifest import RawFile
 
 
@@ -21,6 +22,9 @@ class StoredRows(Protocol):
 
     def rows(self, table: str, *parts: str) -> str:
         """A relation of the table's rows."""
+
+    def calendar(self) -> Calendar:
+        """The stock rows, counted by date."""
 
     def days(self, *years: int) -> str:
         """A relation of the stock rows in their common columns, in these years or in all."""

@@ -10,7 +10,10 @@ from capaxis._ingest.read.cells.reader import CellReader, FileColumn
 from capaxis._store.engine import literal
 from capaxis.errors import InputError
 
-_CURRENCY_NAMES = ("curcd", "curcdd", "curcdm", "ccy", "crncy")
+_CURRENCY_NAMES = (
+    *("curcd", "curcdd", "curcdm", "ccy", "crncy", "isocur", "isocurrency", "currencycode"),
+    *("currencyiso", "pricecurrency", "quotecurrency", "tradingcurrency"),
+)
 _LIKE_A_RETURN = re.compile(
     r"return|^ret|ret$|^(pct|percent)ch|(change|chg)(pct|percent)|收益率|涨跌幅"
 )

@@ -13,6 +13,7 @@ from capaxis._ingest.base.shapes import DELISTING_TABLES, SPELL_TABLES, STOCK_SH
 from capaxis._ingest.checks import plausibility
 from capaxis._ingest.checks.calendar import Calendar, thin_dates
 from capaxis._ingest.checks.continuity import Continuity
+from capaxis._ingest.checks.filler import without_more_padding
 from capaxis._ingest.checks.frequency import check_stock_dates
 from capaxis._ingest.layouts.batch import Batch
 from capaxis._ingest.store import repairs
@@ -50,6 +51,8 @@ class Merger:
         """The inputs that would be current after this load."""
         self._require_one_market(batches)
         repairs.find_damage(self._draft, batches)
+        if not self._is_replacement:
+            batches = without_more_padding(self._draft, batches, self._journal)
         by_table: dict[str, list[Batch]] = defaultdict(list)
         inspections: dict[str, list[plausibility.Inspection]] = defaultdict(list)
         has_rows = any(batch.table in STOCK_SHAPES for batch in batches)

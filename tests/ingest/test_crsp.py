@@ -282,3 +282,7 @@ def test_the_latest_ticker_is_kept_in_any_order_of_rows(store, order):
     tickers = rows["date"].dt.strftime("T%m%d").where(rows["date"] < "2000-01-20")
     store.load(ciz(rows).assign(Ticker=tickers))
     assert store.table("stock_labels")["label"].tolist() == ["T0119"] * 3
+
+
+def test_a_delisting_return_alone_is_asked_for_its_date(store):
+    store.refuses("no column DLSTDT", "PERMNO,DATE,DLRET\n10001,20170228,-0.6\n")

@@ -177,3 +177,14 @@ def test_a_name_with_a_line_break(store, form, header_line):
     store.load(given, header_line=header_line, **OWN)
     assert stored(store) == (MONTHS.tolist(), RETURNS)
     assert set(store.table("factors")["factor"]) == {"low_risk"}
+
+
+@pytest.mark.parametrize("preamble", ["Momentum\n", "An empty month would read -99.99.\n\n"])
+def test_an_unnamed_date_column_may_come_last(preamble):
+    rows = "".join(",".join(row.split(",")[::-1]) + "\n" for row in ROWS.splitlines())
+    assert names_found(f"{preamble}WML,\n{rows}") == ("WML", "")
+
+
+def test_frenchs_padded_dates_show_another_region_in_any_column(store):
+    rows = "".join(f"0.1,{r},{-r},{r},{m:%Y%m}    \n" for m, r in zip(MONTHS, RETURNS, strict=True))
+    store.refuses("not for the US", f"RF,HML,SMB,Mkt-RF,\n{rows}")

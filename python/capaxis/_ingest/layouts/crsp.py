@@ -90,7 +90,7 @@ def recognise(header: Header, frequency: str | None = None) -> Layout | None:
         return _LEGACY_NAMES
     if header.has("delistingdt"):
         return _CIZ_DELISTINGS
-    return _LEGACY_DELISTINGS if header.has("dlstdt") or header.has("dlstcd") else None
+    return _LEGACY_DELISTINGS if any(map(header.has, ("dlstdt", "dlstcd", "dlret"))) else None
 
 
 def _ciz_stocks(header: Header, frequency: str, stated: str | None) -> Layout:

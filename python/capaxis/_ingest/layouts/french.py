@@ -50,7 +50,7 @@ def is_abroad(header: Header) -> bool:
         "Bloomberg" in header.preamble
         or _regions_in(_words(header.preamble) + " " + name)
         or _SOMEWHERE_ELSE.search(name)
-        or (header.first_rows and _PADDED_DATE.fullmatch(header.first_rows[0][0]))
+        or any(_PADDED_DATE.fullmatch(cell) for row in header.first_rows for cell in row)
     )
 
 

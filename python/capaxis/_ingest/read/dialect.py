@@ -127,10 +127,11 @@ class Dialects:
         names = candidate.dialect.names
         known = self._known_keys & set(map(name_key, names))
         words = [len(name.split()) for name in names]
+        values = names[:-1] if candidate.has_date_last else names[1:]
         return (
             len(known) if len(known) > 1 else "date" in known,  # one other may be a title's word
             candidate.dialect.delimiter != SPACES,
-            len({name for name in names[1:] if name and not _UNIT.fullmatch(name)}),
+            len({name for name in values if name and not _UNIT.fullmatch(name)}),
             -candidate.distance,
             # Names are terser than prose. Any title fits one series, whose header is the lowest.
             (max(words) <= 5,)
@@ -185,6 +186,7 @@ class _Candidate:
 
     dialect: Dialect
     distance: float
+    has_date_last: bool
 
     @property
     def has_data(self) -> bool:
@@ -213,7 +215,9 @@ def _candidates(lines: Sequence[str], delimiter: str, only: int | None) -> Itera
             records = [i for i in fitting if is_record(rows[i][:50])] or fitting
             blanks = sum(not any(row) for row in rows[index : records[0]]) if records else 0
             distance = records[0] + (blanks + is_padded) / len(rows) if records else math.inf
-            yield _Candidate(Dialect(delimiter, index + 1, tuple(names)), distance)
+            dates = list(map(is_plainly_a_date, rows[records[0]])) if records else []
+            has_date_last = dates == [False] * (len(names) - 1) + [True]
+            yield _Candidate(Dialect(delimiter, index + 1, tuple(names)), distance, has_date_last)
 
 
 def _outline(lines: Sequence[str], dialect: Dialect) -> object:

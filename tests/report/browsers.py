@@ -144,6 +144,10 @@ class Browser:
 
     def printed(self, path):
         """The text of each printed sheet."""
-        path.write_bytes(base64.b64decode(self.driver.print_page()))
+        if self.driver.name == "firefox":
+            pdf = self.driver.print_page()
+        else:  # where print_page gives up after ten seconds, which a busy machine exceeds
+            pdf = self.driver.execute_cdp_cmd("Page.printToPDF", {})["data"]
+        path.write_bytes(base64.b64decode(pdf))
         text = subprocess.check_output(["pdftotext", "-raw", path, "-"], encoding="utf-8")
         return [" ".join(page.split()) for page in text.split("\f")[:-1]]

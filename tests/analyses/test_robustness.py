@@ -46,7 +46,7 @@ def test_the_sentences_count_only_specifications_with_a_verdict(result):
     is_long = table.n_obs >= 60
     rejected = (table.p_ise[is_long] < 0.05).sum()
     assert f"in {rejected} of {is_long.sum()} specifications" in result.findings[0]
-    assert f"{(~is_long).sum()} more are too short" in result.findings[0]
+    assert f"{(~is_long).sum()} more have no verdict" in result.findings[0]
     assert "descriptive" in result.findings[-1]
 
 

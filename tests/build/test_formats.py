@@ -64,7 +64,11 @@ def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version
         lacked = ["compound_realized_share"] * (version == 1 and table == "bridge_monthly")
         assert_same_rows(new, stored.drop(columns=lacked + ["name"] * (table == "stocks")), key)
     assert rebuilt.diagnose(models=[MODEL], axis="score", draws=1000).table.tied_share[0] > 0
-    findings = "select concat_ws(' ', finding, stock_id, date) as found from audit.findings"
+    # A cap that jumps and comes back was two findings, and is now one spell with two dates.
+    findings = """
+        select concat_ws(' ', replace(finding, 'cap_spells', 'cap_jumps'), stock_id, day) as found
+        from (select *, unnest([date, last_date]) as day from audit.findings)
+    """
     assert set() < set(old.sql(findings).found) <= set(rebuilt.sql(findings).found)
     assert "lab.csv" in str(rebuilt.undo())
 

@@ -37,8 +37,13 @@ def test_the_study_matches_the_text_and_ends_in_a_labelled_table(value):
     assert value("result.table.is_rejected.tolist()") == [True, False]
     assert value("result.table.p_grs.max()") < 0.05
     assert value("comparison.table.better[0]") == "mine"
+    assert value("list(along_trend.table.axis)") == ["trend", "trend"]
+    ff3, mine = value("list(along_trend.table.p_verdict)")
+    assert ff3 > 0.05
+    assert mine == pytest.approx(0.05, abs=0.01)
     table = value("(folder / 'table.tex').read_text('utf-8')")
-    assert "\nmine & " in table
+    assert "With trend" in table
+    assert "\nHigh less low & " in table
     assert "SYNTHETIC" in table
 
 

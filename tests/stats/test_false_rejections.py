@@ -70,7 +70,7 @@ def test_the_sign_flip_test_holds_its_size(world, n_obs, periods_a_month):
     ((iae, ise, sup, area),) = rates(f"{n_obs} rows; IAE, ISE, SUP, area", p_values, runs, [world])
     assert within(np.array([iae, ise, area]), 0.035, 0.065)
     if (world, n_obs) == ("autocorrelation", 60) and 0.065 < sup < 0.07:
-        pytest.xfail("SUP rejects 6.6% here, because blocks of six months are short")
+        pytest.xfail("SUP rejects 6.7% here, because blocks of six months are short")
     assert within(sup, 0.035, 0.065)
 
 

@@ -126,6 +126,31 @@ def test_next_months_return_is_called_a_look_ahead(monthly_market, months):
     assert "look ahead" not in repr(delayed)
 
 
+def test_among_many_signals_later_returns_and_codes_are_left_out(monthly_market, months):
+    rows = months[0].assign(ret_lead=months[0].groupby("stock_id").ret.shift(-1))
+    signals = rows[["date", "stock_id", "ret_lead", "ret"]].assign(sic=rows.stock_id % 7)
+    result = monthly_market.zoo(signals=signals, models="market", draws=200)
+    assert result.table.axis.tolist() == ["ret"]
+    assert "leaves out ret_lead" in " ".join(result.warnings)
+    assert "sic (it is a code" in " ".join(result.warnings)
+    asked = monthly_market.zoo(signals=signals, axis=["ret_lead"], models="market", draws=200)
+    assert "seems to look ahead" in asked.findings[0]
+
+
+def test_only_a_bridge_of_stocks_takes_its_axes_from_the_signals(monthly_market, months):
+    options = {"signals": months[1], "models": "m=market+signal.quality", "draws": 200}
+    stored = monthly_market.atlas(bridge="deciles", **options).table
+    assert stored.axis.tolist() == ["market_cap", "dummy", "quality", "tech"]
+    twice = monthly_market.atlas(axis=["size", "market_cap", "quality"], **options).table
+    assert twice.axis.tolist() == ["market_cap", "quality"]
+
+
+def test_a_sector_fails_the_gate_in_the_table_as_in_the_warning(monthly_market, months):
+    result = monthly_market.diagnose(signals=months[1], axis="tech", **QUICK)
+    assert result.table.passes_gate.tolist() == [False]
+    assert "that market is only the stocks that have a value" in " ".join(result.warnings)
+
+
 def test_tied_noise_is_rejected_at_the_tests_level_beside_a_size_anomaly(monthly_market, months):
     """In order of size, tied stocks would be rejected nearly always."""
     assert monthly_market.diagnose(**QUICK).table.p_verdict.item() < 0.01

@@ -11,6 +11,7 @@ import pandas as pd
 from capaxis._analyses.layout import Basis
 from capaxis._analyses.sources.implied import ImpliedSource
 from capaxis._analyses.sources.opening import every_axis, open_source, open_studies
+from capaxis._analyses.sources.signals import SignalSource
 from capaxis._analyses.study.models import Model, parse_models
 from capaxis._analyses.study.options import Inference, Selection
 from capaxis._analyses.study.sample import Sample, span_of
@@ -106,7 +107,8 @@ class Axes:
             f"All axes share one sample, which {shortest.source.axis_name} cuts to "
             f"{span_of(common, longest.source.frequency)}.",
             f"Alone, {longest.source.axis_name} has {longest.span}. Choose axes with --axis"
-            f"{', or take portfolios alone with --bridge public-deciles' * is_mixed}.",
+            f"{', or take portfolios alone with --bridge public-deciles' * is_mixed}. "
+            "In `capaxis zoo`, each keeps its own dates.",
         )
         doubts = [*self.doubts, *[doubt] * (len(common) < 0.9 * longest.n_obs)]
         return Axes([study.on(common) for study in self.studies], doubts, self.against)
@@ -200,7 +202,8 @@ def open_axes(
 
     ``frequency`` is the analysis's default. The model ``against`` joins the others, if it is new.
     """
-    sources = [open_source(database, own) for own in every_axis(database, selection, asked)]
+    opened = (open_source(database, own) for own in every_axis(database, selection, asked))
+    sources = list({source.axis: source for source in opened}.values())  # size has two names
     if not sources:
         region = "" if selection.region == US else f" --region {selection.region}"
         raise InputError(
@@ -215,8 +218,31 @@ def open_axes(
     rival = None if against is None else _model_named(against, studies[0])
     if rival and rival not in studies[0].models:
         studies = [replace(study, models=(*study.models, rival)) for study in studies]
-    studies, untested = (studies, []) if asked else with_samples(studies)
-    return Axes(studies, [*doubts, *untested], rival)
+    if not asked:
+        studies, untested = with_samples(studies)
+        studies, peeking = _without_look_ahead(studies)
+        doubts = [*doubts, *peeking, *untested]
+    return Axes(studies, doubts, rival)
+
+
+def _without_look_ahead(studies: list[Study]) -> tuple[list[Study], list[Doubt]]:
+    """A column of later returns rejects every model, and so would decide the joint tests."""
+    peeking = [
+        study
+        for study in studies
+        if isinstance(study.source, SignalSource)
+        and any(study.source.look_ahead(study.sample.period))
+    ]
+    if len(peeking) in (0, len(studies)):
+        return studies, []
+    doubt = Doubt(
+        "look_ahead",
+        Severity.WARNING,
+        f"This leaves out {listed_briefly(study.source.axis_name for study in peeking)}, as too "
+        "close to the next period's returns to have been known before them.",
+        "Delay the signals with --signal-lag, or name such a one with --axis to test it anyway.",
+    )
+    return [study for study in studies if study not in peeking], [doubt]
 
 
 def _of_one_gate(doubt: Doubt) -> Doubt:

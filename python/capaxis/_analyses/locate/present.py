@@ -8,7 +8,7 @@ import pandas as pd
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.locate.compute import Increments
 from capaxis._analyses.records import groups
-from capaxis._analyses.study.grids import BinWords
+from capaxis._analyses.study.grids import BinWords, BucketGrid
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.wording import listed
 from capaxis._render import Bars, Chart, Column, Panel, Result, Spread, Table
@@ -76,7 +76,8 @@ def _edge_table(bins: pd.DataFrame, numbers: Increments) -> Table:
         bins.assign(cap=caps),
         (
             Column("label", source.grid.bin_words.heading),
-            Column("p_to", "Ends at p, on average", ".3f"),
+            # A fixed bin's label is its p already.
+            *[Column("p_to", "Ends at p, on average", ".3f")] * isinstance(source.grid, BucketGrid),
             Column("last_rank", "Rank", ",d"),
             *by_stock * has_stocks,
         ),

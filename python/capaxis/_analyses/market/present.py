@@ -7,7 +7,7 @@ import pandas as pd
 from capaxis._analyses import exhibits as show
 from capaxis._analyses.market.compute import MarketChecks
 from capaxis._analyses.records import groups
-from capaxis._analyses.study.gate import GATE, GATE_RULE
+from capaxis._analyses.study.gate import GATE, GATE_RULE, MONTHLY_RULE
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.study.source import Source
 from capaxis._analyses.wording import listed
@@ -114,6 +114,7 @@ def _gate_table(table: pd.DataFrame, names: dict[str, str], sample: Sample) -> T
             "Alphas are in basis points (bp), and t and p use Newey-West standard errors.",
             f"The market gate is passed at {GATE_RULE}, with the "
             f"small-sample p on under {LONG_SAMPLE_MONTHS} months.",
+            *[MONTHLY_RULE] * bool(table["daily_r2"].isna().any()),
             sample.note,
         ),
         group="panel",

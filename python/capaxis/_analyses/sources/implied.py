@@ -100,6 +100,9 @@ class ImpliedSource(PortfolioSource):
             found.append(Doubt("empty_portfolios", Severity.WARNING, short))
         return found
 
+    def part_of_market(self, period: Period) -> str:
+        return "the portfolios at their implied weights"
+
     @property
     def weights(self) -> list[float]:
         """Each bucket's, the highest first. There are none until it is fitted."""

@@ -161,10 +161,10 @@ def on_what_is_loaded(database: Database, selection: Selection) -> Selection:
 def every_axis(database: Database, selection: Selection, asked: Sequence[str]) -> list[Selection]:
     """A selection for each asked axis, or each loaded one: of stocks if it can be, else portfolios.
 
-    With --signals, the default is every signal. Another region's portfolios are never mixed with
-    the warehouse's own stocks.
+    With --signals, the default is every signal, unless the bridge is not of stocks. Another
+    region's portfolios are never mixed with the warehouse's own stocks.
     """
-    if own := selection.own_signals:
+    if (own := selection.own_signals) and selection.bridge == StockSource.name:
         names = open_signals(database, own).names
         chosen = dict.fromkeys(as_spelt(name, names) for name in asked or names)
         return [replace(selection, axis=axis) for axis in chosen]
@@ -222,7 +222,7 @@ def _doubts_of(signals: Signals, *, names_skipped: bool) -> Iterator[Doubt]:
             "skipped_signals",
             Severity.WARNING if names_skipped else Severity.NOTE,
             f"Left out of {signals.facts['name']}: {listed_briefly(skipped)}.",
-            f"They are {listed_briefly(reasons)}.",
+            f"The reasons: {listed_briefly(reasons)}.",
         )
 
 

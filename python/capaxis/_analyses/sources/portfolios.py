@@ -83,8 +83,8 @@ class PortfolioSource(StoredSource):
         if self.counts:
             return (
                 f"Only {self.frequencies[0]} returns of the portfolios sorted on {self._sort} are "
-                f"loaded. Use --frequency {self.frequencies[0]}, or load their {self.frequency} "
-                "file and run `capaxis build`."
+                f"loaded, and this needs {self.frequency} ones. For those, load their "
+                f"{self.frequency} file and run `capaxis build`."
             )
         loaded = portfolio_axes(self.database, self.region)
         missing = (

@@ -51,8 +51,10 @@ class SignalSource(StockSource):
         return formations[max(first - 1, 0) : last]
 
     def doubts(self, period: Period) -> list[Doubt]:
-        correlations = self.coverage(period)["correlation"]
-        return [*stock_doubts.look_ahead(self.axis_name, correlations), *super().doubts(period)]
+        return [*self.look_ahead(period), *super().doubts(period)]
+
+    def look_ahead(self, period: Period) -> Iterator[Doubt]:
+        return stock_doubts.look_ahead(self.axis_name, self.coverage(period)["correlation"])
 
     def holdings(self) -> Holdings:
         return self

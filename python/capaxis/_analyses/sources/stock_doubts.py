@@ -6,12 +6,13 @@ import pandas as pd
 
 from capaxis._analyses.sources.findings import Bearing
 from capaxis._analyses.study.period import Period
+from capaxis._analyses.study.source import LOW_COVERAGE
 from capaxis._doubts import Doubt, Severity
 from capaxis._store.database import Database
 from capaxis._text import counted
 from capaxis.errors import InputError
 
-_FULL_COVERAGE, _LOW_COVERAGE = 0.99, 0.9
+_FULL_COVERAGE = 0.99
 _REAL_CORRELATION = 0.15  # well above any published signal's mean
 _MANY_TIES = 0.5
 _MONTHS_TO_SETTLE = 12
@@ -56,7 +57,7 @@ def of_coverage(axis: str, coverage: pd.DataFrame | None) -> Iterator[Doubt]:
         worst = f"{covered.min():.1%} of the universe's cap on {covered.idxmin():%Y-%m-%d}"
         yield Doubt(
             "coverage",
-            Severity.WARNING if covered.mean() < _LOW_COVERAGE else Severity.NOTE,
+            Severity.WARNING if covered.mean() < LOW_COVERAGE else Severity.NOTE,
             f"Stocks with a value of {axis} hold {covered.mean():.1%} of the universe's cap, on "
             "average."
             if is_usual

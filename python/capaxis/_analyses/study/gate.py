@@ -26,6 +26,7 @@ GATE = "The market gate, a check that a model prices the whole market,"
 GATE_RULE = f"p ≥ {LEVEL} and a daily R² ≥ {MIN_DAILY_R_SQUARED}"
 # How much a failure matters. Under the first, the factors describe some other market.
 _UNRELATED_R_SQUARED, _NEAR_R_SQUARED, _NEAR_ALPHA_BP = 0.5, 0.99, 25
+MONTHLY_RULE = f"Without days, it fails at a monthly R² under {_NEAR_R_SQUARED}."
 _FIELDS = "model schedule frequency n_obs alpha_bp t p p_small p_verdict r2 daily_r2 passes_gate"
 
 
@@ -58,7 +59,7 @@ class Gate:
         records = []
         for record in fit.records:
             r_squared = daily_r_squared.get(record["model"], np.nan)
-            passes = _passes(record["p_verdict"], r_squared)
+            passes = _passes(record["p_verdict"], r_squared, record["r2"])
             records.append(record | {"daily_r2": r_squared, "passes_gate": passes})
         return cls(
             fit, records_frame(records) if records else pd.DataFrame(columns=_FIELDS.split())
@@ -68,14 +69,15 @@ class Gate:
         passes = dict(zip(self.records["model"], self.records["passes_gate"], strict=True))
         return [passes.get(model) for model in models]
 
-    def doubts(self) -> Iterator[Doubt]:
+    def doubts(self, part: str | None) -> Iterator[Doubt]:
+        """``part`` is what stands in for the market, which even right factors may not price."""
         records = self.records
         r_squared = records["daily_r2"].astype(float).fillna(records["r2"].astype(float))
         records = records.assign(best_r2=r_squared, has_alpha=records["p_verdict"] < LEVEL)
         if len(unrelated := records[r_squared < _UNRELATED_R_SQUARED]):
-            yield _other_market(unrelated)
-        if len(failed := records[records["passes_gate"].eq(False) | (r_squared < _NEAR_R_SQUARED)]):
-            yield _failure(failed)
+            yield _other_market(unrelated, part)
+        if len(failed := records[records["passes_gate"].eq(False)]):
+            yield _failure(failed, part)
         if without := self.fit.without_rate:
             yield _zero_rate(without)
 
@@ -139,25 +141,31 @@ def _require_in_step(factor: Factor, returns: pd.Series, market: pd.Series, freq
         )
 
 
-def _passes(p_value: float, daily_r_squared: float) -> bool | None:
-    """False if either half of the rule fails, and otherwise None if either cannot be checked."""
-    if p_value < LEVEL or daily_r_squared < MIN_DAILY_R_SQUARED:
+def _passes(p_value: float, daily_r_squared: float, r_squared: float) -> bool | None:
+    """False if either half of the rule fails, and otherwise None if either cannot be checked.
+
+    Without days, a monthly R² that is far too low settles that half.
+    """
+    is_far = np.isnan(daily_r_squared) and r_squared < _NEAR_R_SQUARED
+    if p_value < LEVEL or daily_r_squared < MIN_DAILY_R_SQUARED or is_far:
         return False
     return None if np.isnan([p_value, daily_r_squared]).any() else True
 
 
-def _other_market(records: pd.DataFrame) -> Doubt:
+def _other_market(records: pd.DataFrame, part: str | None) -> Doubt:
+    unless = f", unless that is because this one is {part}" if part else ""
     return Doubt(
         "other_market",
         Severity.ALARM,
         f"Do not rely on the result for {listed(records['model'])}: the factors describe some "
-        "other market.",
+        f"other market{unless}.",
         f"They explain at most {records['best_r2'].max():.1%} of this one's variance.",
         Scope(models=tuple(records["model"])),
     )
 
 
-def _failure(records: pd.DataFrame) -> Doubt:
+def _failure(records: pd.DataFrame, part: str | None) -> Doubt:
+    here = f" Here that market is {part}." if part else ""
     has_large_alpha = records["has_alpha"] & (records["alpha_bp"].abs() >= _NEAR_ALPHA_BP)
     matters = (has_large_alpha | (records["best_r2"] < _NEAR_R_SQUARED)).any()
     causes = (
@@ -169,7 +177,7 @@ def _failure(records: pd.DataFrame) -> Doubt:
     return Doubt(
         "market_gate",
         Severity.WARNING if matters else Severity.NOTE,
-        f"{GATE} fails for {listed(records['model'])}.",
+        f"{GATE} fails for {listed(records['model'])}.{here}",
         f"The market has {listed(causes)}, and a pass needs {GATE_RULE}. The curve shows only "
         "errors within the market, so it misses this one.",
         Scope(models=tuple(records["model"])),

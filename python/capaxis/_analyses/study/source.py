@@ -18,6 +18,7 @@ from capaxis._store.sorts import SIZE, US
 from capaxis._version import VERSION
 from capaxis.errors import InputError
 
+LOW_COVERAGE = 0.9  # of the universe's cap
 _Answer = TypeVar("_Answer")
 
 
@@ -107,6 +108,12 @@ class Source(ABC):
         None where the order is complete and strict.
         """
         return None
+
+    def part_of_market(self, period: Period) -> str | None:
+        """What the bridge's market is, where it is far from what a market factor holds."""
+        coverage = self.coverage(period)
+        is_part = coverage is not None and coverage["cap_covered"].mean() < LOW_COVERAGE
+        return "only the stocks that have a value of the axis" if is_part else None
 
     def holdings(self) -> Holdings:
         raise InputError(f"A bridge of {self.made_of} holds no stock's row. Load a stock panel.")

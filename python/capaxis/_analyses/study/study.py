@@ -69,7 +69,8 @@ class Study:
     @cached_property
     def doubts(self) -> list[Doubt]:
         """All that bear on any result from this sample."""
-        return [*self._here(self.gate.doubts()), *self.data_doubts]
+        found = self.gate.doubts(self.source.part_of_market(self.sample.period))
+        return [*self._here(found), *self.data_doubts]
 
     @cached_property
     def data_doubts(self) -> list[Doubt]:
@@ -230,7 +231,7 @@ def _why_not_daily(
         return "compound aggregation makes months"
     for source in sources:
         if source.frequencies == ["monthly"]:
-            return f"the loaded data of {source.subject} are monthly"
+            return f"no daily ones are loaded for {source.subject}"
     for factor in factors_of(named):
         if library.has([factor], "monthly") and not library.has([factor], "daily"):
             return f"{factor} has no daily form"

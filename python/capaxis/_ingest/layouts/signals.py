@@ -11,6 +11,11 @@ from capaxis._ingest.read.table import Header, NotDataError, name_key
 _STOCK_NAMES = ("stock_id", "permno", "id", "ticker", "symbol", "stkcd", "code", "stock")
 _DATE_NAMES = ("eom", "mthcaldt", "dlycaldt", *periods.DATE_NAMES, "time_avail_m", "datadate")
 _OTHER_IDENTIFIERS = ("permco", "gvkey", "iid", "cusip", "ncusip", "sedol", "isin")
+# Industries, exchanges and screens, in CRSP's and in Jensen, Kelly and Pedersen's files.
+_CODES = (
+    *("sic", "siccd", "naics", "gics", "ff49", "shrcd", "exchcd", "crsp_shrcd", "crsp_exchcd"),
+    *("comp_exchg", "source_crsp", "primary_sec", "common", "obs_main", "exch_main"),
+)
 _NO_SIGNALS = {*map(name_key, (*_STOCK_NAMES, *_DATE_NAMES, *_OTHER_IDENTIFIERS))}
 
 
@@ -41,6 +46,8 @@ def signal_columns(cells: CellReader) -> tuple[dict[str, FileColumn], dict[str, 
             continue
         if key in _NO_SIGNALS:
             skipped[column.name] = "it names the stock or the date"
+        elif key in map(name_key, _CODES):
+            skipped[column.name] = "it is a code, and no quantity"
         elif key in periods.INDEX_KEYS and key not in ("x", "v1"):
             skipped[column.name] = "it numbers the rows"
         elif column.is_numeric or column.sql_type == "BOOLEAN":

@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,24 +67,28 @@ def test_with_no_factor_file_the_panels_own_models_are_tested(abroad):
     factors = by_hand.factors(abroad, "monthly")[["panel.mkt_rf", "panel.smb"]]
     expected = by_hand.functionals(by_hand.alphas(bridge, factors) * MONTHLY_BP)
     assert_allclose(by_hand.functionals_of(record), expected, rtol=RTOL)
-    assert " ".join(result.warnings).count("risk-free rate is taken as zero") == 1
+    assert "risk-free" not in " ".join(result.warnings)  # a rate of zero was the user's answer
 
 
 @pytest.mark.slow
-def test_the_advice_on_a_zero_rate_works(abroad, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    warehouse = capaxis.open(shutil.copytree(abroad.path, "warehouse"))
-    pd.DataFrame({"date": MONTHS, "rf": 0.25}).to_csv("rates.csv", index=False)
+def test_the_advice_on_a_missing_rate_works(abroad, tmp_path):
+    warehouse = capaxis.open(shutil.copytree(abroad.path, tmp_path / "warehouse"))
+    with duckdb.connect(warehouse.path / "capaxis.duckdb") as connection:
+        connection.execute(
+            "update build_info set risk_free = null, "
+            'vars = json_merge_patch(vars, \'{"risk_free": ""}\')'
+        )
     warehouse.settings(grid_points=21)
-    before = warehouse.diagnose(models="market", draws=DRAWS)
-    (advice,) = (warning for warning in before.warnings if "risk-free" in warning)
-    for command in advice.split("`")[1::2]:
-        cli([*shlex.split(command)[1:], "--warehouse", "warehouse"], standalone_mode=False)
+    with pytest.raises(InputError, match="needs a risk-free rate") as refusal:
+        warehouse.diagnose(models="market", draws=DRAWS)
+    set_rate, *_, build = str(refusal.value).split("`")[1::2]
+    for command in (set_rate, build):
+        cli([*shlex.split(command)[1:], "--warehouse", str(warehouse.path)], standalone_mode=False)
     assert "risk-free" not in " ".join(warehouse.diagnose(models="market", draws=DRAWS).warnings)
-    old, new = (
-        by_hand.factors(each, "monthly")["panel.mkt_rf"].dropna() for each in (abroad, warehouse)
-    )
-    assert_allclose(old - new, 0.0025, rtol=1e-10)
+    old, new = (by_hand.factors(each, "monthly") for each in (abroad, warehouse))
+    taken = (old["panel.mkt_rf"] - new["panel.mkt_rf"]).dropna()
+    assert len(taken) > 60
+    assert_allclose(taken, old[f"{set_rate.split('=')[1]}.rf"][taken.index], atol=1e-12)
 
 
 @pytest.mark.parametrize(

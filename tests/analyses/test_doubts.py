@@ -184,7 +184,7 @@ def test_a_doubt_is_said_once_with_where_it_holds():
     assert said(*(along(axis, "Bad.") for axis in "abcd")) == ["Bad."]
     assert said(along("a", "Bad."), along("c", "Bad.")) == ["Along a and c: Bad."]
     many = said(*(along(axis, f"{axis} is bad.") for axis in "abc"))
-    assert many == ["Along a: a is bad. There is a like doubt along b and c."]
+    assert many == ["Along a: a is bad. A similar warning holds along b and c."]
 
 
 def test_what_is_not_built_gives_way_to_what_is(edited, caplog):

@@ -6,6 +6,6 @@ select
     ) as problem
 from {{ ref('int_endings') }}
 where {{ is_crsp() and not setting('allow_missing_delistings') }}
-group by rollup (year)
+group by rollup(year)
 having sum(n_ended) >= 20 and sum(n_unexplained) > sum(n_ended) / 2
 order by year nulls first

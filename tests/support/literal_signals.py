@@ -38,6 +38,9 @@ def assert_signals_follow_from_months(folder):
         months.pivot(index="month", columns="stock_id", values=name)
         for name in ("ret", "retx", "market_cap", "adv")
     )
+    first_day = read(folder, "(select min(date) as date from stock_days)").date[0]
+    if first_day.day > 7 and len(read(folder, "rank_area_daily")):
+        ret.iloc[0] = retx.iloc[0] = np.nan  # a part of a month
     market = read(folder, "rank_area_monthly", "schedule = 'monthly' and axis = 'market_cap'")
     market = market.set_index("month").compound_market_return.reindex(ret.index)
     keys = pd.MultiIndex.from_arrays([stored.date.dt.to_period("M").dt.start_time, stored.stock_id])

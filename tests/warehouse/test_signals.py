@@ -1,5 +1,8 @@
 """A stock's months and the signals made from them, against pandas."""
 
+import shutil
+
+import duckdb
 from numpy.testing import assert_allclose
 
 from capaxis._store.folder import Folder
@@ -28,3 +31,11 @@ def test_seven_years_give_every_signal(synthetic_warehouse):
 
 def test_a_month_without_rows_is_missing_and_not_skipped(awkward):
     assert assert_signals_follow_from_months(awkward).momentum.notna().any()
+
+
+def test_a_first_month_that_the_data_enter_late_gives_no_return(synthetic_warehouse, tmp_path):
+    known = "select count(short_reversal) from stock_signals where date < '2000-02-01'"
+    with duckdb.connect(shutil.copy(synthetic_warehouse / "capaxis.duckdb", tmp_path)) as copy:
+        assert copy.sql(known).fetchone()[0] > 100
+        copy.execute("update intermediate.int_months set formation_date = month_end")
+        assert copy.sql(known).fetchone()[0] == 0

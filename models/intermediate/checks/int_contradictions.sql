@@ -192,7 +192,9 @@ from (
     from runs
     where retx = 0 and n_cap_moves >= {{ shortest_run }}
     union all
-    select stock_id, month, calendar.first_date as date, calendar.month_end as last_date, cast(null as double) as cap_change
+    select
+        stock_id, month, calendar.first_date as date, calendar.month_end as last_date,
+        cast(null as double) as cap_change
     from {{ ref('int_stock_months') }}
     inner join never_a_return using (stock_id)
     inner join {{ ref('int_months') }} as calendar using (month)

@@ -4,6 +4,7 @@
 
 {{ config(meta={'dated_by': 'month', 'batch_rows': 5000000}) }}
 
+{% set price_growth_while_open = 'case when days.growth_in_month > 0 then 1 + days.retx else 1 end' %}
 {% set growth_while_open = 'case when days.growth_in_month > 0 then 1 + days.ret else 1 end' %}
 {% set implied_cap = 'days.market_cap / nullif(days.growth_in_month * (1 + days.retx), 0)' %}
 select
@@ -13,7 +14,7 @@ select
     cast(count(days.dollar_volume) as int) as n_volume_days,
     {{ product_of(surviving_growth()) }} as growth,
     {{ product_of(growth_while_open) }} - 1 as compound_ret,
-    {{ product_of('case when days.growth_in_month > 0 then 1 + days.retx else 1 end') }} - 1 as compound_retx,
+    {{ product_of(price_growth_while_open) }} - 1 as compound_retx,
     bool_or(days.date = months.first_date) as has_first_day,
     bool_or(days.date = months.month_end and (days.market_cap is not null or days.ret != 0)) as is_priced_at_end,
     -- Each day's cap, less the month's returns so far, implies a cap at the start of the month. The

@@ -14,10 +14,20 @@ market as (
     group by members.month
 ),
 
+-- Days that begin late in their first month give no return for that month.
+whole_months as (
+    select month from {{ ref('int_months') }} where month_number > 1 or day(formation_date) <= 7
+),
+
 months as (
-    select stock_id, month_end, ret, retx, market_cap, adv, market_return, year(month) * 12 + month(month) as number
-    from {{ ref('stock_months') }}
-    left join market using (month)
+    select
+        stock_id, month_end, market_cap, adv, market_return,
+        case when whole_months.month is not null then ret end as ret,
+        case when whole_months.month is not null then retx end as retx,
+        year(month_end) * 12 + month(month_end) as number
+    from {{ ref('stock_months') }} as stocks
+    left join market on stocks.month = market.month
+    left join whole_months on stocks.month = whole_months.month
 ),
 
 payouts as (
@@ -32,11 +42,11 @@ measures as (
         month_end,
         ret,
         adv / market_cap as turnover,
-        case when count(*) over momentum_months = 11 then {{ product_of('1 + ret', over='momentum_months') }} - 1 end
+        case when count(ret) over momentum_months = 11 then {{ product_of('1 + ret', over='momentum_months') }} - 1 end
             as momentum,
-        case when count(*) over earlier_years >= 36 then {{ product_of('1 + ret', over='earlier_years') }} - 1 end
+        case when count(ret) over earlier_years >= 36 then {{ product_of('1 + ret', over='earlier_years') }} - 1 end
             as long_reversal,
-        case when count(*) over last_year = 12 then stddev_samp(ret) over last_year end as volatility,
+        case when count(ret) over last_year = 12 then stddev_samp(ret) over last_year end as volatility,
         case
             when count(market_return) over five_years >= 24 and var_pop(market_return) over five_years > 0
                 then covar_pop(ret, market_return) over five_years / var_pop(market_return) over five_years
@@ -44,7 +54,7 @@ measures as (
         case when count(dividends) over last_year = 12 then sum(dividends) over last_year / market_cap end
             as dividend_yield,
         case
-            when count(*) over last_year = 12 then ln(
+            when count(ret) over last_year = 12 then ln(
                 market_cap / max(market_cap) over year_before
                 / nullif({{ product_of('1 + retx', over='last_year') }}, 0)
             )

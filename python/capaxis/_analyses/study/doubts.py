@@ -161,7 +161,7 @@ def _placed(variants: Sequence[Doubt], whole: Scope) -> list[Doubt]:
     if len(variants) <= _MOST_VARIANTS:
         return placed
     elsewhere = _where(Scope.of_all(doubt.scope for doubt in others), whole) or "elsewhere"
-    short = f"{first.short} There is a like doubt {elsewhere}."
+    short = f"{first.short} A similar warning holds {elsewhere}."
     return [replace(first, short=short, scope=Scope.of_all(doubt.scope for doubt in variants))]
 
 

@@ -115,5 +115,5 @@ def test_eligibility_is_unknown_only_where_the_file_leaves_it_blank(store):
     rows = "stock_id,date,ret,market_cap,kind\n1,2020-01-02,0.01,5e9,a\n2,2020-01-02,0.02,6e9,\n"
     store.load(rows)
     assert store.table("panel_daily").is_eligible.tolist() == [True, True]
-    store.load(rows, map={"is_eligible": "kind = 'a'"})
+    store.load(rows, map={"is_eligible": "kind = 'a'"}, mode="replace")
     assert store.table("panel_daily").is_eligible.tolist() == [True, None]

@@ -36,6 +36,6 @@ def test_a_month_without_rows_is_missing_and_not_skipped(awkward):
 def test_a_first_month_that_the_data_enter_late_gives_no_return(synthetic_warehouse, tmp_path):
     known = "select count(short_reversal) from stock_signals where date < '2000-02-01'"
     with duckdb.connect(shutil.copy(synthetic_warehouse / "capaxis.duckdb", tmp_path)) as copy:
-        assert copy.sql(known).fetchone()[0] > 100
+        assert copy.sql(known).fetchall()[0][0] > 100
         copy.execute("update intermediate.int_months set formation_date = month_end")
-        assert copy.sql(known).fetchone()[0] == 0
+        assert copy.sql(known).fetchall()[0][0] == 0

@@ -39,7 +39,7 @@ def beside_numpy(bench: Workbench) -> Iterator[Row]:
 
 def _refreshes(bench: Workbench, warehouse: Path, loop: Run) -> Iterator[Row]:
     yield timed("`build` with nothing new", capaxis(warehouse, "build"), 1.5)
-    capaxis(warehouse, "load", bench.more_candidates())
+    capaxis(warehouse, "load", bench.more_candidates(), "--mode=merge")
     yield timed("`build` after a new factor file", capaxis(warehouse, "build"))
     yield timed("`load` of one more year", capaxis(warehouse, "load", bench.stock_files()[-1]))
     yield in_loops("`build` after one more year", capaxis(warehouse, "build"), loop, 0.6)

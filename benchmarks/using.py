@@ -120,6 +120,6 @@ def _best(runs: list[Run]) -> Run:
 
 def _with_all_candidates(bench: Workbench) -> Path:
     warehouse = bench.warehouse()
-    capaxis(warehouse, "load", bench.more_candidates(), bench.stock_files()[-1])
+    capaxis(warehouse, "load", bench.more_candidates(), bench.stock_files()[-1], "--mode=merge")
     capaxis(warehouse, "build")
     return warehouse

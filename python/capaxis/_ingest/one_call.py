@@ -69,6 +69,8 @@ class SignalFile:
     def column(self, name: str) -> NDArray[np.float64]:
         """One signal, with NaN for a blank. A bad cell raises InputError for this column alone."""
         column = self._columns[name]
+        if column.sql_type == "FLOAT":  # only the order matters, so skip the slow exact digits
+            column = replace(column, sql_type="DOUBLE")
         values = self._read(column, Truth() if column.sql_type == "BOOLEAN" else Number(per_unit=1))
         if np.isnan(values).all():
             raise InputError(f"{self.name}: every value of {quoted(name)} is missing.")

@@ -18,7 +18,6 @@ from capaxis._report.runs import Runner
 from capaxis._report.scope import open_scope
 from capaxis._store.database import reading
 from capaxis._store.folder import Folder
-from capaxis._store.resources import memory_limit
 
 __all__ = ["write_report"]
 
@@ -37,8 +36,7 @@ def write_report(
             update(step, min(next(steps) / _STEPS, 0.95))
 
         with reading(folder) as database:
-            # DuckDB keeps all that it has read until its memory is full, and little is read twice.
-            database.connection.execute(f"set memory_limit = '{memory_limit(default='900MB')}'")
+            database.limit_memory("750MB")
             asked = on_what_is_loaded(database, selection) if chooses_bridge else selection
             runner = Runner(database, announce)
             outline = gather(runner, open_scope(runner, asked, inference, selection.is_default))

@@ -15,7 +15,7 @@ from capaxis._store.folder import Folder, keep_out_of_git
 from capaxis._store.manifest import Source, read_manifest, require_known_format
 from capaxis._store.migration import lay_views_over, migrated_build_info, migrated_checksums
 from capaxis._store.raw import MONTHLY_TABLES, STOCK_TABLES
-from capaxis._store.resources import explaining_exhaustion
+from capaxis._store.resources import explaining_exhaustion, memory_limit
 from capaxis._store.settings import read_settings
 from capaxis.errors import BusyError, InputError
 
@@ -91,6 +91,10 @@ class Database:
 
     def frame(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()
+
+    def limit_memory(self, default: str) -> None:
+        """For a pass over the stock rows. DuckDB keeps all that it has read until it is full."""
+        self.connection.execute(f"set memory_limit = '{memory_limit(default)}'")
 
     def once(self, key: Hashable, make: Callable[[], _Answer]) -> _Answer:
         """What ``make`` gave for this key on any connection to this build. Do not change it."""

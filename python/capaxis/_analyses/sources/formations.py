@@ -34,6 +34,7 @@ _BY_FREQUENCY = {
 
 def read_formations(database: Database, schedule: str, frequency: str) -> Iterator[Formation]:
     """A few years are read at once, so the whole history need never be in memory."""
+    database.limit_memory("450MB")
     formations = database.rows(
         f"""
         select formation_month, any_value(formation_date), last_day(max(held.month))

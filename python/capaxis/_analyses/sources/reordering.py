@@ -36,7 +36,9 @@ class Formation:
         """Each stock's rank by its return over the first month, from the lowest."""
         months = self.dates.astype("datetime64[M]")
         growth = np.prod(1 + self.returns[months == months[0]], axis=0)
-        return np.asarray(pd.Series(growth).rank())
+        ranks = np.empty(len(growth))
+        ranks[growth.argsort()] = np.arange(len(growth))
+        return ranks
 
 
 class Order(NamedTuple):
@@ -45,27 +47,38 @@ class Order(NamedTuple):
     Attributes
     ----------
     columns : their places in the formation.
-    starts, sizes : where each run of equal values begins among them, and its length.
+    tied : the positions, in this order, of the stocks that share their value with another.
+    starts, sizes : where each group of equal values begins among those, and its length.
     """
 
     columns: Array
+    tied: Array
     starts: Array
     sizes: Array
 
     @classmethod
     def by(cls, values: Array, *, has_ties: bool = True) -> "Order":
-        columns = np.argsort(-values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
-        is_new = np.diff(values[columns], prepend=np.nan) != 0
-        starts = np.flatnonzero(is_new | (not has_ties))
-        return cls(columns, starts, np.diff(starts, append=len(columns)))
+        columns = np.flatnonzero(~np.isnan(values))
+        columns = columns[(-values[columns]).argsort()]  # several times quicker than a stable sort
+        in_order = values[columns]
+        equals_last = np.concatenate([[False], in_order[1:] == in_order[:-1], [False]])
+        tied = np.flatnonzero(equals_last[1:] | equals_last[:-1])
+        is_first = ~equals_last[tied]
+        columns[tied] = np.sort(is_first.cumsum() * len(values) + columns[tied]) % len(values)
+        if not has_ties:
+            tied, is_first = tied[:0], is_first[:0]
+        starts = np.flatnonzero(is_first)
+        return cls(columns, tied, starts, np.append(starts[1:], len(tied))[: len(starts)] - starts)
 
 
 def weights_of(formation: Formation, order: Order) -> tuple[Array, Array, Array]:
     """The dates on which any of the stocks is held, and their weights and returns (T, n) then."""
-    holdings = formation.holdings[:, order.columns]
-    rows = np.flatnonzero(holdings.any(axis=1))
-    holdings, returns = holdings[rows], formation.returns[rows][:, order.columns]
-    return formation.dates[rows], holdings / holdings.sum(axis=1, keepdims=True), returns
+    holdings, returns = (x.take(order.columns, 1) for x in (formation.holdings, formation.returns))
+    totals, dates = holdings.sum(axis=1, keepdims=True), formation.dates
+    if not totals.all():
+        rows = totals[:, 0] > 0
+        dates, holdings, returns, totals = dates[rows], holdings[rows], returns[rows], totals[rows]
+    return dates, holdings / totals, returns
 
 
 def bridge_of(formation: Formation, order: Order, grid: Array) -> tuple[Array, ...]:
@@ -77,14 +90,15 @@ def bridge_of(formation: Formation, order: Order, grid: Array) -> tuple[Array, .
     Y = sum of w_i R_i (1/2 - m_i), where m_i is the middle of the stock's stretch of the axis.
     """
     dates, weights, returns = weights_of(formation, order)
-    if len(order.starts) < len(order.columns):
-        returns = _held_together(weights, returns, order)
+    if len(tied := order.tied):
+        returns[:, tied] = _held_together(weights[:, tied], returns[:, tied], order)
     parts = weights * returns
     shares, contributions = weights.cumsum(axis=1), parts.cumsum(axis=1)
     market = parts.sum(axis=1)
     ends = np.array([row[:-1].searchsorted(grid - _TOLERANCE) for row in shares], int)
     ends = ends.reshape(len(dates), len(grid))
-    realized, prefix = (np.take_along_axis(each, ends, axis=1) for each in (shares, contributions))
+    cells = np.arange(len(dates))[:, None], ends
+    realized, prefix = shares[cells], contributions[cells]
     realized[:, 0], realized[:, -1], prefix[:, 0], prefix[:, -1] = 0, 1, 0, market
     rank_area = (parts * (0.5 - (shares - weights / 2))).sum(axis=1)
     return dates, prefix - realized * market[:, None], realized, rank_area, market
@@ -136,17 +150,17 @@ def reordered(
 
 
 def _record(formation: Formation, order: Order) -> tuple[float, float, int, float]:
-    caps = formation.caps[order.columns]
-    tied = caps[np.repeat(order.sizes > 1, order.sizes)]
-    places = np.repeat(order.starts + order.sizes / 2, order.sizes)
-    high, earned = (x - x.mean() for x in (-places, formation.first_month_ranks[order.columns]))
-    scale = np.sqrt((high @ high) * (earned @ earned))
-    correlation = high @ earned / scale if scale else np.nan
+    caps, count = formation.caps[order.columns], len(order.columns)
+    high, earned = (count - 1) / 2 - np.arange(count), formation.first_month_ranks[order.columns]
+    middles = high[order.tied[order.starts]] - (order.sizes - 1) / 2
+    high[order.tied] = np.repeat(middles, order.sizes)
+    earned -= earned.sum() / count
+    scale, covered = np.sqrt((high @ high) * (earned @ earned)), caps.sum()
     return (
-        caps.sum() / formation.caps.sum(),
-        tied.sum() / caps.sum(),
-        len(order.starts),
-        correlation,
+        covered / formation.caps.sum(),
+        caps[order.tied].sum() / covered,
+        count - len(order.tied) + len(order.starts),
+        high @ earned / scale if scale else np.nan,
     )
 
 

@@ -111,7 +111,11 @@ class Signals:
         """Each stock's latest row that is known before the formation and is fresh, or else -1."""
         keys, rows = self._index
         oldest = (pd.Timestamp(formation.date) - _OLDEST).to_datetime64()
-        places = keys.searchsorted(_keys(formation.stocks, formation.date)) - 1
+        by_number = formation.stocks.argsort()  # a search is far quicker in order
+        places = np.empty_like(by_number)
+        places[by_number] = (
+            keys.searchsorted(_keys(formation.stocks[by_number], formation.date)) - 1
+        )
         is_fresh = (places >= 0) & (keys[places] >= _keys(formation.stocks, oldest))
         return np.where(is_fresh, rows[places], -1)
 

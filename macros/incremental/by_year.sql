@@ -50,7 +50,7 @@
             {% endfor %}
         {% endif %}
         {% call statement() %}{{ capaxis.replace_lineage(model.unique_id, capaxis.doubted_if_partial(lineage)) }}{% endcall %}
-        {% do store_raw_result('main', message='from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}
+        {% do store_raw_result('main', message='rebuilt from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}
     {% endif %}
     {% do persist_docs(table, model) %}
     {{ run_hooks(post_hooks) }}

@@ -13,6 +13,7 @@ import pytest
 import capaxis
 from capaxis._render import Chart, Column, Line, Panel, Table
 from capaxis._render.latex import latex_table
+from capaxis._report.drawing import drawing
 from capaxis._report.manuscript import write_manuscript
 from capaxis._report.outline import Block, Opening, Outline, Section
 from capaxis.errors import InputError
@@ -152,7 +153,8 @@ def test_a_report_with_names_in_other_scripts_says_to_use_xelatex(tmp_path, capl
     section = Section("a", "Title", "Lead", (Block("b", (table, chart)),))
     opening = Opening("Сбербанк stands out.")
     outline = Outline(opening, (section,), (), None, {"is_synthetic": False})
-    write_manuscript(outline, tmp_path)
+    with drawing() as drawer:
+        write_manuscript(outline, tmp_path, drawer)
     [warning] = caplog.messages
 
     assert "xelatex" in warning

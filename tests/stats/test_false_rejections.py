@@ -12,7 +12,7 @@ from capaxis._stats.joint_alphas import grs, grs_hac
 from capaxis._stats.regression import Design
 from capaxis._stats.sign_flips import alpha_scores, flip_family, flip_p_values
 from capaxis._stats.spanning import compare_sharpe, spanning_regression
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from stats.null_worlds import TENTHS, WORLDS, bridge_of, factors_and_noise
 
 LAGS, DRAWS, FAMILY_DRAWS = 6, 1_000, 10_000
@@ -43,7 +43,7 @@ def test_every_test_of_a_zero_alpha_has_about_its_size():
         design, bridge = Design(factors), bridge_of(tenths)
         (flip,) = flip_p_values([alpha_scores(design, bridge, TENTHS)], draws=200, seed=seed)
         estimate = estimate_alphas(design, bridge, LAGS)
-        (paper,) = zero_curve_tests([estimate], TENTHS, draws=200, seed=seed)
+        paper = zero_curve_test(estimate, TENTHS, draws=200, seed=seed)
         return flip[1], paper.p[1], grs(design, tenths).p, grs_hac(design, tenths, LAGS).p
 
     found = rates("240 months; sign flips, the paper's, GRS, HAC", p_values, 600, ["normal"])

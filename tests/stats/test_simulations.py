@@ -19,7 +19,7 @@ from capaxis._stats.comparison import (
 )
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.regression import Design
-from capaxis._stats.zero_curve import ise_p_value, zero_curve_tests
+from capaxis._stats.zero_curve import ise_p_value, zero_curve_test
 from stats.simulated import ARCH, GRID, simulate
 
 SIMULATION_ERROR = 0.015
@@ -31,21 +31,21 @@ def one_shock(size, terms=9):
 
 
 def test_with_one_shock_every_norm_is_a_z_test_or_a_t_test():
-    (test,) = zero_curve_tests([one_shock(1.5)], GRID, draws=50_000, seed=0)
+    test = zero_curve_test(one_shock(1.5), GRID, draws=50_000, seed=0)
     assert_allclose(test.p, 2 * stats.norm.sf(1.5), atol=SIMULATION_ERROR / 2)
     assert_allclose(test.p_small, 2 * stats.t.sf(1.5, 9), atol=SIMULATION_ERROR / 2)
     assert_allclose(test.half_width, stats.t.isf(0.025, 9) * ARCH, rtol=0.05)
 
 
 def test_the_smallest_p_value_is_one_over_the_draws_plus_one():
-    (test,) = zero_curve_tests([one_shock(50)], GRID, draws=1_000, seed=0)
+    test = zero_curve_test(one_shock(50), GRID, draws=1_000, seed=0)
     assert_array_equal(test.p, 1 / 1_001)
 
 
 def test_p_values_equal_those_of_the_papers_literal_draws():
     market = simulate(1, 240)
     estimate = estimate_alphas(Design(market.factors), market.bridge + 1e-4 * ARCH, 6)
-    (test,) = zero_curve_tests([estimate], GRID, draws=50_000, seed=0)
+    test = zero_curve_test(estimate, GRID, draws=50_000, seed=0)
     half = np.random.default_rng(1).multivariate_normal(0 * GRID, estimate.covariance, 20_000)
     size = np.abs(np.vstack([estimate.alpha, half, -half]))
     norms = np.array([np.trapezoid(size, GRID), np.trapezoid(size**2, GRID), size.max(axis=1)])
@@ -56,7 +56,7 @@ def test_p_values_equal_those_of_the_papers_literal_draws():
 def test_with_more_cosine_terms_than_points_the_null_is_still_multivariate_t():
     market = simulate(1, 696)
     estimate = estimate_alphas(Design(market.factors), market.bridge[:, ::20], 6)
-    (test,) = zero_curve_tests([estimate], GRID[::20], draws=50_000, seed=0)
+    test = zero_curve_test(estimate, GRID[::20], draws=50_000, seed=0)
     scale = estimate.cosine_root.T @ estimate.cosine_root
     law = stats.multivariate_t(shape=scale, df=31, allow_singular=True, seed=1)
     size = np.abs(np.vstack([estimate.alpha, law.rvs(40_000)]))
@@ -70,8 +70,9 @@ def test_a_curve_is_tested_alike_whatever_is_tested_with_it():
     first, second = (
         estimate_alphas(Design(market.factors[:, :k]), market.bridge, 6) for k in (1, 3)
     )
-    _, together = zero_curve_tests([first, second], GRID, draws=2_000, seed=3)
-    (alone,) = zero_curve_tests([second], GRID, draws=2_000, seed=3)
+    alone, _, together = (
+        zero_curve_test(each, GRID, draws=2_000, seed=3) for each in (second, first, second)
+    )
     for field in ("p", "p_small", "half_width"):
         assert_array_equal(getattr(together, field), getattr(alone, field))
 
@@ -81,7 +82,7 @@ def test_the_quick_ise_p_values_are_those_of_the_whole_test(draws):
     market = simulate(2, 120)
     design, bridge, grid = Design(market.factors), market.bridge[:, ::10], GRID[::10]
     estimates = [estimate_alphas(design, bridge, lags) for lags in (0, 6)]
-    tests = zero_curve_tests(estimates, grid, draws=draws, seed=3)
+    tests = [zero_curve_test(each, grid, draws=draws, seed=3) for each in estimates]
     for _ in range(2):
         for estimate, test in zip(estimates, tests, strict=True):
             for is_small, expected in [(False, test.p[1]), (True, test.p_small[1])]:
@@ -94,11 +95,11 @@ def test_p_values_do_not_depend_on_the_number_of_threads():
     script = """
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.regression import Design
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from stats.simulated import GRID, simulate
 market = simulate(0, 100)
 estimate = estimate_alphas(Design(market.factors), market.bridge, 6)
-(test,) = zero_curve_tests([estimate], GRID, draws=2_000, seed=0)
+test = zero_curve_test(estimate, GRID, draws=2_000, seed=0)
 print(*test.p, *test.p_small, f"{test.half_width.sum():.8g}")
 """
     one, two = (

@@ -11,7 +11,7 @@ from capaxis._stats.family import family_test, holm
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
 from capaxis._stats.verdict import VerdictRule
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from stats.simulated import GRID, loading, simulate
 
 pytestmark = pytest.mark.slow
@@ -51,7 +51,7 @@ def test_the_verdict_holds_its_size_and_the_band_covers(months):
     for seed in SEEDS:
         market = simulate(seed, months)
         estimate = estimate_alphas(Design(market.factors), market.bridge, LAGS)
-        (test,) = zero_curve_tests([estimate], GRID, draws=DRAWS, seed=seed)
+        test = zero_curve_test(estimate, GRID, draws=DRAWS, seed=seed)
         paper, small = test.p[1], test.p_small[1]
         # A band does not move with the true curve, so covering zero here is covering any curve.
         is_covered = np.all(np.abs(estimate.alpha) <= test.half_width)
@@ -86,7 +86,7 @@ def clearly_wrong_premium():
 def curves_differ(market, first, second, seed):
     designs = (Design(market.factors[:, columns]) for columns in (first, second))
     difference = curve_difference(*designs, market.bridge[:, ::10], LAGS)
-    (test,) = zero_curve_tests([difference], GRID[::10], draws=DRAWS, seed=seed)
+    test = zero_curve_test(difference, GRID[::10], draws=DRAWS, seed=seed)
     rule = VerdictRule(len(market.bridge), len(market.bridge))
     return rule.rejects(rule.choose(test.p[1], test.p_small[1]))
 

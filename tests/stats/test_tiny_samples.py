@@ -14,7 +14,7 @@ from capaxis._stats.regression import Design
 from capaxis._stats.sign_flips import alpha_scores, flip_p_values
 from capaxis._stats.spanning import compare_sharpe, spanning_regression
 from capaxis._stats.verdict import VerdictRule
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from stats.simulated import ARCH, GRID, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -33,7 +33,7 @@ BRIDGES = {
 def test_the_band_is_finite_when_its_variance_has_one_term(seed):
     market = simulate(seed, 4)
     estimate = estimate_alphas(Design(market.factors[:, :1]), market.bridge, 1)
-    (test,) = zero_curve_tests([estimate], GRID, draws=100, seed=seed)
+    test = zero_curve_test(estimate, GRID, draws=100, seed=seed)
     assert estimate.degrees_of_freedom == 1
     assert np.isfinite(test.half_width).all()
 
@@ -48,7 +48,10 @@ def test_every_p_value_is_a_probability_or_undefined(n_obs, lags, kind):
     joint = [grs(large, bridge[:, 1:3]), grs_hac(large, bridge[:, 1:3], lags)]
     bootstrap = calibration.BlockBootstrap(n_obs, block=2, resamples=10, seed=0)
     found = [
-        *((test.p, test.p_small) for test in zero_curve_tests(estimates, grid, draws=100, seed=0)),
+        *(
+            (test.p, test.p_small)
+            for test in (zero_curve_test(e, grid, draws=100, seed=0) for e in estimates)
+        ),
         family_test(estimates[0], VerdictRule(n_obs, n_obs), lags).p,
         flip_p_values([alpha_scores(large, bridge, grid)], draws=100, seed=0),
         curve_changes(small, factors, bridge, grid, draws=100, seed=0).p_family,

@@ -2,20 +2,23 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from capaxis._analyses.grs import grs_tests
 from capaxis._analyses.records import records_frame, stacked
+from capaxis._analyses.study.models import Model
 from capaxis._analyses.study.options import Inference
 from capaxis._analyses.study.sample import Sample
 from capaxis._analyses.study.study import Study
 from capaxis._stats.estimate import Estimate, estimate_alphas
 from capaxis._stats.functionals import NORMS, Functionals
 from capaxis._stats.null_curves import monte_carlo_se
+from capaxis._stats.regression import Design
 from capaxis._stats.sign_flips import alpha_scores, flip_p_values, is_exact
-from capaxis._stats.zero_curve import ZeroCurveTest, zero_curve_tests
+from capaxis._stats.zero_curve import ZeroCurveTest, zero_curve_test
+from capaxis._store.threads import in_threads
 
 _P_FIELDS = ("p_sa", *(f"p_{norm.lower()}" for norm in NORMS))
 
@@ -40,55 +43,53 @@ def diagnose_study(study: Study) -> Diagnosis:
 
 
 def diagnose_sample(sample: Sample, inference: Inference) -> Diagnosis:
-    """In a report, several analyses ask for that of the main table."""
-    series = (sample.dates.to_numpy(), sample.bridge.rank_area, *sample.factors.values())
-    data = hashlib.sha256(b"".join(np.asarray(each).tobytes() for each in series)).digest()
-    key = ("diagnosis", data, sample.models, sample.rule, sample.split, inference)
-    found = sample.source.once(key, lambda: _diagnosis(sample, inference))
-    return Diagnosis(found.table.copy(), found.curves.copy())
+    def of_model(model: Model) -> tuple[dict[str, Any], pd.DataFrame]:
+        """In a report, several analyses ask for those of the main table."""
+        series = (sample.dates.to_numpy(), sample.bridge.rank_area, sample.matrix(model.factors))
+        data = hashlib.sha256(b"".join(each.tobytes() for each in series)).digest()
+        key = ("diagnosis", data, model, sample.rule, sample.split, inference)
+        return sample.source.once(key, lambda: _diagnosis(sample, model, inference))
+
+    _ = sample.grid, sample.fields, sample.bridge_bp  # threads cannot share a source's connection
+    records, curves = zip(*in_threads(of_model, sample.models), strict=True)
+    return Diagnosis(records_frame(records), stacked(curves, first="model"))
 
 
-def _diagnosis(sample: Sample, inference: Inference) -> Diagnosis:
-    lags, grid = inference.lags(sample.source.frequency, sample.n_obs), sample.grid
-    designs = [sample.design(model) for model in sample.models]
-    estimates = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs]
-    tests = zero_curve_tests(estimates, grid, draws=inference.draws, seed=inference.seed)
-    flips = _flip_fields(sample, inference)
+def _diagnosis(
+    sample: Sample, model: Model, inference: Inference
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """A model's record and its curve."""
+    lags, design = inference.lags(sample.source.frequency, sample.n_obs), sample.design(model)
+    curve = estimate_alphas(design, sample.bridge_bp, lags)
+    test = zero_curve_test(curve, sample.grid, draws=inference.draws, seed=inference.seed)
+    rank_area = estimate_alphas(design, sample.rank_area_bp, lags)
+    p_values, flipped = p_value_fields(test, rank_area), _flip_fields(sample, design, inference)
+    p_chosen = (p_values | flipped)[f"p_ise{inference.suffix(sample.rule)}"]
+    p_verdict = p_chosen if sample.rule.gives_verdict else float("nan")
     is_flipped = inference.test_for(sample.rule) == "sign-flip"
     is_simulated = not (is_flipped and is_exact(sample.n_obs, inference.draws))
-    records = []
-    for model, design, test, flipped in zip(sample.models, designs, tests, flips, strict=True):
-        rank_area = estimate_alphas(design, sample.rank_area_bp, lags)
-        p_values = p_value_fields(test, rank_area)
-        p_chosen = (p_values | flipped)[f"p_ise{inference.suffix(sample.rule)}"]
-        p_verdict = p_chosen if sample.rule.gives_verdict else float("nan")
-        records.append(
-            {
-                "model": model.name,
-                **sample.fields,
-                "hac_lags": lags,
-                "grid_points": len(grid),
-                **functional_fields(test.functionals),
-                "coherence": test.functionals.coherence,
-                "rank_alpha_bp": rank_area.alpha.item(),
-                "rank_t": rank_area.t.item(),
-                "rank_r2": design.r_squared(sample.rank_area_bp),
-                "quantization_bp": test.functionals.sa - rank_area.alpha.item(),
-                "eigen_adjustment": test.eigen_adjustment,
-                **p_values,
-                "is_rejected": sample.rule.rejects(p_verdict),
-                "rank_t_small": rank_area.t_small.item(),
-                "p_verdict": p_verdict,
-                "p_verdict_mc_se": monte_carlo_se(p_verdict, inference.draws) * is_simulated,
-                **flipped,
-                "test": inference.test_for(sample.rule),
-            }
-        )
-    curves = [
-        curve_frame(test, sample).assign(model=model.name, schedule=sample.source.schedule)
-        for model, test in zip(sample.models, tests, strict=True)
-    ]
-    return Diagnosis(records_frame(records), stacked(curves, first="model"))
+    record = {
+        "model": model.name,
+        **sample.fields,
+        "hac_lags": lags,
+        "grid_points": len(sample.grid),
+        **functional_fields(test.functionals),
+        "coherence": test.functionals.coherence,
+        "rank_alpha_bp": rank_area.alpha.item(),
+        "rank_t": rank_area.t.item(),
+        "rank_r2": design.r_squared(sample.rank_area_bp),
+        "quantization_bp": test.functionals.sa - rank_area.alpha.item(),
+        "eigen_adjustment": test.eigen_adjustment,
+        **p_values,
+        "is_rejected": sample.rule.rejects(p_verdict),
+        "rank_t_small": rank_area.t_small.item(),
+        "p_verdict": p_verdict,
+        "p_verdict_mc_se": monte_carlo_se(p_verdict, inference.draws) * is_simulated,
+        **flipped,
+        "test": inference.test_for(sample.rule),
+    }
+    frame = curve_frame(test, sample).assign(model=model.name, schedule=sample.source.schedule)
+    return record, frame
 
 
 def functional_fields(functionals: Functionals) -> dict[str, float]:
@@ -121,13 +122,11 @@ def curve_frame(test: ZeroCurveTest, sample: Sample) -> pd.DataFrame:
     )
 
 
-def _flip_fields(sample: Sample, inference: Inference) -> list[dict[str, float]]:
-    """Each model's sign-flip p-values. As in the other tests, SA's is the rank-area alpha's."""
-    designs = [sample.design(model) for model in sample.models]
-    areas = [alpha_scores(design, sample.rank_area_bp) for design in designs]
-    curves = [alpha_scores(design, sample.bridge_bp, sample.grid) for design in designs]
-    p_values = flip_p_values([*areas, *curves], draws=inference.draws, seed=inference.seed)
-    return [
-        {f"{name}_flip": float(p) for name, p in zip(_P_FIELDS, [area[0], *curve], strict=True)}
-        for area, curve in zip(p_values[: len(areas)], p_values[len(areas) :], strict=True)
+def _flip_fields(sample: Sample, design: Design, inference: Inference) -> dict[str, float]:
+    """The sign-flip p-values. As in the other tests, SA's is the rank-area alpha's."""
+    scores = [
+        alpha_scores(design, sample.rank_area_bp),
+        alpha_scores(design, sample.bridge_bp, sample.grid),
     ]
+    area, curve = flip_p_values(scores, draws=inference.draws, seed=inference.seed)
+    return {f"{name}_flip": float(p) for name, p in zip(_P_FIELDS, [area[0], *curve], strict=True)}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from capaxis._build.draft import draft_path
-from capaxis._build.pace import Pace
+from capaxis._build.pace import NODE_ENDINGS, Pace
 from capaxis._progress import progress_bar
 from capaxis._store.folder import Folder
 from capaxis._store.project import dbt_project_dir
@@ -36,13 +36,13 @@ class DbtRun:
 
     def read(self, name: str, message: str, data: Mapping[str, Any]) -> None:
         """Take in one of dbt's structured events."""
-        if name == "NodeFinished":
-            node, result = data["node_info"], data["run_result"]
-            self.timings[node["node_name"]] = result.get("execution_time", 0.0)
-            code = result.get("adapter_response", {}).get("code")
+        if name in NODE_ENDINGS:
+            node = data["node_info"]
+            self.timings[node["node_name"]] = data.get("execution_time", 0.0)
+            is_built = data["status"].startswith("rebuilt")  # as `by_year` reports it
             if node["resource_type"] == "test":
                 self.test_warnings[node["node_name"]] = []
-            elif code == "rebuilt" or node.get("materialized") in {"table", "incremental"}:
+            elif is_built or node.get("materialized") in {"table", "incremental"}:
                 self.rebuilt.append(node["node_name"])
         elif name == "JinjaLogInfo":
             self._read_hook(*message.partition(": ")[::2])
@@ -82,7 +82,7 @@ def run_dbt(
         *(sys.executable, "-P", "-m", "capaxis._build.child", "build", *arguments),
         *("--project-dir", project, "--profiles-dir", project),
         *("--target-path", str(target_path(folder)), "--log-path", str(folder.internal)),
-        *("--exclude-resource-type", "unit_test", "--log-format", "json", "--log-level", "debug"),
+        *("--exclude-resource-type", "unit_test", "--log-format", "json", "--log-level", "info"),
         *("--log-level-file", "none", "--no-use-colors", "--no-version-check"),
     ]
     # The user's DBT_* settings are for their own projects.

@@ -6,6 +6,8 @@ from typing import Any
 
 from capaxis._progress import Update
 
+NODE_ENDINGS = {"LogModelResult", "LogTestResult", "LogSeedResult", "LogSnapshotResult"}
+
 # Rough shares of a full-size build. All other nodes share the rest.
 _HEAVY_MODELS = {
     "int_stock_days": 0.22,
@@ -31,7 +33,7 @@ class Pace:
             n_light = max(data["total"] - len(_HEAVY_MODELS), 1)
             self._light_share = (1 - sum(_HEAVY_MODELS.values())) / n_light
             self._advance(data["node_info"]["node_name"], 0.0)
-        elif name == "NodeFinished":
+        elif name in NODE_ENDINGS:
             self._advance(data["node_info"]["node_name"], 1.0)
         elif batch := re.fullmatch(r"Batch (\d+) of (\d+) of (\w+)", message):
             self._advance(batch[3], (int(batch[1]) - 1) / int(batch[2]))

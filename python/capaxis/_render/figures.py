@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import cycle, pairwise
 from math import ceil
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import matplotlib
 import numpy as np
@@ -120,8 +120,9 @@ def draw_on(given: Axes | Iterable[Axes], chart: Chart, is_synthetic: bool) -> F
     return figure
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a file of the type that its suffix names, with the embedded fonts that journals ask."""
+def save(figure: Figure, file: Path | IO[bytes]) -> None:
+    """Write the type that a path names, or else a PDF, with fonts embedded as journals ask."""
+    kind = file.suffix[1:].lower() if isinstance(file, Path) else "pdf"
     style = _STYLE | {"pdf.fonttype": pdf_font_type(figure)}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `draw` has said so, with the fix
@@ -130,8 +131,8 @@ def save(figure: Figure, path: Path) -> None:
             layout.execute(figure)
             figure.set_layout_engine(None)
         # Without its date, a second run gives the same bytes.
-        undated = {"metadata": {"CreationDate": None}} if path.suffix.lower() == ".pdf" else {}
-        figure.savefig(path, dpi=200, **undated)  # type: ignore[arg-type]
+        undated = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
+        figure.savefig(file, format=kind, dpi=200, **undated)  # type: ignore[arg-type]
 
 
 def _row_inches(chart: Chart) -> list[float]:

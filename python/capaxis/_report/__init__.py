@@ -10,6 +10,7 @@ from pathlib import Path
 from capaxis._analyses.sources.opening import on_what_is_loaded
 from capaxis._analyses.study.options import Inference, Selection
 from capaxis._progress import progress_bar
+from capaxis._report.drawing import drawing
 from capaxis._report.gathering import gather
 from capaxis._report.manuscript import write_manuscript
 from capaxis._report.page import page_html
@@ -29,7 +30,7 @@ def write_report(
 ) -> Path:
     """With ``chooses_bridge``, a warehouse without stocks is reported on its portfolios."""
     require_free(out, ["index.html", "report.tex"])  # before the work, as well as after it
-    with progress_bar() as update, _each_notice_once():
+    with progress_bar() as update, _each_notice_once(), drawing() as drawer:
         steps = count()
 
         def announce(step: str) -> None:
@@ -39,11 +40,12 @@ def write_report(
             database.limit_memory("750MB")
             asked = on_what_is_loaded(database, selection) if chooses_bridge else selection
             runner = Runner(database, announce)
-            outline = gather(runner, open_scope(runner, asked, inference, selection.is_default))
+            scope = open_scope(runner, asked, inference, selection.is_default)
+            outline = gather(runner, scope, drawer)
         announce("Drawing the figures")
         with drafting(out) as draft:
-            write_manuscript(outline, draft)
             (draft / "index.html").write_text(page_html(outline), encoding="utf-8")
+            write_manuscript(outline, draft, drawer)
             provenance = json.dumps(outline.provenance, indent=1)
             (draft / "provenance.json").write_text(provenance, encoding="utf-8")
     return out / "index.html"

@@ -1,11 +1,14 @@
 """Run every topic, and arrange what comes of it into the report's sections."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from capaxis._doubts import Doubt
-from capaxis._render import Result
+from capaxis._render import Chart, Result
+from capaxis._render.result import charts_of
+from capaxis._report.drawing import Drawer
 from capaxis._report.opening import opening
 from capaxis._report.outline import Block, Outline, Section
 from capaxis._report.provenance import provenance_section
@@ -14,14 +17,28 @@ from capaxis._report.scope import Scope
 from capaxis._report.topics import TOPICS, Topic
 
 
-def gather(runner: Runner, scope: Scope) -> Outline:
-    runs = _run_topics(runner, scope)
+def gather(runner: Runner, scope: Scope, drawer: Drawer) -> Outline:
+    """The drawer is given each figure of the manuscript as soon as it is known."""
+    models, is_synthetic = (
+        scope.models,
+        bool(scope.main and scope.main.basis.provenance["is_synthetic"]),
+    )
+
+    def draw_ahead(exhibits: Iterable[object]) -> None:
+        for chart in exhibits:
+            if isinstance(chart, Chart):
+                drawer.start(chart, is_synthetic, models)
+
+    first_screen, ready = opening(scope), {topic: topic.blocks(scope) for topic in TOPICS}
+    for block in chain(first_screen.curves, *ready.values()):
+        if block.schedule in (None, scope.source.schedule):
+            draw_ahead(block.exhibits)
+    runs = _run_topics(runner, scope, then=lambda result: draw_ahead(charts_of(result)))
     results = [run.outcome for own in runs.values() for run in own if run.outcome]
     if not (scope.main or results):
         raise scope.failure
     blocks = {
-        topic: [*topic.blocks(scope), *(_block(topic, run) for run in runs[topic])]
-        for topic in TOPICS
+        topic: [*ready[topic], *(_block(topic, run) for run in runs[topic])] for topic in TOPICS
     }
     said = scope.basis(scope.source.schedule).said
     sections = [_section(topic, own, scope, said) for topic, own in blocks.items() if own]
@@ -29,19 +46,21 @@ def gather(runner: Runner, scope: Scope) -> Outline:
         (scope.main.basis if scope.main else results[0]).provenance, scope
     )
     return Outline(
-        opening=opening(scope),
+        opening=first_screen,
         sections=(*sections, provenance_section(provenance)),
-        models=scope.models,
+        models=models,
         schedule=scope.source.schedule,
         provenance=provenance,
     )
 
 
-def _run_topics(runner: Runner, scope: Scope) -> dict[Topic, list[Run[Result]]]:
+def _run_topics(
+    runner: Runner, scope: Scope, then: Callable[[Result], None]
+) -> dict[Topic, list[Run[Result]]]:
     """A job that two topics share is run once."""
     jobs = {topic: topic.jobs(scope) for topic in TOPICS}
     by_name = {job.name: job for own in jobs.values() for job in own}
-    runs = {run.name: run for run in runner.run(by_name.values())}
+    runs = {run.name: run for run in runner.run(by_name.values(), then)}
     return {topic: [runs[job.name] for job in own] for topic, own in jobs.items()}
 
 

@@ -11,26 +11,31 @@ import pandas as pd
 from capaxis._doubts import Doubt
 from capaxis._render import Bars, Chart, HeatMap, Points, Table
 from capaxis._render.charts import Mark
-from capaxis._render.colours import Palette
-from capaxis._render.figures import draw, save
 from capaxis._render.latex import escape, latex_figure, latex_table
 from capaxis._render.latex_scripts import script_definitions, warn_of_scripts
 from capaxis._render.records import records_of, write_csv
 from capaxis._render.tidy import tidy_frame
+from capaxis._report.drawing import Drawer
 from capaxis._report.outline import Outline
 from capaxis._text import SYNTHETIC_NOTICE
 
 
-def write_manuscript(outline: Outline, directory: Path) -> None:
+def write_manuscript(outline: Outline, directory: Path, drawer: Drawer) -> None:
     """Every table is written. Figures, which are slow, and report.tex keep to one schedule."""
     (directory / "tables").mkdir()
     (directory / "figures").mkdir()
+    figures = {}
     for block in outline.blocks:
         for shown in block.exhibits:
             if isinstance(shown, Table):
                 _write_table(replace(shown, name=block.stem(shown)), outline, directory / "tables")
             elif outline.is_baseline(block):
                 _write_chart(replace(shown, name=block.stem(shown)), outline, directory / "figures")
+                figures[block.stem(shown)] = drawer.start(
+                    shown, outline.is_synthetic, outline.models
+                )
+    for name, pdf in figures.items():
+        (directory / "figures" / f"{name}.pdf").write_bytes(pdf.result())
     context = {"outline": outline, "synthetic_notice": SYNTHETIC_NOTICE}
     exhibits = [path.read_text(encoding="utf-8") for path in sorted(directory.glob("*/*.tex"))]
     template = _template()
@@ -62,8 +67,7 @@ def _write_table(table: Table, outline: Outline, directory: Path) -> None:
 
 
 def _write_chart(chart: Chart, outline: Outline, directory: Path) -> None:
-    figure = draw(chart, outline.is_synthetic, palette=Palette(outline.models), has_title=False)
-    save(figure, directory / f"{chart.name}.pdf")
+    """All but the figure itself."""
     source = latex_figure(chart, f"{directory.name}/{chart.name}.pdf", outline.is_synthetic)
     (directory / f"{chart.name}.tex").write_text(source, encoding="utf-8")
     numbers = [

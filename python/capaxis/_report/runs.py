@@ -1,15 +1,12 @@
 """Run a report's analyses, two at a time, noting those that cannot run."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from capaxis._store.database import Database
-from capaxis._store.resources import thread_limit
+from capaxis._store.threads import in_threads
 from capaxis.errors import InputError
-
-_MOST_AT_ONCE = 2  # NumPy and DuckDB release the GIL, but each analysis needs its own memory
 
 _Outcome = TypeVar("_Outcome")
 
@@ -39,15 +36,19 @@ class Runner:
     database: Database
     announce: Callable[[str], None]
 
-    def run(self, jobs: Iterable[Job[_Outcome]]) -> list[Run[_Outcome]]:
-        """In the order of the jobs, whichever ends first."""
-        with ThreadPoolExecutor(min(thread_limit(), _MOST_AT_ONCE)) as pool:
-            return list(pool.map(self._run_one, jobs))
+    def run(
+        self, jobs: Iterable[Job[_Outcome]], then: Callable[[_Outcome], None] = lambda _: None
+    ) -> list[Run[_Outcome]]:
+        """In the order of the jobs, whichever ends first. ``then`` sees each outcome at once."""
 
-    def _run_one(self, job: Job[_Outcome]) -> Run[_Outcome]:
-        self.announce(f"Running {job.name.partition('-')[0].replace('_', '-')}")
-        try:
-            with self.database.another_connection() as database:
-                return Run(job.name, job.call(database))
-        except InputError as error:
-            return Run(job.name, None, str(error))
+        def run_one(job: Job[_Outcome]) -> Run[_Outcome]:
+            self.announce(f"Running {job.name.partition('-')[0].replace('_', '-')}")
+            try:
+                with self.database.another_connection() as database:
+                    outcome = job.call(database)
+            except InputError as error:
+                return Run(job.name, None, str(error))
+            then(outcome)
+            return Run(job.name, outcome)
+
+        return in_threads(run_one, jobs)

@@ -1,7 +1,7 @@
 """What a report is about, and the main tables that its other sections build on.
 
 The main table is run under every schedule and at both frequencies. The rest keep to the baseline
-schedule, so that the whole of CRSP takes about a minute.
+schedule, so that the whole of CRSP takes under a minute.
 """
 
 from dataclasses import dataclass, replace

@@ -28,7 +28,7 @@ from capaxis._report.outline import AxisView, Block
 from capaxis._report.runs import Job
 from capaxis._stats.estimate import estimate_alphas
 from capaxis._stats.family import family_test
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from capaxis._store.database import Database
 from capaxis.errors import InputError
 
@@ -145,11 +145,11 @@ def _view(survey: str, study: Study, tests: pd.DataFrame, allowance: str) -> Blo
     lags, edges = inference.lags(source.frequency, sample.n_obs), source.grid.bin_edges()
     ticks, by_bin = source.grid.bin_ticks(sample.grid[edges]), np.diff(sample.bridge_bp[:, edges])
     designs = {model.name: sample.design(model) for model in sample.models}
-    curves = [estimate_alphas(design, sample.bridge_bp, lags) for design in designs.values()]
-    # Only the bands are used, and they have draws of their own.
-    banded = zero_curve_tests(curves, sample.grid, draws=1, seed=inference.seed)
     bands, increments = [], []
-    for (model, design), test in zip(designs.items(), banded, strict=True):
+    for model, design in designs.items():
+        curve = estimate_alphas(design, sample.bridge_bp, lags)
+        # Only the band is used, and it has draws of its own.
+        test = zero_curve_test(curve, sample.grid, draws=1, seed=inference.seed)
         alpha, half = test.estimate.alpha, test.half_width
         line = Line(model, sample.grid, alpha, model, alpha - half, alpha + half)
         bands.append(show.curve_panel(source, [replace(line, style=source.grid.line_style)], model))

@@ -49,10 +49,18 @@ def form_portfolios(month: Month) -> Portfolios:
     risk_free = _with_month(np.full(month.dates.size, month.risk_free))
     factors = {"rf": risk_free, "mkt_rf": returns_of(np.ones(caps.size, bool)) - risk_free}
     is_big = caps > np.median(caps)
-    for name, scores in _characteristics(month, is_held).items():
-        small, big = (returns_of(_terciles(scores, half)) for half in (~is_big, is_big))
-        factors[name] = (small[:, 2] + big[:, 2] - small[:, 0] - big[:, 0]) / 2
-        factors[f"size_by_{name}"] = (small - big).mean(axis=1)
+    scores = _characteristics(month, is_held)
+    small, big = (
+        returns_of(_terciles(np.column_stack(list(scores.values())), half)).reshape(
+            -1, len(scores), 3
+        )
+        for half in (~is_big, is_big)
+    )
+    high_less_low = (small[..., 2] + big[..., 2] - small[..., 0] - big[..., 0]) / 2
+    for name, spread, size in zip(
+        scores, high_less_low.T, (small - big).mean(axis=2).T, strict=True
+    ):
+        factors |= {name: spread, f"size_by_{name}": size}
 
     members = _size_portfolios(caps, stocks.exchange == NYSE)
     counts = members.sum(axis=0)
@@ -87,9 +95,10 @@ def _characteristics(month: Month, is_held: Flags) -> dict[str, Floats]:
 
 
 def _terciles(scores: Floats, among: Flags) -> Flags:
-    """Membership of the bottom 30%, middle 40% and top 30%, of shape (stocks, 3)."""
-    group = np.searchsorted(np.quantile(scores[among], [0.3, 0.7]), scores)
-    return np.asarray((group[:, None] == np.arange(3)) & among[:, None])
+    """Membership of each score's bottom 30%, middle 40% and top 30%: (stocks, scores x 3)."""
+    low, high = np.quantile(scores[among], [0.3, 0.7], axis=0)
+    group = (scores > low).astype(int) + (scores > high)
+    return np.asarray((group[..., None] == np.arange(3)).reshape(len(scores), -1) & among[:, None])
 
 
 def _size_portfolios(caps: Floats, is_nyse: Flags) -> Flags:

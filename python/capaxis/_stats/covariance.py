@@ -42,7 +42,13 @@ def cosine_root(influence: Array) -> Array:
     Omega is the mean over j = 1..v of L_j L_j', with
     L_j = sqrt(2 / T) sum_t psi_t cos(pi j (t - 1/2) / T).
     """
-    return np.asarray(cosine_basis(len(influence)) @ influence)
+    n_obs, terms = len(influence), cosine_terms(len(influence))
+    if influence.size > n_obs:
+        return np.asarray(cosine_basis(n_obs) @ influence)
+    # For one return, a Fourier transform is quicker than making the basis.
+    waves = np.fft.rfft(influence.T, 2 * n_obs)[..., 1 : terms + 1]
+    half_step = np.exp(-0.5j * np.pi * np.arange(1, terms + 1) / n_obs)
+    return np.asarray((waves * half_step).real.T * np.sqrt(2 / (n_obs * terms)))
 
 
 @lru_cache(maxsize=3)  # a sample and its halves

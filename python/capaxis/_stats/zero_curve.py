@@ -1,7 +1,7 @@
 """Test that an alpha curve is zero at every grid point, and put a simultaneous band round it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,36 +35,24 @@ class ZeroCurveTest:
     eigen_adjustment: float
 
 
-def zero_curve_tests(
-    estimates: Sequence[Estimate], grid: Array, *, draws: int, seed: int
-) -> list[ZeroCurveTest]:
-    """Test curves that share a grid and a sample. No result depends on the other curves."""
+def zero_curve_test(estimate: Estimate, grid: Array, *, draws: int, seed: int) -> ZeroCurveTest:
     weights = trapezoid_weights(grid)
-    band_normals = np.random.default_rng(seed).standard_normal(
-        (_BAND_DRAWS + estimates[0].degrees_of_freedom, len(grid))
+    root, adjustment = floored_square_root(estimate.covariance)
+    gaussian = NullCurves(root, weights, draws, seed).norms()
+    student = _student_null(estimate, weights, draws, seed).norms()
+    observed, is_defined = norms(estimate.alpha, weights), estimate.se.any()
+    return ZeroCurveTest(
+        estimate,
+        summarize(estimate.alpha, grid),
+        p=np.where(is_defined, upper_tail(observed, gaussian), np.nan),
+        p_small=np.where(is_defined, upper_tail(observed, student), np.nan),
+        half_width=_band_half_width(estimate, root, seed),
+        eigen_adjustment=adjustment,
     )
-    tests = []
-    for estimate in estimates:
-        root, adjustment = floored_square_root(estimate.covariance)
-        gaussian = NullCurves(root, weights, draws, seed).norms()
-        student = _student_null(estimate, weights, draws, seed).norms()
-        observed = norms(estimate.alpha, weights)
-        is_defined = estimate.se.any()
-        tests.append(
-            ZeroCurveTest(
-                estimate,
-                summarize(estimate.alpha, grid),
-                p=np.where(is_defined, upper_tail(observed, gaussian), np.nan),
-                p_small=np.where(is_defined, upper_tail(observed, student), np.nan),
-                half_width=_band_half_width(estimate, null_curves=band_normals @ root),
-                eigen_adjustment=adjustment,
-            )
-        )
-    return tests
 
 
 def ise_p_value(estimate: Estimate, grid: Array, *, is_small: bool, draws: int, seed: int) -> float:
-    """One ISE p-value of `zero_curve_tests`, the small-sample test's or the paper's.
+    """One ISE p-value of `zero_curve_test`, the small-sample test's or the paper's.
 
     It takes a tenth of the time, for callers that need many and nothing else.
     """
@@ -82,17 +70,24 @@ def _student_null(estimate: Estimate, weights: Array, draws: int, seed: int) -> 
     return NullCurves(estimate.cosine_root, weights, draws, seed, estimate.degrees_of_freedom)
 
 
-def _band_half_width(estimate: Estimate, null_curves: Array) -> Array:
+def _band_half_width(estimate: Estimate, root: Array, seed: int) -> Array:
     """A sup-t band on the cosine standard errors, which allows for their own sampling error.
 
     The cosine variance is like a mean of v squared null curves, independent of the alphas. So each
     simulated curve is divided, point by point, by the root mean square of the v curves after it.
     """
     terms = estimate.degrees_of_freedom
-    curves = null_curves[:, estimate.se > 0]  # the bridge's two ends have no error
-    running = np.cumsum(curves**2, axis=0)
+    normals = _band_normals(seed, _BAND_DRAWS + terms, len(root))
+    squares = (root[:, estimate.se > 0].T @ normals.T) ** 2  # the bridge's two ends have no error
+    running = np.cumsum(squares, axis=1)
+    sums = running[:, terms:] - running[:, :-terms]
     # On a tiny sample v is 1 or 2, and so few terms can vanish in the running sum's rounding.
-    sums = np.maximum(running[terms:] - running[:-terms], np.spacing(running[-1]))
-    t_squared = curves[:-terms] ** 2 * terms / sums
-    critical_value = np.sqrt(np.quantile(t_squared.max(axis=1, initial=0.0), 1 - LEVEL))
+    np.maximum(sums, np.spacing(running[:, -1:]), out=sums)
+    t_squared = terms * np.divide(squares[:, :-terms], sums, out=sums).max(axis=0, initial=0.0)
+    critical_value = np.sqrt(np.quantile(t_squared, 1 - LEVEL))
     return np.asarray(critical_value * estimate.se_small)
+
+
+@lru_cache(maxsize=3)  # the models of a sample share them
+def _band_normals(seed: int, count: int, n_points: int) -> Array:
+    return np.random.default_rng(seed).standard_normal((count, n_points))

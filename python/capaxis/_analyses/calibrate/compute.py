@@ -1,6 +1,5 @@
 """Resample the residuals, and count rejections."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,10 +10,12 @@ from capaxis._analyses.sources.opening import open_study
 from capaxis._analyses.study.options import Inference, Selection, require_whole_number
 from capaxis._analyses.study.sample import Sample
 from capaxis._stats import calibration
+from capaxis._stats.arrays import Array
 from capaxis._stats.calibration import CRITICAL_VALUES, STRENGTHS, BlockBootstrap
 from capaxis._stats.functionals import NORMS
+from capaxis._stats.regression import Design
 from capaxis._store.database import Database
-from capaxis._store.resources import thread_limit
+from capaxis._store.threads import in_threads
 from capaxis.errors import InputError
 
 DEFAULT_RESAMPLES = 4_999
@@ -67,14 +68,14 @@ def _cells(sample: Sample, bootstrap: BlockBootstrap, inference: Inference) -> p
     designs = [sample.design(model) for model in sample.models]
     returns, grid = sample.bridge_bp, sample.grid
     fewer = replace(bootstrap, resamples=reestimated_resamples(bootstrap))
-    with ThreadPoolExecutor(thread_limit()) as pool:  # each job seeds its own draws
-        inputs = (designs, returns, grid, bootstrap)
-        fixed = pool.submit(calibration.rejection_rates, *inputs, lags=lags, draws=inference.draws)
-        reestimated = pool.map(
-            lambda design: calibration.reestimated_size(design, returns, grid, fewer, lags=lags),
-            designs,
+
+    def resample(design: Design) -> tuple[Array, Array]:
+        [rates] = calibration.rejection_rates(
+            [design], returns, grid, bootstrap, lags=lags, draws=inference.draws
         )
-        rates, size = fixed.result(), np.array(list(reestimated))
+        return rates, calibration.reestimated_size(design, returns, grid, fewer, lags=lags)
+
+    rates, size = map(np.array, zip(*in_threads(resample, designs, most=8), strict=True))
 
     cells = pd.MultiIndex.from_product(
         [[model.name for model in sample.models], NORMS, CRITICAL_VALUES, STRENGTHS],

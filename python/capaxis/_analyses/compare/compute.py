@@ -29,7 +29,7 @@ from capaxis._analyses.study.sample import Sample
 from capaxis._stats.comparison import curve_difference
 from capaxis._stats.functionals import trapezoid_weights
 from capaxis._stats.regression import Design
-from capaxis._stats.zero_curve import zero_curve_tests
+from capaxis._stats.zero_curve import zero_curve_test
 from capaxis._store.database import Database
 
 
@@ -81,7 +81,7 @@ def _difference(
     lags = inference.lags(sample.source.frequency, sample.n_obs)
     draws, seed = inference.draws, inference.seed
     curve = curve_difference(second, first, sample.bridge_bp, lags)
-    (test,) = zero_curve_tests([curve], grid, draws=draws, seed=seed)
+    test = zero_curve_test(curve, grid, draws=draws, seed=seed)
     rank_area = curve_difference(second, first, sample.rank_area_bp[:, None], lags)
     p_values = p_value_fields(test, rank_area)
     suffix = inference.covariance_suffix(rule)

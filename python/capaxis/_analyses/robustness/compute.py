@@ -1,7 +1,6 @@
 """Test one model in each specification: a bridge, a stretch of dates and a test."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +23,7 @@ from capaxis._stats.functionals import summarize
 from capaxis._stats.sign_flips import alpha_scores, flip_family
 from capaxis._stats.zero_curve import ise_p_value
 from capaxis._store.database import Database
-from capaxis._store.resources import thread_limit
+from capaxis._store.threads import in_threads
 from capaxis.errors import InputError
 
 CHOICES = ("schedule", "frequency", "aggregation", "lags", "test", "sample")
@@ -62,8 +61,7 @@ def robustness(database: Database, selection: Selection, inference: Inference) -
         parts = _halves(sample, period)
         return [record for name, part in parts for record in _records(name, part, inference)]
 
-    with ThreadPoolExecutor(min(thread_limit(), 2)) as pool:  # NumPy releases the GIL
-        table = records_frame([record for records in pool.map(test, samples) for record in records])
+    table = records_frame([record for records in in_threads(test, samples) for record in records])
     if table.empty:
         raise InputError(f"The sample ({samples[0].span}) is too short to test. Widen the dates.")
     return Specifications(

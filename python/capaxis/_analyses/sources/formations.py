@@ -1,15 +1,16 @@
 """Read the size axis's stored positions, a formation at a time."""
 
-import threading
 from collections.abc import Iterator
 from contextlib import nullcontext
 
 import numpy as np
 
 from capaxis._analyses.sources.reordering import Formation
+from capaxis._analyses.study.period import US_DAYS_PER_YEAR
 from capaxis._progress import progress_bar
 from capaxis._stats.arrays import Array
 from capaxis._store.database import Database
+from capaxis._store.threads import is_in_a_thread
 
 _ROWS_AT_ONCE = 2_000_000
 _MONTHS = (
@@ -53,11 +54,11 @@ def read_formations(database: Database, schedule: str, frequency: str) -> Iterat
         [schedule],
     ).fetchnumpy()
     years = (formations[-1][2] - formations[0][0]).days / 365
-    n_periods = years * (252 if frequency == "daily" else 12)
+    n_periods = years * (US_DAYS_PER_YEAR if frequency == "daily" else 12)
     n_rows = n_periods * len(bought["stock_id"]) / len(formations)
     batches = np.array_split(formations, min(len(formations), 1 + int(n_rows / _ROWS_AT_ONCE)))
     # A report runs its analyses in threads, under a bar of its own.
-    is_shown = len(batches) > 2 and threading.current_thread() is threading.main_thread()
+    is_shown = len(batches) > 2 and not is_in_a_thread()
     with progress_bar() if is_shown else nullcontext(lambda *_: None) as update:
         for number, batch in enumerate(batches):
             update("Reading the holdings", number / len(batches))

@@ -46,6 +46,23 @@ _PLACES = """
     )
     group by stock_id
 """
+# `int_daily_weights`, for a schedule that holds. Choosing its positions first saves half the time.
+_HELD_WEIGHTS = """(
+    with positions as materialized (
+        select month, stock_id, opening_holding
+        from intermediate.int_monthly_positions
+        join intermediate.int_schedule_months using (formation_month, month)
+        where schedule = $1 and axis = $2
+    )
+    select date, stock_id, opening_holding * growth_in_month / total_holding as weight, ret
+    from intermediate.int_stock_days
+    join positions using (stock_id, month)
+    join (
+        select date, total_holding from intermediate.int_portfolio_days
+        where schedule = $1 and axis = $2
+    ) using (date)
+    where growth_in_month > 0
+)"""
 _LABEL = "coalesce(label, cast(stock_id as varchar)) as label"
 
 
@@ -77,9 +94,11 @@ class StoredHoldings:
 
     def contributions(self, weights: pd.DataFrame) -> pd.DataFrame:
         source = self.source
-        held, market = "intermediate.int_daily_weights", source.at("daily")
+        held, market, own = _HELD_WEIGHTS, source.at("daily"), "where schedule = $1 and axis = $2"
         if source.is_compound:
-            held, market = f"(select *, month as date from {_COMPOUND_WEIGHTS})", source
+            held, market = f"(select *, month as date from {_COMPOUND_WEIGHTS} {own})", source
+        elif source.schedule == "daily":
+            held = f"(from intermediate.int_daily_weights {own})"
         period = Period.spanning(weights.index, source.frequency)
         returns = market.market(period)
         by_date = weights.reindex(returns.index if market == source else month_of(returns.index))
@@ -91,7 +110,6 @@ class StoredHoldings:
             select {_LABEL}, by_stock.*, mean_share from (
                 select stock_id, avg(weight) as mean_weight, {sums}
                 from {held} join (select * replace (date::date as date) from periods) using (date)
-                where schedule = $1 and axis = $2
                 group by stock_id
             ) as by_stock
             left join ({_PLACES}) using (stock_id)

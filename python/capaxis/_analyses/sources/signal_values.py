@@ -54,6 +54,9 @@ class Signals:
     warnings: Sequence[str] = ()
     is_synthetic: bool = False
     _made: dict[tuple[str, ...], Any] = field(default_factory=dict)
+    _read_by_day: set[str] = field(default_factory=set)  # schedules
+    # For each frequency, one schedule's formations.
+    _kept: dict[str, dict[str, list[tuple[Formation, Array]]]] = field(default_factory=dict)
     _lock: RLock = field(default_factory=RLock)  # a report's threads share what is made
 
     def reordered(
@@ -98,14 +101,15 @@ class Signals:
         """Days take far more memory than months, so they are kept only if they are needed again."""
         formations = read_formations(database, schedule, frequency)
         with_rows = ((formation, self._latest_rows(formation)) for formation in formations)
-        if frequency == "daily" and ("read", schedule) not in self._made:
-            self._made["read", schedule] = True
+        if frequency == "daily" and schedule not in self._read_by_day:
+            self._read_by_day.add(schedule)
             return with_rows
         with self._lock:
-            if self._made.get(("kept", frequency), (None,))[0] != schedule:
-                self._made["kept", frequency] = (None,)  # one schedule's at a time
-                self._made["kept", frequency] = (schedule, list(with_rows))
-            return list(self._made["kept", frequency][1])
+            kept = self._kept.setdefault(frequency, {})
+            if schedule not in kept:
+                kept.clear()
+                kept[schedule] = list(with_rows)
+            return kept[schedule]
 
     def _latest_rows(self, formation: Formation) -> Array:
         """Each stock's latest row that is known before the formation and is fresh, or else -1."""

@@ -57,9 +57,18 @@
 {% endmacro %}
 
 
-{# Earlier batches hold only earlier years, so the batch's years must hold all of its rows. #}
-{% macro insert_batch(table, sql, dated_by, first_year, last_year) %}
-    {% set inserted = run_query('insert into ' ~ table ~ ' ' ~ capaxis.bounded(sql, first_year, last_year)).rows[0][0] %}
+{# Runs these batches side by side. Earlier ones hold only earlier years, so the years of these must
+   hold all of their rows. #}
+{% macro insert_batches(table, sql, dated_by, batches) %}
+    {% set first_year, last_year = batches[0][0], batches[-1][1] %}
+    {% set insert %}
+        insert into {{ table }}
+        {% for years in batches %}
+            select * from ({{ capaxis.bounded(sql, *years) }}
+            ) {{ 'union all' if not loop.last }}
+        {% endfor %}
+    {% endset %}
+    {% set inserted = run_query(insert).rows[0][0] %}
     {% set inside = run_query(
         'select count(*) from ' ~ table ~ ' where ' ~ dated_by ~ " >= date '" ~ first_year ~ "-01-01' and "
         ~ dated_by ~ " < date '" ~ (last_year + 1) ~ "-01-01'"

@@ -4,6 +4,7 @@
    which bounds memory and stores the rows in order of year, and restarts just before the earliest
    change. `meta.batch_rows` and `meta.batch_years` bound the stock-days and years of a batch;
    a table that is small enough to build in one batch says `'batch_rows': 'all'`.
+   `meta.batches_at_once` fills the cores where a step of the model runs on one.
    Without `dated_by`, any change rebuilds the whole table. #}
 
 {% materialization by_year, adapter='duckdb' %}
@@ -44,9 +45,9 @@
                 config.meta_get('batch_rows', 1000000),
                 var('years_per_batch', none) or config.meta_get('batch_years'),
             ) %}
-            {% for first_year, last_year in batches %}
+            {% for together in batches | batch(config.meta_get('batches_at_once', 1)) %}
                 {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=capaxis.is_capaxis_build()) %}
-                {% do capaxis.insert_batch(table, sql, dated_by, first_year, last_year) %}
+                {% do capaxis.insert_batches(table, sql, dated_by, together) %}
             {% endfor %}
         {% endif %}
         {% call statement() %}{{ capaxis.replace_lineage(model.unique_id, capaxis.doubted_if_partial(lineage)) }}{% endcall %}

@@ -1,7 +1,7 @@
 -- Realized share s(p) and prefix return C(p) (section 3.1), on each day of a portfolio that is held.
 -- The macro `cut_into_cells` has the formulas and a worked example.
 
-{{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
+{{ config(meta={'dated_by': 'date', 'batch_years': 4, 'batches_at_once': 2}) }}
 
 -- noqa: disable=PRS
 {{ cut_into_cells(

@@ -1,10 +1,7 @@
 -- Realized share s(p) and prefix return C(p) (section 3.1), under the daily schedule.
 -- The macro `cut_into_cells` has the formulas and a worked example.
 
-{{ config(meta={'dated_by': 'date', 'batch_years': 4}) }}
-
--- This only delays the model until `int_held_cells` starts. Each leaves a core idle at times, which the other fills.
--- depends_on: {{ ref('int_held_sums') }}
+{{ config(meta={'dated_by': 'date', 'batch_years': 4, 'batches_at_once': 2}) }}
 
 -- On the market-cap axis the value is the holding, and sorting on it once takes half the time.
 -- noqa: disable=PRS

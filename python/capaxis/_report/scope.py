@@ -6,6 +6,7 @@ schedule, so that the whole of CRSP takes under a minute.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 
 from capaxis._analyses.diagnose import present
 from capaxis._analyses.diagnose.compute import Diagnoses, diagnose
@@ -86,16 +87,12 @@ def open_scope(runner: Runner, asked: Selection, inference: Inference, is_defaul
     """If anything was asked for by name (not ``is_default``), the main table must be possible."""
     source = open_source(runner.database, asked)
     scope = Scope(runner.database, asked, inference, source, {}, {})
-
-    def run(schedules: list[str | None]) -> None:
-        keys = [(schedule, frequency) for schedule in schedules for frequency in FREQUENCIES]
-        runs = runner.run(_main_table(scope, *key) for key in keys)
-        scope.diagnoses.update(zip(keys, runs, strict=True))
-
-    run([source.schedule])
+    schedules = dict.fromkeys([source.schedule, *source.schedules])
+    keys = list(product(schedules, FREQUENCIES))
+    runs = runner.run(_main_table(scope, *key) for key in keys)
+    scope.diagnoses.update(zip(keys, runs, strict=True))
     if not (is_default or scope.main):
         raise scope.failure
-    run([schedule for schedule in source.schedules if schedule != source.schedule])
     surveys = runner.run(survey_jobs(runner.database, asked, inference))
     scope.surveys.update((each.name, each) for each in surveys)
     return scope

@@ -33,6 +33,9 @@
 {# [first year, last year] pairs from `first_year` on, each ending once it has `batch_rows`
    stock-days or `batch_years` years of them. With `batch_rows` 'all', rows never end a batch. #}
 {% macro year_batches(first_year, batch_rows, batch_years) %}
+    {% if batch_rows == 'all' and not batch_years %}
+        {{ return([[first_year, 8999]]) }}
+    {% endif %}
     {% set years = run_query(
         'select year, n_rows from meta.stock_years where year >= ' ~ first_year ~ ' order by year'
     ) %}
@@ -59,10 +62,10 @@
 
 {# Runs these batches side by side. Earlier ones hold only earlier years, so the years of these must
    hold all of their rows. #}
-{% macro insert_batches(table, sql, dated_by, batches) %}
+{% macro insert_batches(table, sql, dated_by, batches, is_first) %}
     {% set first_year, last_year = batches[0][0], batches[-1][1] %}
     {% set insert %}
-        insert into {{ table }}
+        {{ 'create or replace table ' ~ table ~ ' as' if is_first else 'insert into ' ~ table }}
         {% for years in batches %}
             select * from ({{ capaxis.bounded(sql, *years) }}
             ) {{ 'union all' if not loop.last }}

@@ -31,14 +31,9 @@
         {% endif %}
 
         {% set keeps_the_past = dated_by and restart > 0 %}
-        {% call statement('main') %}
-            {% if keeps_the_past %}
-                delete from {{ table }} where {{ dated_by }} >= date '{{ restart }}-01-01'
-            {% else %}
-                create or replace table {{ table }} as select * from ({{ sql }}
-                ) {{ 'limit 0' if dated_by }}
-            {% endif %}
-        {% endcall %}
+        {% if keeps_the_past %}
+            {% call statement() %}delete from {{ table }} where {{ dated_by }} >= date '{{ restart }}-01-01'{% endcall %}
+        {% endif %}
         {% if dated_by %}
             {% set batches = capaxis.year_batches(
                 restart or 1001,
@@ -47,8 +42,13 @@
             ) %}
             {% for together in batches | batch(config.meta_get('batches_at_once', 1)) %}
                 {% do log('Batch ' ~ loop.index ~ ' of ' ~ loop.length ~ ' of ' ~ model.name, info=capaxis.is_capaxis_build()) %}
-                {% do capaxis.insert_batches(table, sql, dated_by, together) %}
+                {% do capaxis.insert_batches(table, sql, dated_by, together, loop.first and not keeps_the_past) %}
             {% endfor %}
+        {% else %}
+            {% call statement() %}
+                create or replace table {{ table }} as select * from ({{ sql }}
+                )
+            {% endcall %}
         {% endif %}
         {% call statement() %}{{ capaxis.replace_lineage(model.unique_id, capaxis.doubted_if_partial(lineage)) }}{% endcall %}
         {% do store_raw_result('main', message='rebuilt from ' ~ restart if keeps_the_past else 'rebuilt', code='rebuilt', rows_affected=0) %}

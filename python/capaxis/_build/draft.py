@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +11,7 @@ import duckdb
 
 from capaxis._build.copying import copy_large_file
 from capaxis._build.own_relations import drop_own_relations
+from capaxis._build.snapshot import write_previous
 from capaxis._store.database import BuildInfo, UnusableDatabaseError, reading
 from capaxis._store.engine import STORAGE_VERSION, connect, is_lock_conflict, literal
 from capaxis._store.folder import Folder, replace_durably
@@ -26,6 +28,7 @@ class Original:
 
     state: FileState
     info: BuildInfo | None = None  # None unless it holds a build
+    previous: Future[Path] | None = None  # its small tables, for `diff`
     unreadable: list[Path] = field(default_factory=list)  # files that the draft could not take in
     warnings: list[str] = field(default_factory=list)
 
@@ -118,7 +121,9 @@ def prepare_draft(folder: Folder, *, afresh: bool) -> Original:
     original = Original(file_state(folder.database), unreadable=[log] * log.exists())
     if not folder.database.exists():
         return original
-    storage = _copy(folder, original)
+    with ThreadPoolExecutor(1) as pool:  # the copy only waits on the disk
+        original.previous = pool.submit(write_previous, folder)
+        storage = _copy(folder, original)
     if storage is None:
         original.unreadable.append(folder.database)
         return original

@@ -13,7 +13,6 @@ from capaxis._build.draft import (
     keeping_writers_out,
     require_unchanged,
 )
-from capaxis._build.snapshot import write_previous
 from capaxis._store.folder import Folder, flush, replace_durably
 
 
@@ -23,16 +22,13 @@ def publish(folder: Folder, original: Original, *, keep_previous: bool) -> list[
     with explaining_open_files(folder), ExitStack() as lock:
         flush(draft_path(folder))  # slow, so it comes before the last look at the original
         warnings = [_set_aside(folder, file) for file in original.unreadable]
-        previous = folder.scratch / folder.previous_database.name
-        if keep_previous:
-            with keeping_writers_out(folder):
-                write_previous(folder.database, previous)
+        previous = original.previous.result() if keep_previous and original.previous else None
 
         lock.enter_context(keeping_writers_out(folder))
         require_unchanged(folder, original)
         if os.name != "posix":  # Windows replaces no open file, and so needs no lock
             lock.close()
-        if keep_previous:
+        if previous:
             replace_durably(previous, folder.previous_database, like=folder.database)
         # A log that could be read is in the database by now. DuckDB would apply any other to the
         # new file.

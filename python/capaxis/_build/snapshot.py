@@ -65,15 +65,17 @@ def snapshot(folder: Folder, destination: Path) -> None:
         shutil.rmtree(work)
 
 
-def write_previous(database: Path, target: Path) -> None:
-    """Keep what `diff` needs of a build. It finds the stocks' rows in raw/."""
+def write_previous(folder: Folder) -> Path:
+    """A scratch file with what `diff` needs of the build. It finds the stocks' rows in raw/."""
 
     def select(table: str, columns: list[str]) -> str | None:
         if table in _FOR_DIFF:
             return f"select {_FOR_DIFF[table]} from whole.{table}"
         return f"from whole.{table}" if table in _KEPT else None
 
-    _copy_tables(database, target, select)
+    target = folder.scratch / folder.previous_database.name
+    _copy_tables(folder.database, target, select)
+    return target
 
 
 def _select_without_stocks(table: str, columns: list[str]) -> str | None:

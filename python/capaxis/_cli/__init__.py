@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import gc
 import logging
 import os
 import sys
@@ -69,6 +70,7 @@ def main() -> NoReturn:
     # Our matrices are small. On a busy machine, BLAS threads that wait on each other make the
     # statistics several times slower. This must come before NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # imports and figures make many objects, and little garbage
     with show_notices(), noting_ctrl_c() as ctrl_c:
         try:
             cli(prog_name="capaxis", standalone_mode=False)

@@ -4,6 +4,7 @@ matplotlib is a third of a report's work, and in a thread it would hold up all t
 `multiprocessing` would run a user's script a second time, so the child is this module.
 """
 
+import gc
 import io
 import logging
 import logging.handlers
@@ -86,4 +87,5 @@ def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # a figure is many small objects
     _serve(sys.stdin.buffer, sys.stdout.buffer)

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from capaxis._ingest.base.workspace import Workspace
 
-_BATCH_ROWS = 2**18
+_BATCH_ROWS = 2**17
 _ROW_GROUP_ROWS = 2**15  # each open year waits for this many
 _LABELS = ("label", "name")  # of which only a stock's latest is stored
 

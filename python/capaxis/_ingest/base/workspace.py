@@ -64,7 +64,7 @@ def open_workspace(directory: Path) -> Iterator[Workspace]:
             """
             set preserve_insertion_order = false;
             set enable_external_file_cache = false;
-            set max_streaming_buffer_size = '64MB';
+            set max_streaming_buffer_size = '16MB';
             set timezone = 'UTC';
             """
         )

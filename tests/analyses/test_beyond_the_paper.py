@@ -86,13 +86,19 @@ def test_increments_equal_statsmodels_and_find_the_planted_rise_and_fall(warehou
     assert table.is_flagged[:2].all()
 
 
-@pytest.mark.parametrize("frequency", ["daily", "monthly"])
-def test_contributors_equal_the_holdings(warehouse, frequency):
-    result = warehouse.locate(models="FF3", frequency=frequency, aggregation="sum")
+@pytest.mark.parametrize(
+    ("frequency", "schedule"),
+    [("daily", "annual_jul"), ("monthly", "annual_jul"), ("daily", "daily")],
+)
+def test_contributors_equal_the_holdings(warehouse, frequency, schedule):
+    options = {"frequency": frequency, "schedule": schedule, "aggregation": "sum"}
+    result = warehouse.locate(models="FF3", **options)
     top = result.contributors.iloc[0]
-    held = warehouse.sql("from cap_shares where schedule = 'annual_jul' and axis = 'market_cap'")
+    held = warehouse.sql(f"from cap_shares where schedule = '{schedule}' and axis = 'market_cap'")
+    market = (held.weight * held.ret).groupby(held.date).sum()
     own = held[held.stock_id == top.stock_id].set_index("date")
-    series = (own.weight * (own.ret - by_hand.totals(warehouse).market_return)).fillna(0)
+    assert top.mean_weight == pytest.approx(own.weight.mean())
+    series = (own.weight * (own.ret - market)).fillna(0)
     series = series * DAILY_BP if frequency == "daily" else series.resample("MS").sum() * MONTHLY_BP
     fit = by_hand.regress(series, by_hand.factors(warehouse, frequency)[FF3])
     assert top.alpha_bp == pytest.approx(fit.params["const"])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from analyses.calls import NAMES, run
+from capaxis._version import FORMAT_VERSION
 from capaxis.errors import InputError
 from support.released import unpacked
 
@@ -55,7 +56,7 @@ def test_so_does_the_report(request, kind, tmp_path):
     assert "Pricing errors and tests" in page.read_text("utf-8")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
 def test_a_warehouse_of_an_earlier_release_needs_no_build(version, tmp_path):
     """It has four months of days, which is too few for two analyses."""
     warehouse, rng = unpacked(version, tmp_path), np.random.default_rng(0)

@@ -54,8 +54,8 @@ def abroad(tmp_path_factory):
     for axis, alpha, loading in [("cheap", -0.5, 0.6), ("idle", 0, 0)]:
         own = portfolios(rng, factors, alpha, loading)
         warehouse.load(own, portfolios=axis, region="japan", units="fraction")
-    warehouse.settings({"currency": "CNY", "risk_free": 0})
-    warehouse.build(vars={"grid_points": 21})
+    warehouse.settings({"currency": "CNY", "risk_free": 0, "grid_points": 21})
+    warehouse.build()
     return warehouse
 
 

@@ -27,7 +27,8 @@ def real(reference_data, tmp_path_factory):
     warehouse = capaxis.open(tmp_path_factory.mktemp("real"))
     warehouse.load(files / "us_listed" / "us_listed_2022_2024.parquet", map=COLUMNS)
     warehouse.load([*(files / "french").glob("F-F_*"), files / "q5"])
-    warehouse.build(vars={"schedules": ["annual_jul"]})
+    warehouse.settings(schedules="annual_jul")
+    warehouse.build()
     return warehouse
 
 

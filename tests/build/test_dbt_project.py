@@ -6,6 +6,7 @@ import re
 import pytest
 import yaml
 
+import capaxis
 from capaxis._build import build, dbt_project_dir
 from capaxis._store.database import reading
 from capaxis._store.folder import Folder
@@ -18,7 +19,8 @@ from support.plain_dbt import plain_dbt
 @pytest.fixture(scope="module")
 def empty(tmp_path_factory):
     warehouse = tmp_path_factory.mktemp("empty") / "it's {{ a }} [folder]"
-    warehouse.mkdir()
+    # Unit tests must not see these.
+    capaxis.open(warehouse).settings(grid_points=3, currency="EUR", cap_entry=0.5, adv_days=5)
     return warehouse, *plain_dbt(warehouse, "build")
 
 

@@ -1,12 +1,10 @@
 """A warehouse of every released format opens whole, and one from the future is refused."""
 
-import inspect
 import json
 
 import duckdb
 import pytest
 
-from capaxis._cli.analyses import COMMANDS
 from capaxis._store.folder import Folder
 from capaxis._version import FORMAT_VERSION
 from capaxis.errors import InputError
@@ -14,8 +12,6 @@ from support.released import unpacked
 from support.tables import KEYS, assert_same_rows
 
 MODEL = "mine=lab.market"
-# These two need a second model or a second build.
-ANALYSES = [c.name.replace("-", "_") for c in COMMANDS if c.name not in ("compare", "diff")]
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -32,19 +28,6 @@ def test_it_answers_without_a_build(version, tmp_path):
     assert "SYNTHETIC" in result.to_latex().upper()
 
 
-@pytest.mark.parametrize("name", ANALYSES)
-def test_every_analysis_runs_before_a_build(version, name, tmp_path):
-    method = getattr(unpacked(version, tmp_path), name)
-    options = {"models": [MODEL], "draws": 1000, "frequency": "daily"}
-    options = {k: v for k, v in options.items() if k in inspect.signature(method).parameters}
-    too_little = {"horizon": "No monthly factors", "calibrate": "a year", "scan": "no candidate"}
-    if name in too_little:  # the fixtures hold four months, and one daily factor
-        with pytest.raises(InputError, match=too_little[name]):
-            method(**options)
-    else:
-        assert len(method(**options).table) > 0
-
-
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_axis_whose_ties_were_ordered_by_size_asks_for_a_build(version, tmp_path):
     with pytest.raises(InputError, match=r"tied values.*capaxis build"):
@@ -53,8 +36,8 @@ def test_an_axis_whose_ties_were_ordered_by_size_asks_for_a_build(version, tmp_p
 
 def test_its_raw_files_build_the_same_tables_and_its_loads_can_be_undone(version, tmp_path):
     old, rebuilt = (unpacked(version, tmp_path / name) for name in ("old", "rebuilt"))
-    stored_vars = json.loads(old.sql("select vars from build_info").vars[0])
-    rebuilt.build(vars=stored_vars)
+    rebuilt.settings(json.loads(old.sql("select vars from build_info").vars[0]))
+    rebuilt.build()
     # A later release may add columns and kinds of finding, but keeps what this one had.
     keys = KEYS | {"stocks": ["stock_id"], "factors": ["provider", "frequency", "factor", "date"]}
     for table, key in keys.items():

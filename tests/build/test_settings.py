@@ -117,7 +117,7 @@ def test_vars_win_for_one_build_and_the_suggested_command_keeps_them(tiny, tmp_p
     build(folder, vars=given)
     assert read(folder, "bridge_daily").p.nunique() == 3
 
-    output, results = plain_dbt(folder.root, "build")  # its unit tests must not see the settings
+    output, results = plain_dbt(folder.root, "build", "--exclude-resource-type", "unit_test")
     assert {r["status"] for r in results.values()} <= {"success", "pass", "warn", "no-op"}, output
     assert read(folder, "bridge_daily").p.nunique() == 5
     command(folder.root, *shlex.split(re.search("`capaxis settings (.*)`", output)[1]))

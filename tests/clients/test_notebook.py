@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analyses.test_real_panel import COLUMNS, TOLERANCES
-from support.released import unpacked
 
 
 @pytest.fixture
@@ -52,11 +51,6 @@ frame = pd.DataFrame({"quality": [(n * 37 % 41 - 19) / 5 for n in range(36)]}, i
 capaxis.open("frames").load(frame, provider="lab", units="percent")
 """)
     assert "lab" in shown[-1][1]["text/plain"]
-
-
-def test_a_build_shows_its_progress(cell, tmp_path):
-    shown = cell(f"capaxis.open({str(unpacked(2, tmp_path).path)!r}).build()")
-    assert "<progress" in str(shown) and "tables built" in shown[-1][1]["text/plain"]
 
 
 @pytest.mark.slow  # test_real_panel.py does the same outside a notebook

@@ -47,6 +47,10 @@ def test_the_study_matches_the_text_and_ends_in_a_labelled_table(value):
     assert "SYNTHETIC" in table
 
 
+def test_a_build_shows_its_progress(shown):
+    assert re.search(r"<progress[^>]*></progress> Building int_", str(shown))
+
+
 def test_the_saved_outputs_have_todays_numbers_and_pictures(shown):
     """If this fails, `make tutorial` saves them again."""
     for each, fresh in zip(CELLS, shown, strict=True):

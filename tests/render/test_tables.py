@@ -5,6 +5,7 @@ import datetime
 import io
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -270,6 +271,12 @@ def test_latex_relabels_whole_names_once(for_paper):
     assert re.findall(r"(?m)^(\S+) & \$1", source) == ["value", "FF6", r"\textbackslash{}1"]
     assert "value wins. The p-value is for value." in source
     assert for_paper.table["name"][0] == "FF5"
+
+
+def test_a_label_leaves_an_ordinary_word_in_a_note_alone():
+    table = replace(named("value"), notes=("Along value, p is a share of market value.",))
+    source = result_of(table).to_latex(labels={"value": "B/M"})
+    assert "Along B/M, p is a share of market value." in source
 
 
 def test_nothing_removes_the_mark_of_synthetic_data(for_paper):

@@ -8,7 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from capaxis._stats.covariance import cosine_terms, floored_square_root, newey_west_root
+from capaxis._stats.covariance import (
+    cosine_root,
+    cosine_terms,
+    floored_square_root,
+    newey_west_root,
+)
 from capaxis._stats.estimate import estimate_alphas, influences
 from capaxis._stats.factor_map import max_sharpe
 from capaxis._stats.family import false_discovery_rates, family_test, holm
@@ -73,6 +78,15 @@ def test_the_small_sample_test_equals_its_formula(market):
     estimate = estimate_alphas(Design(market.factors), market.bridge, 6)
     t = estimate.alpha[80] / np.sqrt(np.mean(np.square(terms)) / 125)
     assert_allclose(estimate.p_small[80], 2 * stats.t.sf(abs(t), 10), rtol=RTOL)
+
+
+@pytest.mark.parametrize("shape", [(13, 1), (697, 1), (697, 3)])
+def test_the_cosine_root_is_the_literal_sum_for_one_return_and_for_several(shape):
+    influence, n_obs = np.random.default_rng(0).normal(size=shape), shape[0]
+    terms = np.arange(1, cosine_terms(n_obs) + 1)
+    cosines = np.cos(np.pi * np.outer(terms, np.arange(1, n_obs + 1) - 0.5) / n_obs)
+    expected = np.sqrt(2 / n_obs / len(terms)) * cosines @ influence
+    np.testing.assert_allclose(cosine_root(influence), expected, rtol=0, atol=1e-12)
 
 
 def test_cosine_terms_are_exact_where_floats_fall_short():

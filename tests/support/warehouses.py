@@ -4,6 +4,7 @@ import shutil
 
 import pandas as pd
 
+import capaxis
 from capaxis._build import build
 from capaxis._ingest import LoadOptions, load
 from capaxis._store.database import reading
@@ -17,14 +18,20 @@ def load_tables(folder, tables, **options):
     return load(folder, write_tables(folder.root.parent / "files", tables), LoadOptions(**options))
 
 
-def built(directory, *vintages, axes=None, **dbt_vars):
+def build_with(folder, years_per_batch=None, **settings):
+    """Stored settings share one parse of the project. Each set of --vars costs dbt a new one."""
+    capaxis.open(folder.root).settings(settings)
+    build(folder, vars={"years_per_batch": years_per_batch} if years_per_batch else {})
+
+
+def built(directory, *vintages, axes=None, **settings):
     """A new warehouse, with each vintage's tables loaded in turn."""
     folder = Folder(directory / "warehouse")
     for tables in vintages:
         load_tables(folder, tables)
     for name, rows in (axes or {}).items():
         load_tables(folder, {name: rows}, axis=name)
-    build(folder, vars=dbt_vars)
+    build_with(folder, **settings)
     return folder
 
 

@@ -10,11 +10,10 @@ import pytest
 import capaxis
 from capaxis._analyses.sources import findings
 from capaxis._analyses.study.period import Period
-from capaxis._build import build
 from capaxis._cli import cli
 from capaxis._store.database import reading
 from capaxis._store.folder import Folder
-from support.warehouses import copied, load_tables, read
+from support.warehouses import build_with, copied, load_tables, read
 
 DAYS = pd.bdate_range("2018-01-01", "2019-12-31")
 DAY = pd.Timestamp("2019-03-13")
@@ -147,7 +146,7 @@ def panel():
 def built(directory, panel, **options):
     folder = Folder(directory / "warehouse")
     load_tables(folder, {"panel": panel}, **options)
-    build(folder, vars={"grid_points": 5, "cap_entry": 0.9999, "cap_exit": 0.99999})
+    build_with(folder, grid_points=5, cap_entry=0.9999, cap_exit=0.99999)
     return folder
 
 

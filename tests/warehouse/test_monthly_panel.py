@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from capaxis._build import build
 from capaxis._store.folder import Folder
 from support.exports import legacy_tables
 from support.literal_days import legacy_to_panel, split_legacy_export, stock_days
@@ -12,7 +11,7 @@ from support.literal_signals import assert_signals_follow_from_months
 from support.literal_tables import LiteralTables
 from support.monthly import as_ciz_export, as_legacy_market, compounded_by_month
 from support.tables import KEYS, assert_same_rows
-from support.warehouses import load_tables, read
+from support.warehouses import build_with, load_tables, read
 
 SCHEDULES = ["annual_jul", "annual_jan", "quarterly", "monthly"]
 MONTHLY_TABLES = ["bridge_monthly", "rank_area_monthly", "decile_bridge_monthly", "size_deciles"]
@@ -23,7 +22,7 @@ def built_by_month(directory, tables, axes=None, **settings):
     load_tables(folder, tables, frequency="monthly")
     for name, rows in (axes or {}).items():
         load_tables(folder, {name: rows}, axis=name)
-    build(folder, vars=settings)
+    build_with(folder, **settings)
     return folder
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import capaxis
 from capaxis._build import build
 from capaxis._ingest import LoadOptions, load, undo
 from capaxis._store.database import reading
@@ -91,11 +92,6 @@ def folder(awkward, tmp_path):
     return copied(awkward, tmp_path)
 
 
-@pytest.fixture
-def build_command(small_grid):
-    return ["build", "--vars", str(small_grid)]
-
-
 def start(folder, *arguments, **options):
     command = [sys.executable, "-m", "capaxis", *arguments, "--warehouse", folder.root]
     return subprocess.Popen(
@@ -155,18 +151,38 @@ def querying_throughout(query):
         assert reader.result() > 0
 
 
-@pytest.mark.parametrize("kills", [2, pytest.param(50, marks=pytest.mark.slow)])
-def test_kills_at_random_moments_lose_nothing(kills, folder, vintages, build_command):
-    rng = np.random.default_rng(kills)
-    with querying_throughout(lambda: vintages.built(folder)):
+@pytest.fixture(scope="module")
+def refresh(awkward, vintages, tmp_path_factory):
+    """The new vintage, loaded and built while a notebook reads. Gives each command's seconds."""
+    folder = copied(awkward, tmp_path_factory.mktemp("refresh"))
+    command = [sys.executable, "-c", NOTEBOOK, folder.database]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with (
+        subprocess.Popen(command, text=True, **pipes) as notebook,
+        querying_throughout(lambda: vintages.built(folder)),
+    ):
+        before = notebook.stdout.readline()
         seconds = {
             "load": seconds_to_succeed(folder, "load", vintages.files[1]),
-            "build": seconds_to_succeed(folder, *build_command),
+            "build": seconds_to_succeed(folder, "build"),
         }
+        return folder, seconds, (before, notebook.communicate("\n")[0])
+
+
+def test_a_notebook_that_only_reads_does_not_block_a_build(refresh, vintages):
+    folder, _, (before, after) = refresh
+    assert vintages.built(folder) == 1
+    assert after == before != ""
+
+
+@pytest.mark.parametrize("kills", [2, pytest.param(50, marks=pytest.mark.slow)])
+def test_kills_at_random_moments_lose_nothing(kills, folder, vintages, refresh):
+    rng, seconds = np.random.default_rng(kills), dict(refresh[1])
+    with querying_throughout(lambda: vintages.built(folder)):
         while kills:
             if kills % 2:
                 load(folder, [vintages.files[1 - vintages.built(folder)]], LoadOptions())
-                arguments = build_command
+                arguments = ["build"]
             else:
                 arguments = ["load", vintages.files[1 - vintages.loaded(folder)]]
             # Half of the kills come near the end, where the work is published.
@@ -176,7 +192,7 @@ def test_kills_at_random_moments_lose_nothing(kills, folder, vintages, build_com
                 kills -= 1
             else:
                 seconds[arguments[0]] = time.monotonic() - started
-        seconds_to_succeed(folder, *build_command)
+        seconds_to_succeed(folder, "build")
     assert vintages.built(folder) == vintages.loaded(folder)
 
 
@@ -195,6 +211,7 @@ def test_a_full_disk_during_a_load_changes_nothing(folder, vintages):
 @pytest.mark.parametrize("room", [0.5, 1.0], ids=["while copying", "inside dbt"])
 def test_a_full_disk_during_a_build_changes_nothing(room, folder):
     before = folder.database.read_bytes()
+    capaxis.open(folder.root).settings(grid_points=201)  # which takes more room
     code, message = run(folder, "build", **files_limited_to(int(room * len(before))))
     assert (code, "is full" in message, "--warehouse" in message) == (1, True, True), message
     assert folder.database.read_bytes() == before
@@ -210,26 +227,14 @@ def test_a_second_writer_is_told_who_is_busy(command, folder, vintages):
     assert f"`capaxis build` (process {os.getpid()}" in message
 
 
-def test_a_notebook_that_only_reads_does_not_block_a_build(folder, vintages, small_grid):
-    command = [sys.executable, "-c", NOTEBOOK, folder.database]
-    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as notebook:
-        before = notebook.stdout.readline()
-        load(folder, [vintages.files[1]], LoadOptions())
-        build(folder, vars=small_grid)
-        assert vintages.built(folder) == 1
-        assert notebook.communicate("\n")[0] == before != ""
-    assert vintages.built(folder) == 1
-
-
-def test_a_failed_data_test_leaves_the_last_build(folder, vintages, market, small_grid):
+def test_a_failed_data_test_leaves_the_last_build(folder, vintages, market):
     """One wrong cap above 99.9% of the market leaves a month-end without members."""
     daily = legacy_tables(market)["dsf"]
     month_end = max(day for day in market.calendar if day < RESTATED_FROM)
     daily.loc[daily.index[daily.date == month_end][0], "shrout"] = 1e12
     load_tables(folder, {"dsf": daily})
     with pytest.raises(BuildError, match=f"(?s)nothing stored was changed.*{month_end}"):
-        build(folder, vars=small_grid)
+        build(folder)
 
     assert vintages.built(folder) == 0
     with reading(folder, allow_stale=True) as database:

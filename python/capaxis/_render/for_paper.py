@@ -74,6 +74,12 @@ def relabelled(table: Table, labels: Mapping[str, str]) -> Table:
     def renamed(text: str) -> str:
         return whole.sub(lambda found: labels[names[(found.lastindex or 1) - 1]], text)
 
+    def in_note(found: re.Match[str]) -> str:
+        """In a sentence, "value" names an axis after "along", but not in "market value"."""
+        is_plain_word = found[0].isalpha() and found[0].islower()
+        is_a_name = not is_plain_word or re.search(r"\b[Aa]long $", found.string[: found.start()])
+        return renamed(found[0]) if is_a_name else found[0]
+
     def with_heading(column: Column) -> Column:
         heading = renamed(column.heading)
         return column if heading == column.heading else replace(column, heading=heading, tex=None)
@@ -88,7 +94,7 @@ def relabelled(table: Table, labels: Mapping[str, str]) -> Table:
         title=renamed(table.title),
         frame=frame,
         columns=tuple(map(with_heading, table.columns)),
-        notes=tuple(map(renamed, without_asides(table.notes))),
+        notes=tuple(whole.sub(in_note, note) for note in without_asides(table.notes)),
     )
 
 

@@ -102,7 +102,8 @@ class Result:
         labels : dict, optional
             New names for models, factors, axes or headings, such as ``{"FF5": "Five factors"}``.
             Give each name as the table shows it. It is replaced wherever it stands whole, also in
-            the title and the notes. One dict can serve all your tables.
+            the title and the notes. But in a note, an ordinary word such as "value" is replaced
+            only after "along". One dict can serve all your tables.
         notes : bool
             False leaves out the notes under the tables.
         caption : str, optional

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from capaxis._store.resources import thread_limit
 
-_Item, _Answer = TypeVar("_Item"), TypeVar("_Answer")
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
 
 
 def in_threads(

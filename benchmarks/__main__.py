@@ -30,6 +30,7 @@ USUAL = {
 }
 ON_REQUEST = {
     "memory": building.in_little_memory,
+    "wrds": building.as_from_wrds,
     "scaling": building.scaling,
     "bad-input": bad_input.bad_input,
     "csv": building.csv_load,

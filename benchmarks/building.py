@@ -18,6 +18,19 @@ _MONTHS = """
     PERMNO as stock_id, last_day(DlyCalDt) as date, product(1 + DlyRet) - 1 as ret,
     arg_max(DlyCap, DlyCalDt) * 1000 as market_cap, 1 as synthetic
 """
+_SIDE_TABLES = {
+    "stkdelists": """
+        select PERMNO, max(DlyCalDt) filter (DlyDelFlg = 'N') as DelistingDt,
+            arg_max_null(DlyRet, DlyCalDt) as DelRet, 'GDR' as DelActionType, 1 as SYNTHETIC
+        from days group by PERMNO having bool_or(DlyDelFlg = 'Y')
+    """,
+    "stksecurityinfohist": """
+        select PERMNO, min(DlyCalDt) as SecInfoStartDt, max(DlyCalDt) as SecInfoEndDt,
+            any_value(columns('Type$|^USIncFlg|^PrimaryExch|^TradingStatusFlg')),
+            'T' || PERMNO as Ticker, 1 as SYNTHETIC
+        from days where DlyDelFlg = 'N' group by PERMNO, year(DlyCalDt) // 5
+    """,
+}
 _BARE_COPY = """
 import duckdb, sys
 duckdb.read_csv(sys.argv[1], dtype={"RET": "varchar", "RETX": "varchar"}).to_parquet(sys.argv[2])
@@ -73,6 +86,18 @@ def in_little_memory(bench: Workbench) -> Iterator[Row]:
     shutil.rmtree(built.warehouse)
     for work, run in {f"`load`, {built.label}": built.load, "`build`": built.build}.items():
         yield replace(timed(work, run), target="finishes", is_met=True)
+
+
+def as_from_wrds(bench: Workbench) -> Iterator[Row]:
+    """With CRSP's tables of delistings and names, which `fetch wrds` also brings"""
+    files, folder = bench.stock_files(), bench.empty_folder("side-tables")
+    days = duckdb.read_parquet([str(file) for file in files])
+    for name, query in _SIDE_TABLES.items():
+        days.query("days", query).write_parquet(str(folder / f"{name}.parquet"))
+    built = bench.load_and_build("wrds", [*files, *folder.iterdir()])
+    shutil.rmtree(built.warehouse)
+    yield timed(f"`load`, {len(files)} years", built.load, memory=_MEMORY_TARGET)
+    yield timed("`build`", built.build, memory=_MEMORY_TARGET)
 
 
 def scaling(bench: Workbench) -> Iterator[Row]:

@@ -110,6 +110,7 @@ unit_tests:
         4,1999-03-09
 
   # 1 is in two tables, 2 is dated on a Saturday, 3 has no return, 4 falls past the end.
+  # Only CIZ's table of delistings tells of 5, of 6, whose rows begin later, and of 7, which has none.
   - name: delisting_counts_once_and_a_missing_return_is_zero
     model: int_delistings
     overrides: {vars: {impute_delistings: false}}
@@ -124,8 +125,16 @@ unit_tests:
           ciz,1,1999-03-08,0.25,true
           ciz,2,1999-03-06,-1,true
           ciz,4,1999-03-09,0.5,true
+          ciz,5,1999-03-05,0,false
+          ciz,6,1999-03-08,0,false
       - input: ref('stg_crsp_ciz__delistings')
-        rows: [{stock_id: 1, last_trade_date: 1999-03-05, ret: 0.25}]
+        format: csv
+        rows: |
+          stock_id,last_trade_date,ret
+          1,1999-03-05,0.25
+          5,1999-03-05,-0.5
+          6,1999-03-05,-0.5
+          7,1999-03-05,-0.5
       - input: ref('int_legacy_delistings')
         rows: [{stock_id: 3, date: 1999-03-08, is_performance_related: true}]
       - {input: "ref('int_monthly_delistings')", rows: []}
@@ -136,13 +145,14 @@ unit_tests:
         1,1999-03-08,0.25,0.25
         2,1999-03-08,-1,-1
         3,1999-03-08,0,0
+        5,1999-03-08,-0.5,-0.5
 
   - name: imputation_fills_only_missing_performance_related_returns
     model: int_delistings
     overrides: {vars: {impute_delistings: true}}
     given: *delistings
     expect:
-      rows: [{stock_id: 1, ret: 0.25}, {stock_id: 2, ret: -1}, {stock_id: 3, ret: -0.3}]
+      rows: [{stock_id: 1, ret: 0.25}, {stock_id: 2, ret: -1}, {stock_id: 3, ret: -0.3}, {stock_id: 5, ret: -0.5}]
 
   - name: missing_returns_are_filled_and_a_delisting_replaces_later_rows
     model: int_stacked_days

@@ -22,17 +22,21 @@ from_rows as (
     inner join calendar on flagged_rows.date = calendar.any_day
 ),
 
+first_ciz_rows as (
+    select stock_id, min(date) as first_date
+    from {{ ref('int_vendor_rows') }}
+    where layout = 'ciz' and stock_id in (select ciz_events.stock_id from ciz_events)
+    group by stock_id
+),
+
+-- The delisting table spans all stocks and all years, whatever the daily extract holds.
 from_ciz_events as (
     select ciz_events.*, calendar.date
     from ciz_events
+    inner join first_ciz_rows
+        on ciz_events.stock_id = first_ciz_rows.stock_id and ciz_events.last_trade_date >= first_ciz_rows.first_date
     inner join calendar on ciz_events.last_trade_date + 1 = calendar.any_day
-    where
-        calendar.previous_layout = 'ciz'
-        and ciz_events.stock_id in (
-            select daily.stock_id
-            from {{ ref('int_vendor_rows') }} as daily
-            where daily.layout = 'ciz' and daily.date <= ciz_events.last_trade_date
-        )
+    where calendar.previous_layout = 'ciz'
 ),
 
 candidates as (

@@ -75,6 +75,20 @@ def test_a_link_opens_an_axis_with_the_commands_own_numbers(page, portfolios, su
         np.testing.assert_allclose(drawn, expected[[field, "lower_bp", "upper_bp"]], 1e-4, 1e-9)
 
 
+def test_a_long_axis_label_fits_under_a_narrow_panel(blank, tmp_path):
+    label = "Cumulative cap share p, from the highest book-to-market"
+    panel = Panel(label, "Alpha", (Line("CAPM", np.array([0, 1]), np.array([-100, 100])),))
+    block = Block("narrow", (Chart("c", "Title", (panel,) * 3),))
+    section = Section("narrow", "Narrow", "Lead", (block,))
+    outline = Outline(Opening("Question"), (section,), (), None, {"is_synthetic": False})
+    file = tmp_path / "index.html"
+    file.write_text(page_html(outline), encoding="utf-8")
+    blank.open(file.as_uri())
+    blank.plot(".chart")
+
+    assert blank.boxes(".xtitle")[0]["right"] <= blank.boxes(".plot")[0]["right"]
+
+
 def test_a_point_of_the_zoo_opens_its_axis_and_back_closes_it(page):
     from selenium.webdriver import ActionChains
 

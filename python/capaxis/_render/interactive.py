@@ -216,8 +216,9 @@ def _layout(panel: Panel, chart: Chart, is_synthetic: bool) -> Json:
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         annotations.append({**corner, "text": SYNTHETIC, "font": {"size": 9}})
     x_label, y_label = ("", "") if axes_note(chart) else (panel.x_label, panel.y_label)
+    x_width = 46 if chart.columns < 3 else 36  # characters that fit under a panel
     layout: Json = {
-        "xaxis": _axis(x_label, 46) | _TICKS.get(type(panel.marks[0]), {}),
+        "xaxis": _axis(x_label, x_width) | _TICKS.get(type(panel.marks[0]), {}),
         "yaxis": _axis(y_label, 34) | _categories(panel),
         "shapes": _rules(panel),
         "annotations": [{**annotation, "showarrow": False} for annotation in annotations],

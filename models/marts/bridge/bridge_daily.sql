@@ -2,7 +2,7 @@
 -- The prefix is the fewest whole stocks, from the first, whose weight s reaches p. C is their sum of
 -- weight * return, and R_M is the market's return. So D is long the prefix, and short as much of the market.
 
-{{ config(meta={'dated_by': 'date', 'batch_rows': 5000000, 'batches_at_once': 2}) }}
+{{ config(meta={'dated_by': 'date', 'batch_rows': 5000000, 'batch_years': 4, 'batches_at_once': 2}) }}
 
 with
 cells as (select * from {{ ref('int_schedule_cells') }} where {{ in_batch('date') }} and {{ is_daily_panel() }}),

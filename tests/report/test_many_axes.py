@@ -107,7 +107,6 @@ def test_the_command_under_an_axis_reports_on_it(blank, address, portfolios, tmp
     opened(blank, "zoo")
     program, *words = shlex.split(blank.texts("#zoo-axis .command code")[0])
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("capaxis._report.manuscript._write_chart", lambda *_: None)  # slow
     done = CliRunner().invoke(cli, [*words, "--warehouse", str(portfolios.path), "--draws", "100"])
 
     assert (program, done.exit_code) == ("capaxis", 0), done.output

@@ -106,8 +106,12 @@ class Workbench:
 
     @cached_property
     def loop(self) -> tuple[Run, Path]:
-        """The NumPy loop on the whole market, which is the yardstick of the other times."""
-        return self.baseline("numpy", self.size.market.years - 1)
+        """The NumPy loop on the whole market, which is the yardstick of the other times.
+
+        It is the quicker of two runs: a cold disk can double one, and so flatter every ratio.
+        """
+        runs = [self.baseline("numpy", self.size.market.years - 1) for _ in range(2)]
+        return min(runs, key=lambda each: each[0].seconds)
 
     def warehouse(self) -> Path:
         """The whole market's warehouse, from an earlier run if there is one."""

@@ -67,6 +67,12 @@ def test_a_period_with_a_false_return_is_left_out_and_named(daily_market, freque
         np.testing.assert_allclose(own.curves.alpha_bp, by_hand.alphas(returns, market), RTOL, 1e-9)
 
 
+def test_what_is_false_is_said_also_when_it_ends_the_sample(daily_market):
+    result = daily_market.diagnose(end="2011-03-15", **QUICK)
+    assert result.table.sample_end.max() == pd.Timestamp("2011-03-14")
+    assert "as if a split were not adjusted for: 1 (" in " ".join(result.warnings)
+
+
 def test_with_over_a_tenth_of_the_periods_false_there_is_no_verdict(edited):
     warehouse = edited(
         "insert into audit.findings by name select 'repeated_returns' as finding, "

@@ -132,13 +132,14 @@ def test_with_crsp_every_number_has_a_counterpart_and_can_differ(as_if_crsp):
 def test_each_counterpart_is_what_the_exhibits_own_command_gives(as_if_crsp, disguised):
     ours = as_if_crsp.table.set_index(["exhibit", "row", "statistic"]).ours
     wh, ff5 = disguised, {"models": "FF5", **DATES}
-    scan, market = wh.scan(**DATES), wh.market(**ff5)
+    summed = {"aggregation": "sum", **DATES}  # the paper's months
+    scan, market = wh.scan(**summed), wh.market(**ff5)
     lagged = {
         s: wh.lead_lag(models="CAPM", schedule=s, **DATES).table for s in ("annual_jul", "daily")
     }
     deciles = wh.deciles(frequency="monthly", draws=20, **ff5).table.set_index("decile")
-    power = wh.calibrate(draws=500, resamples=99, **DATES).averages
-    monthly = wh.diagnose(frequency="monthly", draws=500, **ff5).table
+    power = wh.calibrate(draws=500, resamples=99, **summed).averages
+    monthly = wh.diagnose(models="FF5", frequency="monthly", draws=500, **summed).table
     kept = wh.sql("select * from universe_coverage where year(month_end) between 2002 and 2005")
     expected = {
         ("Section 4.1", "mean", "cap_kept"): 100 * kept.cap_kept.mean(),
@@ -153,7 +154,7 @@ def test_each_counterpart_is_what_the_exhibits_own_command_gives(as_if_crsp, dis
         ),
         ("Table 6.2", "jkp.prc", "iae_bp"): only(scan.table, factor="prc")["iae_bp"],
         ("Section 6.4", "q5", "iae_bp"): wh.diagnose(
-            models="q5", frequency="monthly", schedule="monthly", draws=20, **DATES
+            models="q5", frequency="monthly", schedule="monthly", draws=20, **summed
         ).table.iae_bp.item(),
         ("Table 7.1", "hac_gp lambda=0.5", "rejection_rate"): 100
         * only(power, critical_values="hac_gp", strength=0.5)["rejection_rate"],

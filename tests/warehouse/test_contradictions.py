@@ -324,5 +324,7 @@ def test_known_cases(case, expected, reference_data, tmp_path):
     warehouse.load([reference_data / "cases" / f"panel_{name}.csv" for name in (case, "factors")])
     warehouse.build()
     named = [w for w in warehouse.diagnose(models="CAPM", draws=1000).warnings if "S1 (" in w]
-    assert [expected in warning for warning in named] == ([True] if expected else [])
+    assert len(named) == (2 if expected else 0)
+    if expected:
+        assert named[0].startswith("The sample leaves out") and expected in named[1]
     assert warehouse.sql("from audit.findings").empty == (not expected)

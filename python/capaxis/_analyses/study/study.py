@@ -76,10 +76,12 @@ class Study:
     def data_doubts(self) -> list[Doubt]:
         """All but the market gate's."""
         sample = self.sample
+        # With the dates that were left out, so that a reader learns what is false about them.
+        period = Period.spanning(sample.dates.union(sample.left_out), sample.source.frequency)
         found = [
             *doubts.of_false_returns(sample, self._false_returns),
             *self.found,
-            *sample.source.doubts(sample.period),
+            *sample.source.doubts(period),
             *doubts.of_sample(sample, self.inference),
             *doubts.of_factors(sample, self.library, self.selection.own_factors),
         ]

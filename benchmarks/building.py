@@ -91,9 +91,9 @@ def in_little_memory(bench: Workbench) -> Iterator[Row]:
 def as_from_wrds(bench: Workbench) -> Iterator[Row]:
     """With CRSP's tables of delistings and names, which `fetch wrds` also brings"""
     files, folder = bench.stock_files(), bench.empty_folder("side-tables")
-    days = duckdb.read_parquet([str(file) for file in files])
+    duckdb.read_parquet([str(file) for file in files]).create_view("days")
     for name, query in _SIDE_TABLES.items():
-        days.query("days", query).write_parquet(str(folder / f"{name}.parquet"))
+        duckdb.execute(f"copy ({query}) to ? (format parquet)", [str(folder / f"{name}.parquet")])
     built = bench.load_and_build("wrds", [*files, *folder.iterdir()])
     shutil.rmtree(built.warehouse)
     yield timed(f"`load`, {len(files)} years", built.load, memory=_MEMORY_TARGET)

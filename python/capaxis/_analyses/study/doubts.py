@@ -35,7 +35,7 @@ def of_sample(sample: Sample, inference: Inference) -> Iterator[Doubt]:
             f"there are no factors from {listed_briefly(lacking)}.",
             f"It has {sample.span}.",
         )
-    dates = sample.dates.union(sample.left_out)
+    dates = sample.common_dates
     steps = np.diff(dates) / np.timedelta64(1, "D")
     if len(gaps := np.flatnonzero(steps > _LONGEST_STEP_IN_DAYS[source.frequency])):
         spans = (date_range(dates[gap : gap + 2], source.frequency) for gap in gaps)

@@ -50,6 +50,11 @@ class Sample:
         return self.bridge.dates
 
     @property
+    def common_dates(self) -> pd.DatetimeIndex:
+        """Its own, and those that were left out."""
+        return self.dates.union(self.left_out)
+
+    @property
     def n_obs(self) -> int:
         return len(self.dates)
 

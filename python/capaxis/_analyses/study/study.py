@@ -77,7 +77,7 @@ class Study:
         """All but the market gate's."""
         sample = self.sample
         # With the dates that were left out, so that a reader learns what is false about them.
-        period = Period.spanning(sample.dates.union(sample.left_out), sample.source.frequency)
+        period = Period.spanning(sample.common_dates, sample.source.frequency)
         found = [
             *doubts.of_false_returns(sample, self._false_returns),
             *self.found,
